@@ -1,0 +1,1 @@
+//! The rows of a results folder and their Parquet files.

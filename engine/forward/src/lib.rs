@@ -1,0 +1,1 @@
+//! Exact running times of the marker machines, without stepping them.

@@ -1,0 +1,213 @@
+//! All that a particle is given in an activation, and all that it can give back.
+
+use std::fmt;
+
+/// One of a particle's six ports, in its own numbering.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Port(Number);
+
+/// An enum, so that `Option<Port>` takes one byte and indexing by port needs no bounds check.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[repr(u8)]
+enum Number {
+    P0,
+    P1,
+    P2,
+    P3,
+    P4,
+    P5,
+}
+
+impl Port {
+    /// Ports 0 to 5.
+    pub const ALL: [Self; 6] =
+        [Self(Number::P0), Self(Number::P1), Self(Number::P2), Self(Number::P3), Self(Number::P4), Self(Number::P5)];
+
+    /// The port with this number, modulo 6.
+    #[inline]
+    pub const fn new(number: i32) -> Self {
+        Self::ALL[number.rem_euclid(6) as usize]
+    }
+
+    /// Its number, 0 to 5.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The port whose number is `turns` higher, modulo 6.
+    #[inline]
+    pub const fn turned(self, turns: i32) -> Self {
+        Self::new(self.0 as i32 + turns)
+    }
+
+    /// The port on the other side.
+    #[inline]
+    pub const fn opposite(self) -> Self {
+        self.turned(3)
+    }
+}
+
+impl fmt::Debug for Port {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.index())
+    }
+}
+
+/// What lies at one port of a particle's head.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Seen {
+    /// Nobody.
+    Empty,
+    /// A contracted particle, or the head of an expanded one.
+    Head,
+    /// The tail of another particle.
+    Tail,
+    /// The particle's own tail.
+    OwnTail,
+}
+
+/// The six nodes around a particle's head, by port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct View {
+    /// Bit `p` is set if port `p` has another particle's head.
+    pub(crate) heads: u8,
+    /// Bit `p` is set if port `p` has a tail, the particle's own included.
+    pub(crate) tails: u8,
+    pub(crate) own_tail: Option<Port>,
+}
+
+impl View {
+    /// The view with `seen[p]` at port `p`, for trying out a transition function.
+    pub fn new(seen: [Seen; 6]) -> Self {
+        let mut view = Self { heads: 0, tails: 0, own_tail: None };
+        for port in Port::ALL {
+            let seen = seen[port.index()];
+            view.heads |= u8::from(seen == Seen::Head) << port.index();
+            view.tails |= u8::from(matches!(seen, Seen::Tail | Seen::OwnTail)) << port.index();
+            if seen == Seen::OwnTail {
+                view.own_tail = Some(port);
+            }
+        }
+        view
+    }
+
+    /// What lies at `port`.
+    #[inline]
+    pub fn at(self, port: Port) -> Seen {
+        if self.heads >> port.index() & 1 == 1 {
+            Seen::Head
+        } else if self.is_empty(port) {
+            Seen::Empty
+        } else if self.own_tail == Some(port) {
+            Seen::OwnTail
+        } else {
+            Seen::Tail
+        }
+    }
+
+    /// Whether nobody is at `port`.
+    #[inline]
+    pub fn is_empty(self, port: Port) -> bool {
+        (self.heads | self.tails) >> port.index() & 1 == 0
+    }
+
+    /// The port of the particle's own tail, if it is expanded.
+    #[inline]
+    pub fn own_tail(self) -> Option<Port> {
+        self.own_tail
+    }
+
+    /// Whether the particle holds two nodes.
+    #[inline]
+    pub fn is_expanded(self) -> bool {
+        self.own_tail.is_some()
+    }
+}
+
+/// At most one message per port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Mail<M>([Option<M>; 6]);
+
+impl<M: Copy> Mail<M> {
+    /// No message on any port.
+    pub const EMPTY: Self = Self([None; 6]);
+
+    /// The message on `port`.
+    #[inline]
+    pub fn get(&self, port: Port) -> Option<M> {
+        self.0[port.index()]
+    }
+
+    /// Every message with its port, lowest port first.
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = (Port, M)> {
+        Port::ALL.into_iter().filter_map(|port| Some((port, self.get(port)?)))
+    }
+
+    /// Whether there is no message at all.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
+    /// Puts `message` on `port`, and returns the one that it replaces.
+    #[inline]
+    pub fn put(&mut self, port: Port, message: M) -> Option<M> {
+        self.0[port.index()].replace(message)
+    }
+}
+
+/// The move that a particle attempts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Motion {
+    /// No move.
+    Stay,
+    /// Move the head through this port. A particle that fails gets no signal, and is still contracted.
+    Expand(Port),
+    /// Draw the tail into the head.
+    Contract,
+}
+
+/// What a particle does in one activation, besides changing its state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Actions<M> {
+    pub(crate) sent: Mail<M>,
+    pub(crate) motion: Motion,
+}
+
+impl<M: Copy> Actions<M> {
+    /// Nothing sent, and no move.
+    pub const NONE: Self = Self { sent: Mail::EMPTY, motion: Motion::Stay };
+
+    /// Sends `message` through `port`, from where the head stood when the stage began.
+    /// A port carries one message an activation: a second replaces the first.
+    #[inline]
+    pub fn send(&mut self, port: Port, message: M) {
+        self.sent.put(port, message);
+    }
+
+    /// Tries to expand through `port`. The particle must be contracted.
+    #[inline]
+    pub fn expand(&mut self, port: Port) {
+        self.motion = Motion::Expand(port);
+    }
+
+    /// Contracts into the head. The particle must be expanded.
+    #[inline]
+    pub fn contract(&mut self) {
+        self.motion = Motion::Contract;
+    }
+
+    /// The messages sent so far.
+    #[inline]
+    pub fn sent(&self) -> &Mail<M> {
+        &self.sent
+    }
+
+    /// The move attempted so far.
+    #[inline]
+    pub fn motion(&self) -> Motion {
+        self.motion
+    }
+}

@@ -1,0 +1,73 @@
+//! The program that every particle runs.
+
+use std::fmt::Debug;
+use std::hash::Hash;
+
+use crate::{Actions, Mail, View};
+
+/// A deterministic program for anonymous, finite-state particles.
+///
+/// [`activate`](Self::activate) is the whole algorithm. The other items only let the host name what it sees.
+/// The `Debug` texts of two states, or of two messages, must differ exactly when the values do: traces hold them.
+pub trait Protocol: Sync {
+    /// A particle's memory. The number of values in use must not grow with the number of particles.
+    type State: Copy + Eq + Hash + Debug + Send + Sync;
+    /// What neighbours tell each other.
+    type Message: Copy + Eq + Hash + Debug + Send + Sync;
+
+    /// The names of the phases, in the order in which they begin.
+    const PHASES: &'static [&'static str] = &["run"];
+    /// The names of the kinds of message.
+    const KINDS: &'static [&'static str] = &["message"];
+
+    /// The state in which all particles start.
+    fn initial(&self) -> Self::State;
+
+    /// One look-compute-move cycle. It must be a pure function of `state`, `view` and `mail`.
+    fn activate(
+        &self,
+        state: &mut Self::State,
+        view: View,
+        mail: &Mail<Self::Message>,
+        actions: &mut Actions<Self::Message>,
+    );
+
+    /// The phase that a particle in `state` is in, as an index into [`PHASES`](Self::PHASES).
+    fn phase(&self, _state: &Self::State) -> usize {
+        0
+    }
+
+    /// The kind of `message`, as an index into [`KINDS`](Self::KINDS).
+    fn kind(&self, _message: &Self::Message) -> usize {
+        0
+    }
+
+    /// The part that a particle in `state` plays.
+    fn role(&self, _state: &Self::State) -> Role {
+        Role::Follower
+    }
+}
+
+/// The part that a particle plays, for pictures, adversaries and the goal of an election.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Role {
+    /// Has not yet dropped out of the election.
+    Undecided,
+    /// Survived the erosion, and may become a leader.
+    Candidate,
+    /// Leads a line or a machine.
+    Leader,
+    /// Any particle without a special part, such as those of a trail.
+    Follower,
+    /// Extends a line.
+    Pioneer,
+    /// Bounds a register.
+    Marker,
+    /// The rearmost particle of a machine, from which the registers are measured.
+    Pivot,
+    /// Has reached its final place.
+    Settled,
+    /// Has left the system, and is no part of the final configuration.
+    Gone,
+}

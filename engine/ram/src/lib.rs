@@ -1,0 +1,5 @@
+//! Register machines, their Goedel code and the shape language. Nothing here knows of particles' states or mail.
+
+mod routine;
+
+pub use routine::{AIM_RANGE, Heading, Instruction, MAX_CREW, Op, Routine};

@@ -1,0 +1,1 @@
+//! Checks a protocol against every schedule.

@@ -1,0 +1,1 @@
+//! An experiment engine for programmable matter.

@@ -1,0 +1,3 @@
+//! The `amoebot` binary.
+
+fn main() {}
