@@ -3,6 +3,7 @@
 mod lattice;
 mod local;
 mod protocol;
+pub mod sequential;
 mod tally;
 
 pub use lattice::{Direction, Labelling, Node};

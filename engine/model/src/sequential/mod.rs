@@ -1,0 +1,1 @@
+//! The sequential model, in which one particle acts at a time.

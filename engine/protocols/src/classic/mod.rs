@@ -1,0 +1,1 @@
+//! The standard algorithms of the sequential model.

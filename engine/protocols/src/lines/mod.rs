@@ -1,0 +1,1 @@
+//! From a simply connected start to one, two or three straight lines.

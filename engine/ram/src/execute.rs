@@ -1,0 +1,1 @@
+//! Runs a routine on the host.
