@@ -1,1 +1,36 @@
 //! The rows of a results folder and their Parquet files.
+//!
+//! A folder holds `manifest.json`, the tables `runs`, `phases`, `messages` and `series`, and, while a sweep is under
+//! way, a journal of the runs that are not in the tables yet. [`Results`] reads all of that as one stream of
+//! [`Record`]s, and [`Folder`] writes it. Both use memory that does not grow with the number of runs.
+//!
+//! ```no_run
+//! # fn main() -> Result<(), amoebot_tables::Error> {
+//! for run in amoebot_tables::Results::open("results".as_ref())?.runs()? {
+//!     let run = run?;
+//!     println!("n = {}: {} stages", run.n, run.counters.stages.brief());
+//! }
+//! # Ok(())
+//! # }
+//! ```
+
+mod columns;
+mod count;
+mod error;
+mod export;
+mod folder;
+mod journal;
+mod manifest;
+mod parquet;
+mod results;
+mod rows;
+mod sort;
+
+pub use count::Count;
+pub use error::Error;
+pub use export::export_csv;
+pub use folder::{Folder, Stored};
+pub use journal::{Entry, Journal};
+pub use manifest::{Host, Manifest, Shard};
+pub use results::Results;
+pub use rows::{Counters, Counts, Outcome, Phase, Record, Run, Sample, Traffic};

@@ -1,0 +1,216 @@
+//! The columns of each table. Parquet, CSV and JSON all follow this one description.
+
+use std::str::FromStr;
+
+use serde_json::{Map, Value};
+
+use crate::{Count, Counters, Phase, Run, Sample, Traffic};
+
+/// One value of a row. A count fills three columns.
+#[derive(Clone, Copy)]
+pub(crate) enum Cell<'a> {
+    Text(Option<&'a str>),
+    Int(Option<u64>),
+    Float(Option<f64>),
+    Count(&'a Count),
+}
+
+/// The three columns of a count, as suffixes of its name.
+pub(crate) const COUNT_SUFFIXES: [&str; 3] = ["", "_exact", "_log10"];
+
+/// The integer columns are signed, which is what pandas and SQL expect.
+pub(crate) fn signed(value: Option<u64>) -> Option<i64> {
+    value?.try_into().ok()
+}
+
+/// The `_log10` columns are always filled and JSON has no infinity, so a count of 0 is given 0.
+pub(crate) fn finite_log10(count: &Count) -> f64 {
+    count.log10().max(0.0)
+}
+
+/// One stored row. A column that the file lacks reads as null, so that later versions can add columns.
+pub(crate) trait Source {
+    fn text(&self, column: &str) -> Option<&str>;
+    fn int(&self, column: &str) -> Option<u64>;
+    fn float(&self, column: &str) -> Option<f64>;
+
+    fn need<T>(column: &str, value: Option<T>) -> Result<T, String> {
+        value.ok_or_else(|| format!("the column {column} has no value"))
+    }
+
+    fn string(&self, column: &str) -> Result<String, String> {
+        Self::need(column, self.text(column)).map(str::to_owned)
+    }
+
+    fn number(&self, column: &str) -> Result<u64, String> {
+        Self::need(column, self.int(column))
+    }
+
+    /// A word, or the digits of a count, which are known by the count's own name.
+    fn parsed<T: FromStr<Err = String>>(&self, column: &str) -> Result<T, String> {
+        Self::need(column, self.text(column))?.parse()
+    }
+}
+
+/// A row of one of the tables. Each table begins with the column `run_id`, which is not among its cells.
+pub(crate) trait Row: Default {
+    const TABLE: &'static str;
+
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>));
+    fn read(source: &impl Source) -> Result<Self, String>;
+
+    /// The names of all columns after `run_id`.
+    fn header() -> Vec<String> {
+        let mut names = Vec::new();
+        Self::default().cells(&mut |name, cell| match cell {
+            Cell::Count(_) => names.extend(COUNT_SUFFIXES.map(|suffix| format!("{name}{suffix}"))),
+            _ => names.push(name.to_owned()),
+        });
+        names
+    }
+
+    /// The values under the [`header`](Self::header).
+    fn values(&self) -> Vec<Value> {
+        let mut values = Vec::new();
+        self.cells(&mut |_, cell| match cell {
+            Cell::Text(text) => values.push(text.into()),
+            Cell::Int(int) => values.push(signed(int).into()),
+            Cell::Float(float) => values.push(float.into()),
+            Cell::Count(count) => {
+                values.extend([signed(count.to_u64()).into(), count.to_string().into(), finite_log10(count).into()]);
+            }
+        });
+        values
+    }
+}
+
+impl Run {
+    /// The run as `--json` prints it: its row, less the two columns that only place it in a sweep.
+    pub fn to_json(&self) -> Map<String, Value> {
+        Self::header().into_iter().zip(self.values()).filter(|(name, _)| name != "repeat").collect()
+    }
+}
+
+impl Counters {
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+        put("stages", Cell::Count(&self.stages));
+        put("rounds", Cell::Count(&self.rounds));
+        put("moves", Cell::Count(&self.moves));
+        put("messages", Cell::Count(&self.messages));
+    }
+
+    fn read(source: &impl Source) -> Result<Self, String> {
+        Ok(Self {
+            stages: source.parsed("stages")?,
+            rounds: source.parsed("rounds")?,
+            moves: source.parsed("moves")?,
+            messages: source.parsed("messages")?,
+        })
+    }
+}
+
+impl Row for Run {
+    const TABLE: &'static str = "runs";
+
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+        put("protocol", Cell::Text(Some(&self.protocol)));
+        put("shape", Cell::Text(self.shape.as_deref()));
+        put("machine", Cell::Text(self.machine.as_deref()));
+        put("dismantle", Cell::Text(self.dismantle.as_deref()));
+        put("start", Cell::Text(Some(&self.start)));
+        put("ports", Cell::Text(Some(&self.ports)));
+        put("scheduler", Cell::Text(Some(&self.scheduler)));
+        put("n", Cell::Int(Some(self.n)));
+        put("seed", Cell::Int(Some(self.seed)));
+        put("engine", Cell::Text(Some(&self.engine)));
+        put("max_stages", Cell::Int(self.max_stages));
+        put("repeat", Cell::Int(Some(self.repeat)));
+        put("outcome", Cell::Text(Some(self.outcome.name())));
+        put("reason", Cell::Text(self.reason.as_deref()));
+        put("leaders", Cell::Int(self.leaders));
+        self.counters.cells(put);
+        put("counts", Cell::Text(Some(self.counts.name())));
+        put("relative_error", Cell::Float(self.relative_error));
+        put("steps", Cell::Int(Some(self.steps)));
+        put("seconds", Cell::Float(Some(self.seconds)));
+        put("command", Cell::Text(Some(&self.command)));
+    }
+
+    fn read(source: &impl Source) -> Result<Self, String> {
+        let optional = |column| source.text(column).map(str::to_owned);
+        Ok(Self {
+            run_id: source.number("run_id")?,
+            protocol: source.string("protocol")?,
+            shape: optional("shape"),
+            machine: optional("machine"),
+            dismantle: optional("dismantle"),
+            start: source.string("start")?,
+            ports: source.string("ports")?,
+            scheduler: source.string("scheduler")?,
+            n: source.number("n")?,
+            seed: source.number("seed")?,
+            engine: source.string("engine")?,
+            max_stages: source.int("max_stages"),
+            repeat: source.number("repeat")?,
+            outcome: source.parsed("outcome")?,
+            reason: optional("reason"),
+            leaders: source.int("leaders"),
+            counters: Counters::read(source)?,
+            counts: source.parsed("counts")?,
+            relative_error: source.float("relative_error"),
+            steps: source.number("steps")?,
+            seconds: source.float("seconds").unwrap_or(f64::NAN),
+            command: source.string("command")?,
+        })
+    }
+}
+
+impl Row for Phase {
+    const TABLE: &'static str = "phases";
+
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+        put("phase", Cell::Text(Some(&self.phase)));
+        self.counters.cells(put);
+    }
+
+    fn read(source: &impl Source) -> Result<Self, String> {
+        Ok(Self { phase: source.string("phase")?, counters: Counters::read(source)? })
+    }
+}
+
+impl Row for Traffic {
+    const TABLE: &'static str = "messages";
+
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+        put("phase", Cell::Text(Some(&self.phase)));
+        put("kind", Cell::Text(Some(&self.kind)));
+        put("sent", Cell::Count(&self.sent));
+        put("overwritten", Cell::Count(&self.overwritten));
+        put("lost", Cell::Count(&self.lost));
+    }
+
+    fn read(source: &impl Source) -> Result<Self, String> {
+        Ok(Self {
+            phase: source.string("phase")?,
+            kind: source.string("kind")?,
+            sent: source.parsed("sent")?,
+            overwritten: source.parsed("overwritten")?,
+            lost: source.parsed("lost")?,
+        })
+    }
+}
+
+impl Row for Sample {
+    const TABLE: &'static str = "series";
+
+    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+        put("stage", Cell::Int(Some(self.stage)));
+        put("measure", Cell::Text(Some(&self.measure)));
+        put("value", Cell::Float(Some(self.value)));
+    }
+
+    fn read(source: &impl Source) -> Result<Self, String> {
+        let value = source.float("value").unwrap_or(f64::NAN);
+        Ok(Self { stage: source.number("stage")?, measure: source.string("measure")?, value })
+    }
+}

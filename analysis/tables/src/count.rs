@@ -1,0 +1,115 @@
+//! A natural number of any size, kept as the tables keep it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// A count of stages, rounds, moves or messages. `Display` gives every digit.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Count(Size);
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+enum Size {
+    Small(u64),
+    /// The digits of a number above `u64::MAX`, without leading zeros.
+    Large(Box<str>),
+}
+
+impl Count {
+    /// The count, if it fits in 64 bits.
+    pub fn to_u64(&self) -> Option<u64> {
+        match self.0 {
+            Size::Small(count) => Some(count),
+            Size::Large(_) => None,
+        }
+    }
+
+    /// The common logarithm, which is minus infinity for 0.
+    pub fn log10(&self) -> f64 {
+        match &self.0 {
+            Size::Small(count) => (*count as f64).log10(),
+            Size::Large(digits) => mantissa(digits).log10() + (digits.len() - 1) as f64,
+        }
+    }
+
+    /// The count for people: `1,234,567` up to twelve digits, and `3.1e+1742` above.
+    pub fn brief(&self) -> String {
+        let digits = self.to_string();
+        if digits.len() > 12 {
+            let tenths = (mantissa(&digits) * 10.0).round() as usize;
+            let (tenths, exponent) = if tenths == 100 { (10, digits.len()) } else { (tenths, digits.len() - 1) };
+            return format!("{}.{}e+{exponent}", tenths / 10, tenths % 10);
+        }
+        let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+        groups.join(",")
+    }
+}
+
+/// The value of `digits` with a point after the first.
+fn mantissa(digits: &str) -> f64 {
+    digits.bytes().take(18).rev().fold(0.0, |rest, digit| f64::from(digit - b'0') + rest / 10.0)
+}
+
+impl Default for Count {
+    fn default() -> Self {
+        Self::from(0)
+    }
+}
+
+impl From<u64> for Count {
+    fn from(count: u64) -> Self {
+        Self(Size::Small(count))
+    }
+}
+
+impl FromStr for Count {
+    type Err = String;
+
+    fn from_str(digits: &str) -> Result<Self, String> {
+        match digits.parse::<u64>() {
+            Ok(count) => Ok(count.into()),
+            Err(_) if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Ok(Self(Size::Large(digits.trim_start_matches('0').into())))
+            }
+            Err(_) => Err(format!("{digits:?} is not a count")),
+        }
+    }
+}
+
+impl fmt::Display for Count {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Size::Small(count) => count.fmt(f),
+            Size::Large(digits) => f.pad(digits),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn count(lead: &str, zeros: usize) -> Count {
+        format!("{lead}{}", "0".repeat(zeros)).parse().unwrap()
+    }
+
+    #[test]
+    fn counts_are_brief_for_people() {
+        assert_eq!(Count::from(0).brief(), "0");
+        assert_eq!(Count::from(1_234_567).brief(), "1,234,567");
+        assert_eq!(Count::from(1_234_567_890_123).brief(), "1.2e+12");
+        assert_eq!(count("314", 1740).brief(), "3.1e+1742");
+        assert_eq!(count("996", 98).brief(), "1.0e+101");
+    }
+
+    #[test]
+    fn a_huge_count_keeps_its_digits_and_its_logarithm() {
+        let huge = count("2", 50_000);
+        assert_eq!(huge.to_u64(), None);
+        assert_eq!(huge.to_string().len(), 50_001);
+        assert!((huge.log10() - 50_000.301_029_995_66).abs() < 1e-9);
+        assert_eq!(count("18446744073709551615", 0).to_u64(), Some(u64::MAX));
+        assert!("1e5".parse::<Count>().is_err() && "".parse::<Count>().is_err());
+    }
+}

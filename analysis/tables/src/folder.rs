@@ -1,0 +1,167 @@
+//! Writing a results folder so that a crash at any moment loses nothing.
+//!
+//! New tables are written into `.draft/`, with an empty journal. Renaming that to `.ready/` is the one step at which
+//! they replace the old tables and the old journal. Their moves out of `.ready/` can be finished by any later process.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::journal::JOURNAL;
+use crate::manifest::MANIFEST;
+use crate::parquet::{Writer, file_name};
+use crate::sort::Sorter;
+use crate::{Error, Journal, Manifest, Phase, Record, Results, Run, Sample, Traffic};
+
+const LOCK: &str = ".lock";
+const DRAFT: &str = ".draft";
+pub(crate) const READY: &str = ".ready";
+
+/// A results folder that this process alone may write. The lock ends with the process, however that ends.
+pub struct Folder {
+    path: PathBuf,
+    _lock: File,
+}
+
+/// What [`Folder::store`] wrote.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stored {
+    /// The rows of `runs`.
+    pub runs: u64,
+    /// The records that were left out because their run was there already.
+    pub duplicates: u64,
+}
+
+impl Folder {
+    /// Creates the folder if need be, and takes its lock.
+    pub fn lock(path: &Path) -> Result<Self, Error> {
+        match Manifest::read(path) {
+            Ok(_) => {}
+            Err(Error::NoResults(_)) => {
+                let tables = [file_name::<Run>(), file_name::<Phase>(), file_name::<Traffic>(), file_name::<Sample>()];
+                let ours = tables.iter().map(String::as_str).chain([JOURNAL, "report.html", "figures", DRAFT, READY]);
+                // The manifest is looked for again: another process may have begun here in the meantime.
+                if let Some(file) = ours.map(|name| path.join(name)).find(|file| file.exists())
+                    && !path.join(MANIFEST).exists()
+                {
+                    return Err(Error::Foreign(file));
+                }
+            }
+            Err(error) => return Err(error),
+        }
+        fs::create_dir_all(path).map_err(Error::io(path))?;
+        let lock = File::create(path.join(LOCK)).map_err(Error::io(path))?;
+        match lock.try_lock() {
+            Err(TryLockError::WouldBlock) => return Err(Error::InUse(path.to_owned())),
+            // Some cluster file systems are mounted without locks, and must still be usable.
+            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
+                return Err(Error::io(path)(error));
+            }
+            _ => {}
+        }
+        let folder = Self { path: path.to_owned(), _lock: lock };
+        folder.tidy().map_err(Error::io(path))?;
+        Ok(folder)
+    }
+
+    /// What the folder holds, unless it is new.
+    pub fn results(&self) -> Result<Option<Results>, Error> {
+        match Results::open(&self.path) {
+            Err(Error::NoResults(_)) => Ok(None),
+            results => results.map(Some),
+        }
+    }
+
+    /// Replaces the manifest. It must be written before any run is.
+    pub fn set_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
+        let (draft, path) = (self.path.join(".manifest.draft"), self.path.join(MANIFEST));
+        let write = || {
+            let mut file = File::create(&draft)?;
+            file.write_all((serde_json::to_string_pretty(manifest)? + "\n").as_bytes())?;
+            file.sync_all()?;
+            fs::rename(&draft, &path)?;
+            sync_folder(&self.path)
+        };
+        write().map_err(Error::io(&path))
+    }
+
+    /// The journal, ready for more runs.
+    pub fn journal(&self) -> Result<Journal, Error> {
+        Journal::open(&self.path)
+    }
+
+    /// Replaces the tables and the journal by tables of `records`, sorted, with the first record of each run.
+    pub fn store(&self, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
+        let draft = self.path.join(DRAFT);
+        fs::create_dir(&draft).map_err(Error::io(&draft))?;
+        let stored = write_tables(&draft, records).and_then(|stored| {
+            let commit = || {
+                File::create(draft.join(JOURNAL))?;
+                sync_folder(&draft)?;
+                fs::rename(&draft, self.path.join(READY))?;
+                sync_folder(&self.path)
+            };
+            commit().map(|()| stored).map_err(Error::io(&self.path))
+        });
+        // This also gives back the space of a draft that filled the disk.
+        let tidied = self.tidy().map_err(Error::io(&self.path));
+        stored.and_then(|stored| tidied.map(|()| stored))
+    }
+
+    /// Drops tables that were never completed, and moves completed ones into place.
+    fn tidy(&self) -> io::Result<()> {
+        let (draft, ready, journal) = (self.path.join(DRAFT), self.path.join(READY), self.path.join(JOURNAL));
+        if draft.exists() {
+            fs::remove_dir_all(draft)?;
+        }
+        if ready.exists() {
+            for file in fs::read_dir(&ready)?.collect::<io::Result<Vec<_>>>()? {
+                fs::rename(file.path(), self.path.join(file.file_name()))?;
+            }
+            fs::remove_dir(ready)?;
+        }
+        if fs::metadata(&journal).is_ok_and(|journal| journal.len() == 0) {
+            fs::remove_file(journal)?;
+        }
+        Ok(())
+    }
+}
+
+fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
+    let mut sorter = Sorter::new(draft).map_err(Error::io(draft))?;
+    for record in records {
+        sorter.push(&record?).map_err(Error::io(draft))?;
+    }
+    let (mut runs, mut phases, mut messages) = (Writer::create(draft)?, Writer::create(draft)?, Writer::create(draft)?);
+    let mut series = None;
+    let (mut stored, mut last) = (Stored::default(), None);
+    for record in sorter.sorted().map_err(Error::io(draft))? {
+        let record = record.map_err(Error::io(draft))?;
+        let run_id = record.run.run_id;
+        if last.replace(run_id) == Some(run_id) {
+            stored.duplicates += 1;
+            continue;
+        }
+        stored.runs += 1;
+        runs.push(run_id, &record.run)?;
+        record.phases.iter().try_for_each(|row| phases.push(run_id, row))?;
+        record.messages.iter().try_for_each(|row| messages.push(run_id, row))?;
+        for row in &record.series {
+            match &mut series {
+                Some(series) => series,
+                None => series.insert(Writer::create(draft)?),
+            }
+            .push(run_id, row)?;
+        }
+    }
+    runs.finish()?;
+    phases.finish()?;
+    messages.finish()?;
+    series.map(Writer::finish).transpose()?;
+    Ok(stored)
+}
+
+/// Makes new names in a folder survive a power cut. Only Unix can, and needs to.
+fn sync_folder(path: &Path) -> io::Result<()> {
+    if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
+}

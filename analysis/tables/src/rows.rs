@@ -1,0 +1,181 @@
+//! What is kept of one run. `docs/tables.md` describes every column.
+
+use std::fmt;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Count;
+
+/// One run's rows in all four tables.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Record {
+    /// Its row of `runs`.
+    pub run: Run,
+    /// Its rows of `phases`, in the order in which the phases begin.
+    pub phases: Vec<Phase>,
+    /// Its rows of `messages`: only the phases and kinds in which something happened.
+    pub messages: Vec<Traffic>,
+    /// Its rows of `series`, by stage.
+    pub series: Vec<Sample>,
+}
+
+/// A row of `runs`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Run {
+    /// Joins the tables. It is below 2^63, and follows from the master seed, the parameters and the repeat.
+    pub run_id: u64,
+    /// As `--protocol` takes it, with its parameter.
+    pub protocol: String,
+    /// A name or a path, if the protocol forms a shape.
+    pub shape: Option<String>,
+    /// `godel` or `unary`, if the protocol forms a shape.
+    pub machine: Option<String>,
+    /// `place` or `vanish`, if the protocol forms a shape.
+    pub dismantle: Option<String>,
+    /// A name or a path.
+    pub start: String,
+    /// How the ports are labelled.
+    pub ports: String,
+    /// As `--scheduler` takes it, with its parameter.
+    pub scheduler: String,
+    /// The number of particles.
+    pub n: u64,
+    /// Runs with equal `start`, `n` and `repeat` have equal seeds, so they begin on the same nodes and can be paired.
+    pub seed: u64,
+    /// The engine that ran: never `auto`.
+    pub engine: String,
+    /// The stage limit, if there was one.
+    pub max_stages: Option<u64>,
+    /// Which repetition of its parameters this is, from 0.
+    pub repeat: u64,
+    /// How it ended.
+    pub outcome: Outcome,
+    /// Why, unless it is done.
+    pub reason: Option<String>,
+    /// The number of leaders at the end, if the protocol elected any.
+    pub leaders: Option<u64>,
+    /// What it cost.
+    pub counters: Counters,
+    /// What kind of numbers the counters are.
+    pub counts: Counts,
+    /// The standard error of the stages as a fraction of them, if they are estimated.
+    pub relative_error: Option<f64>,
+    /// The activations that the engine computed.
+    pub steps: u64,
+    /// The wall time of the simulation alone.
+    pub seconds: f64,
+    /// The shell command that repeats this run alone.
+    pub command: String,
+}
+
+/// The four measures of a run or of a phase.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Counters {
+    /// Stages, up to the last activation that is not idle.
+    pub stages: Count,
+    /// Rounds begun.
+    pub rounds: Count,
+    /// Successful expansions, and contractions.
+    pub moves: Count,
+    /// Messages sent.
+    pub messages: Count,
+}
+
+/// A row of `phases`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Phase {
+    /// The protocol's name for it.
+    pub phase: String,
+    /// Its share of the run's counters.
+    pub counters: Counters,
+}
+
+/// A row of `messages`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Traffic {
+    /// The phase of the senders.
+    pub phase: String,
+    /// The protocol's name for this kind of message.
+    pub kind: String,
+    /// All that were sent.
+    pub sent: Count,
+    /// Those replaced before they were read.
+    pub overwritten: Count,
+    /// Those that reached no mail slot.
+    pub lost: Count,
+}
+
+/// A row of `series`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Sample {
+    /// The stage after which it was taken; 0 is the start.
+    pub stage: u64,
+    /// The protocol's name for what was measured.
+    pub measure: String,
+    /// The measurement.
+    pub value: f64,
+}
+
+/// An enum that the tables store as one of a few words.
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident { $($(#[$meta:meta])* $variant:ident = $word:literal,)* }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        pub enum $name { $($(#[$meta])* $variant,)* }
+
+        impl $name {
+            /// The word in the tables.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $word,)* }
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(word: &str) -> Result<Self, String> {
+                match word {
+                    $($word => Ok(Self::$variant),)*
+                    _ => Err(format!("{word:?} is none of {:?}", [$($word),*])),
+                }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.name())
+            }
+        }
+    };
+}
+
+words! {
+    /// How a run ended.
+    Outcome {
+        /// It reached its goal, confirmed from the positions alone.
+        Done = "done",
+        /// The level lacks the symmetry of the leaders.
+        Unformable = "unformable",
+        /// It passed its stage limit or its time limit.
+        Limit = "limit",
+        /// It fell silent short of its goal.
+        Stuck = "stuck",
+        /// It panicked, or the engine could not carry it out.
+        #[default]
+        Failed = "failed",
+    }
+}
+
+words! {
+    /// What kind of numbers a run's counters are.
+    Counts {
+        /// What stepping this seed gives.
+        #[default]
+        Exact = "exact",
+        /// A draw from the distribution of stepping.
+        Sampled = "sampled",
+        /// A mean, with its error.
+        Estimated = "estimated",
+    }
+}
