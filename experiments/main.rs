@@ -1,3 +1,5 @@
-//! The `amoebot` binary.
+//! The `amoebot` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    amoebot::Catalogue::built_in().main()
+}

@@ -1,0 +1,3 @@
+//! The binary, end to end. This is one test program with a module per topic, since each program is slow to link.
+
+mod support;

@@ -1,0 +1,81 @@
+//! Runs the binary as a user would, in a folder of the test's own.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// An empty working folder, which is removed after the test.
+pub struct Desk(TempDir);
+
+/// How a command ended.
+#[derive(Debug)]
+pub struct Output {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// `amoebot` with these arguments, which are split as a shell would split them.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_amoebot"));
+        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path()).stdin(Stdio::null());
+        command
+    }
+
+    pub fn run(&self, arguments: &str) -> Output {
+        let output = self.command(arguments).output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+
+    /// Runs a command that must end with this exit status.
+    #[track_caller]
+    pub fn ends(&self, status: i32, arguments: &str) -> Output {
+        let output = self.run(arguments);
+        assert_eq!(output.status, status, "amoebot {arguments}: {output:#?}");
+        output
+    }
+
+    /// Runs a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> Output {
+        self.ends(0, arguments)
+    }
+
+    /// Runs a command that must be refused as bad input, with each of `causes` in its message.
+    #[track_caller]
+    pub fn refuses(&self, arguments: &str, causes: &[&str]) {
+        let output = self.ends(2, arguments);
+        for cause in causes {
+            assert!(output.stderr.contains(cause), "amoebot {arguments} does not say {cause:?}: {}", output.stderr);
+        }
+    }
+}
+
+impl Output {
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
