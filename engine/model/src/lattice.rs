@@ -1,5 +1,7 @@
 //! The triangular grid as the host sees it. A protocol is never given any of these values.
 
+use std::fmt;
+
 use crate::Port;
 
 /// A node of the grid, in axial coordinates.
@@ -32,6 +34,12 @@ impl Node {
     /// The direction in which `other` lies, if it is a neighbour.
     pub fn direction_to(self, other: Self) -> Option<Direction> {
         Direction::ALL.into_iter().find(|&direction| self.step(direction) == other)
+    }
+}
+
+impl fmt::Display for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({}, {})", self.x, self.y)
     }
 }
 
@@ -86,6 +94,17 @@ pub struct Labelling {
 impl Labelling {
     /// Port `p` points in direction `p`.
     pub const ALIGNED: Self = Self { port0: Direction(0), clockwise: false };
+
+    /// One of the twelve labellings, by its number modulo 12.
+    pub const fn new(number: usize) -> Self {
+        Self { port0: Direction((number % 6) as u8), clockwise: number % 12 >= 6 }
+    }
+
+    /// Its number, 0 to 11.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.port0.index() + 6 * self.clockwise as usize
+    }
 
     /// Where `port` points.
     #[inline]

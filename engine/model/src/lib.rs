@@ -1,12 +1,34 @@
 //! The amoebot model: lattice, particles, mail, schedulers and steppers.
 
+mod case;
+pub mod goal;
 mod lattice;
+mod ledger;
 mod local;
+mod names;
+mod observer;
 mod protocol;
+#[allow(dead_code)]
+mod random;
+mod reference;
+mod run;
+mod scheduler;
 pub mod sequential;
+mod start;
 mod tally;
+mod trace;
+mod world;
 
+pub use case::{Case, CaseError, Script, ScriptedStage};
 pub use lattice::{Direction, Labelling, Node};
+pub use ledger::Ledger;
 pub use local::{Actions, Mail, Motion, Port, Seen, View};
+pub use names::UnknownName;
+pub use observer::Observer;
 pub use protocol::{Protocol, Role};
+pub use run::{Ending, Settings, Stepper, Stop, run, run_from};
+pub use scheduler::{Scheduler, SchedulerError};
+pub use start::{Layout, Ports, Start, StartError, hole_free_starts};
 pub use tally::{Counters, Tally, Traffic};
+pub use trace::Trace;
+pub use world::{Activation, Breach, Fault, Particle, Plan, Report, World};

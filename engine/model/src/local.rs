@@ -1,6 +1,8 @@
 //! All that a particle is given in an activation, and all that it can give back.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::mem::MaybeUninit;
 
 /// One of a particle's six ports, in its own numbering.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -45,6 +47,16 @@ impl Port {
     #[inline]
     pub const fn opposite(self) -> Self {
         self.turned(3)
+    }
+
+    /// The ports whose bits are set in `mask`, lowest first.
+    #[inline]
+    pub(crate) fn each(mut mask: u8) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            let port = *Self::ALL.get(mask.trailing_zeros() as usize)?;
+            mask &= mask - 1;
+            Some(port)
+        })
     }
 }
 
@@ -126,35 +138,65 @@ impl View {
 }
 
 /// At most one message per port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Mail<M>([Option<M>; 6]);
+#[derive(Clone, Copy)]
+pub struct Mail<M: Copy> {
+    /// Bit `p` is set exactly if `slots[p]` is initialised. So making, testing and emptying mail touch one byte.
+    ports: u8,
+    slots: [MaybeUninit<M>; 6],
+}
 
 impl<M: Copy> Mail<M> {
     /// No message on any port.
-    pub const EMPTY: Self = Self([None; 6]);
+    pub const EMPTY: Self = Self { ports: 0, slots: [MaybeUninit::uninit(); 6] };
 
     /// The message on `port`.
     #[inline]
     pub fn get(&self, port: Port) -> Option<M> {
-        self.0[port.index()]
+        // SAFETY: `put` is the only place that sets a port's bit, and it writes the slot.
+        (self.ports >> port.index() & 1 == 1).then(|| unsafe { self.slots[port.index()].assume_init() })
     }
 
     /// Every message with its port, lowest port first.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (Port, M)> {
-        Port::ALL.into_iter().filter_map(|port| Some((port, self.get(port)?)))
+        // SAFETY: as in `get`.
+        Port::each(self.ports).map(|port| (port, unsafe { self.slots[port.index()].assume_init() }))
     }
 
     /// Whether there is no message at all.
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Option::is_none)
+        self.ports == 0
     }
 
     /// Puts `message` on `port`, and returns the one that it replaces.
     #[inline]
     pub fn put(&mut self, port: Port, message: M) -> Option<M> {
-        self.0[port.index()].replace(message)
+        let replaced = self.get(port);
+        self.slots[port.index()].write(message);
+        self.ports |= 1 << port.index();
+        replaced
+    }
+}
+
+impl<M: Copy + PartialEq> PartialEq for Mail<M> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl<M: Copy + Eq> Eq for Mail<M> {}
+
+impl<M: Copy + Hash> Hash for Mail<M> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        self.ports.hash(hasher);
+        self.iter().for_each(|(_, message)| message.hash(hasher));
+    }
+}
+
+impl<M: Copy + fmt::Debug> fmt::Debug for Mail<M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
     }
 }
 
@@ -171,7 +213,7 @@ pub enum Motion {
 
 /// What a particle does in one activation, besides changing its state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Actions<M> {
+pub struct Actions<M: Copy> {
     pub(crate) sent: Mail<M>,
     pub(crate) motion: Motion,
 }

@@ -32,6 +32,14 @@ pub trait Protocol: Sync {
         actions: &mut Actions<Self::Message>,
     );
 
+    /// A promise that a particle in `state` is idle for as long as it has no mail, whatever it sees.
+    ///
+    /// It changes no result. It lets the tuned stepper leave such a particle asleep after its own activation and when
+    /// its neighbours move. The reference stepper and the checker report a broken promise.
+    fn waits(&self, _state: &Self::State) -> bool {
+        false
+    }
+
     /// The phase that a particle in `state` is in, as an index into [`PHASES`](Self::PHASES).
     fn phase(&self, _state: &Self::State) -> usize {
         0
@@ -71,3 +79,20 @@ pub enum Role {
     /// Has left the system, and is no part of the final configuration.
     Gone,
 }
+
+impl Role {
+    /// Every role, with its name.
+    pub const NAMES: &[(Self, &str)] = &[
+        (Self::Undecided, "undecided"),
+        (Self::Candidate, "candidate"),
+        (Self::Leader, "leader"),
+        (Self::Follower, "follower"),
+        (Self::Pioneer, "pioneer"),
+        (Self::Marker, "marker"),
+        (Self::Pivot, "pivot"),
+        (Self::Settled, "settled"),
+        (Self::Gone, "gone"),
+    ];
+}
+
+crate::names::named!(Role, "role");

@@ -1,0 +1,74 @@
+//! Why a set of nodes is no start.
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Layout, Start};
+use crate::Node;
+
+/// Why there is no such start. An `index` counts the given nodes from 0.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum StartError {
+    #[error("a start needs at least one particle")]
+    Empty,
+    #[error("a start may have at most {} particles, not {n}", Start::MAX_PARTICLES)]
+    TooMany { n: usize },
+    #[error("the node {node} is too far out: coordinates may be at most {} in size", Start::MAX_COORDINATE)]
+    TooFar { node: Node, index: usize },
+    #[error("the start repeats the node {node}")]
+    Repeat { node: Node, first: usize, index: usize },
+    #[error("the start is not connected: no path of particles leads from {from} to {node}")]
+    Gap { from: Node, node: Node, index: usize },
+    #[error("the start has a hole: the empty node {node} is enclosed by particles")]
+    Hole { node: Node },
+    #[error("the start {layout} needs a multiple of {order} particles, such as {}, not {n}", n.next_multiple_of(*order))]
+    NotSymmetric { layout: Layout, order: usize, n: usize },
+}
+
+pub(super) fn count(n: usize) -> Result<(), StartError> {
+    match n {
+        0 => Err(StartError::Empty),
+        1..=Start::MAX_PARTICLES => Ok(()),
+        _ => Err(StartError::TooMany { n }),
+    }
+}
+
+pub(super) fn connected(nodes: &[Node]) -> Result<(), StartError> {
+    count(nodes.len())?;
+    let mut indices = HashMap::with_capacity(nodes.len());
+    for (index, &node) in nodes.iter().enumerate() {
+        if node.x.unsigned_abs().max(node.y.unsigned_abs()) > Start::MAX_COORDINATE.unsigned_abs() {
+            return Err(StartError::TooFar { node, index });
+        }
+        if let Some(first) = indices.insert(node, index) {
+            return Err(StartError::Repeat { node, first, index });
+        }
+    }
+    flood(nodes[0], |node| indices.remove(&node).is_some());
+    match indices.into_values().min() {
+        Some(index) => Err(StartError::Gap { from: nodes[0], node: nodes[index], index }),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn simply_connected(nodes: &[Node]) -> Result<(), StartError> {
+    connected(nodes)?;
+    // The empty nodes along the outside of a connected set are connected, so any others line a hole.
+    let occupied: HashSet<Node> = nodes.iter().copied().collect();
+    let mut rim: HashSet<Node> =
+        nodes.iter().flat_map(|node| node.neighbours()).filter(|node| !occupied.contains(node)).collect();
+    let outermost = *rim.iter().min().expect("a finite set has a rim");
+    flood(outermost, |node| rim.remove(&node));
+    rim.into_iter().min().map_or(Ok(()), |node| Err(StartError::Hole { node }))
+}
+
+/// Spreads from `origin` through every node for which `enter` holds. It must hold only once for each.
+fn flood(origin: Node, mut enter: impl FnMut(Node) -> bool) {
+    let mut open = vec![origin];
+    while let Some(node) = open.pop() {
+        if enter(node) {
+            open.extend(node.neighbours());
+        }
+    }
+}
