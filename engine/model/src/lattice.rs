@@ -45,40 +45,47 @@ impl fmt::Display for Node {
 
 /// One of the six global directions, numbered anticlockwise from `(1, 0)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Direction(u8);
+pub struct Direction(Port);
 
 impl Direction {
     /// Directions 0 to 5.
-    pub const ALL: [Self; 6] = [Self(0), Self(1), Self(2), Self(3), Self(4), Self(5)];
+    pub const ALL: [Self; 6] = [Self::new(0), Self::new(1), Self::new(2), Self::new(3), Self::new(4), Self::new(5)];
 
     /// The direction with this number, modulo 6.
     #[inline]
     pub const fn new(number: i32) -> Self {
-        Self(number.rem_euclid(6) as u8)
+        Self(Port::new(number))
     }
 
     /// Its number, 0 to 5.
     #[inline]
     pub const fn index(self) -> usize {
-        self.0 as usize
+        self.0.index()
     }
 
     /// The change of coordinates of one step.
     #[inline]
     pub const fn offset(self) -> (i32, i32) {
-        [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)][self.index()]
+        const OFFSETS: &[(i32, i32); 6] = &[(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
+        OFFSETS[self.index()]
     }
 
     /// This direction after `turns` sixths of an anticlockwise turn.
     #[inline]
     pub const fn turned(self, turns: i32) -> Self {
-        Self::new(self.0 as i32 + turns)
+        Self(self.0.turned(turns))
     }
 
     /// The reverse direction.
     #[inline]
     pub const fn opposite(self) -> Self {
-        self.turned(3)
+        Self(self.0.opposite())
+    }
+
+    /// The directions whose bits are set in `mask`.
+    #[inline]
+    pub(crate) fn each(mask: u8) -> impl Iterator<Item = Self> {
+        Port::each(mask).map(Self)
     }
 }
 
@@ -93,11 +100,26 @@ pub struct Labelling {
 
 impl Labelling {
     /// Port `p` points in direction `p`.
-    pub const ALIGNED: Self = Self { port0: Direction(0), clockwise: false };
+    pub const ALIGNED: Self = Self::new(0);
+
+    /// For each labelling, the direction of each port and the port of each direction.
+    const TABLE: &[([Direction; 6], [Port; 6]); 12] = &{
+        let mut table = [(Direction::ALL, Port::ALL); 12];
+        let mut entry = 0;
+        while entry < 12 * 6 {
+            let (number, port) = (entry / 6, Port::ALL[entry % 6]);
+            let Self { port0, clockwise } = Self::new(number);
+            let direction = port0.turned(if clockwise { -1 } else { 1 } * port.index() as i32);
+            table[number].0[port.index()] = direction;
+            table[number].1[direction.index()] = port;
+            entry += 1;
+        }
+        table
+    };
 
     /// One of the twelve labellings, by its number modulo 12.
     pub const fn new(number: usize) -> Self {
-        Self { port0: Direction((number % 6) as u8), clockwise: number % 12 >= 6 }
+        Self { port0: Direction::ALL[number % 6], clockwise: number % 12 >= 6 }
     }
 
     /// Its number, 0 to 11.
@@ -109,16 +131,12 @@ impl Labelling {
     /// Where `port` points.
     #[inline]
     pub const fn direction(self, port: Port) -> Direction {
-        self.port0.turned(self.sense() * port.index() as i32)
+        Self::TABLE[self.index()].0[port.index()]
     }
 
     /// The port that points in `direction`.
     #[inline]
     pub const fn port(self, direction: Direction) -> Port {
-        Port::new(self.sense() * (direction.0 as i32 - self.port0.0 as i32))
-    }
-
-    const fn sense(self) -> i32 {
-        if self.clockwise { -1 } else { 1 }
+        Self::TABLE[self.index()].1[direction.index()]
     }
 }

@@ -1,7 +1,12 @@
 //! The amoebot model: lattice, particles, mail, schedulers and steppers.
 
 mod case;
+#[allow(dead_code)]
+mod columns;
 pub mod goal;
+#[allow(dead_code)]
+mod grid;
+#[allow(dead_code)]
 mod lattice;
 mod ledger;
 mod local;

@@ -40,7 +40,12 @@ impl Port {
     /// The port whose number is `turns` higher, modulo 6.
     #[inline]
     pub const fn turned(self, turns: i32) -> Self {
-        Self::new(self.0 as i32 + turns)
+        // Most turns are constants, and then this is one look-up and no division.
+        const TWICE: &[Port; 12] = &{
+            let [a, b, c, d, e, f] = Port::ALL;
+            [a, b, c, d, e, f, a, b, c, d, e, f]
+        };
+        TWICE[self.index() + turns.rem_euclid(6) as usize]
     }
 
     /// The port on the other side.
