@@ -1,6 +1,27 @@
 //! From a simply connected start to one, two or three straight lines.
+//!
+//! *Mobile RAM and Shape Formation by Programmable Particles* (arXiv 2002.03384) only names these phases, so the
+//! rules here are this project's own. Each file is one phase, and says why its messages are safe from being replaced
+//! or lost. A particle enters a phase when mail calls it there, and forgets what only the earlier ones needed.
 
-use amoebot_model::{Actions, Mail, Port, Protocol, View};
+mod council;
+mod election;
+mod erosion;
+mod forest;
+mod handedness;
+mod message;
+mod ports;
+mod straightening;
+
+use amoebot_model::{Actions, Mail, Port, Protocol, Role, View};
+
+use election::Election;
+use erosion::Erosion;
+use forest::Forest;
+use handedness::Handedness;
+pub use message::Message;
+use ports::PortSet;
+use straightening::Straightening;
 
 /// Erosion, forest, handedness agreement, election and straightening, by messages alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,49 +42,164 @@ impl Lines {
 }
 
 /// A particle's place in a finished line.
+///
+/// Direction `d` is the port `forward.turned(if mirrored { -d } else { d })`, and all particles count in the same
+/// sense. A second leader is in direction 3 from the first, and a third is in direction 2.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Seat {
     /// Points along the line, away from the leader.
     pub forward: Port,
     /// Whether the agreed sense of rotation is the one in which this particle's port numbers fall.
     pub mirrored: bool,
-    /// The number of lines. Only a leader knows it.
+    /// The number of lines in a leader, and 0 in the others, which never learn it.
     pub leaders: u8,
     /// Whether this particle is the leader of its line.
     pub leads: bool,
 }
 
 /// A particle's memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct State(Option<Seat>);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct State(Phase);
 
 impl State {
     /// The particle's place, once it has nothing more to do for its line.
+    ///
+    /// A particle with a seat is idle whatever it sees, and is sent nothing. A leader gets its seat last in its line,
+    /// and only when all lines are complete. The other leaders get theirs even if this line then moves away.
+    #[inline]
     pub fn seat(&self) -> Option<Seat> {
-        self.0
+        match self.0 {
+            Phase::Seated(seat) => Some(seat),
+            _ => None,
+        }
     }
 }
 
 impl From<Seat> for State {
     /// The state in which a particle with this seat rests.
     fn from(seat: Seat) -> Self {
-        Self(Some(seat))
+        Self(Phase::Seated(seat))
     }
 }
 
-/// What neighbours tell each other.
+impl std::fmt::Debug for State {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Message(u8);
+enum Phase {
+    Erosion(Erosion),
+    Forest(Forest),
+    Handedness(Handedness),
+    Election(Election),
+    Straightening(Straightening),
+    Seated(Seat),
+}
+
+macro_rules! phase_from {
+    ($($phase:ident),*) => {$(
+        impl From<$phase> for Phase {
+            #[inline]
+            fn from(state: $phase) -> Self {
+                Self::$phase(state)
+            }
+        }
+    )*};
+}
+
+phase_from!(Erosion, Forest, Handedness, Election, Straightening);
+
+/// What a particle is given in one activation, and what it does.
+struct Activation<'a> {
+    view: View,
+    mail: &'a Mail<Message>,
+    actions: &'a mut Actions<Message>,
+    straighten: bool,
+}
+
+impl Activation<'_> {
+    /// The ports with a message that is `wanted`.
+    #[inline]
+    fn senders(&self, wanted: impl Fn(Message) -> bool) -> PortSet {
+        Port::ALL.into_iter().filter(|&port| self.mail.get(port).is_some_and(&wanted)).collect()
+    }
+
+    #[inline]
+    fn has(&self, wanted: Message) -> bool {
+        !self.senders(|message| message == wanted).is_empty()
+    }
+
+    #[inline]
+    fn send(&mut self, port: Port, message: Message) {
+        self.actions.send(port, message);
+    }
+
+    fn send_all(&mut self, ports: PortSet, message: Message) {
+        ports.iter().for_each(|port| self.send(port, message));
+    }
+}
 
 impl Protocol for Lines {
     type State = State;
     type Message = Message;
 
     const PHASES: &'static [&'static str] = &["erosion", "forest", "handedness", "election", "straightening"];
+    const KINDS: &'static [&'static str] = Message::KINDS;
 
     fn initial(&self) -> State {
-        State(None)
+        State(Erosion::Start.into())
     }
 
-    fn activate(&self, _: &mut State, _: View, _: &Mail<Message>, _: &mut Actions<Message>) {}
+    #[inline]
+    fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
+        let now = &mut Activation { view, mail, actions, straighten: self.straighten };
+        state.0 = match state.0 {
+            Phase::Erosion(erosion) => erosion.step(now),
+            Phase::Forest(forest) => forest.step(now),
+            Phase::Handedness(handedness) => handedness.step(now),
+            Phase::Election(election) => election.step(now),
+            Phase::Straightening(straightening) => straightening.step(now),
+            seated @ Phase::Seated(_) => seated,
+        };
+    }
+
+    #[inline]
+    fn waits(&self, state: &State) -> bool {
+        match &state.0 {
+            Phase::Erosion(erosion) => erosion.waits(),
+            Phase::Handedness(handedness) => handedness.waits(),
+            Phase::Straightening(straightening) => straightening.waits(),
+            Phase::Forest(_) | Phase::Election(_) | Phase::Seated(_) => true,
+        }
+    }
+
+    #[inline]
+    fn phase(&self, state: &State) -> usize {
+        match state.0 {
+            Phase::Erosion(_) => 0,
+            Phase::Forest(_) => 1,
+            Phase::Handedness(_) => 2,
+            Phase::Election(_) => 3,
+            Phase::Straightening(_) | Phase::Seated(_) => 4,
+        }
+    }
+
+    #[inline]
+    fn kind(&self, message: &Message) -> usize {
+        message.kind()
+    }
+
+    fn role(&self, state: &State) -> Role {
+        match state.0 {
+            Phase::Erosion(Erosion::Start | Erosion::Undecided { .. }) => Role::Undecided,
+            Phase::Forest(forest) if forest.is_root() => Role::Candidate,
+            Phase::Handedness(handedness) if handedness.is_root() => Role::Candidate,
+            Phase::Election(Election::Standing { .. }) => Role::Candidate,
+            Phase::Election(Election::Elected) | Phase::Seated(Seat { leads: true, .. }) => Role::Leader,
+            Phase::Straightening(straightening) => straightening.role(),
+            _ => Role::Follower,
+        }
+    }
 }

@@ -1,0 +1,99 @@
+//! What `State::seat` promises to the protocols that go on from the lines.
+
+use amoebot_model::{
+    Actions, Activation, Direction, Layout, Mail, Node, Observer, Particle, Port, Ports, Protocol, Start, Stop, View,
+    goal, run,
+};
+use amoebot_protocols::lines::{Lines, Message, Seat, State};
+
+use crate::{SCHEDULERS, settings, straighten};
+
+fn port(seat: Seat, direction: i32) -> Port {
+    seat.forward.turned(if seat.mirrored { -direction } else { direction })
+}
+
+/// Small starts under many schedules. Those that are nearly symmetric give several leaders that are out of step.
+fn cases() -> impl Iterator<Item = (Start, &'static str, u64)> {
+    (0..420).map(|seed| {
+        let (layout, k) = [(Layout::Blob, 1), (Layout::Symmetric2, 2), (Layout::Symmetric3, 3)][seed % 3];
+        let scheduler = if seed % 2 == 0 { "bernoulli:0.9" } else { SCHEDULERS[seed % SCHEDULERS.len()] };
+        (Start::generate(layout, k * (1 + seed % 5), Ports::Symmetric, seed as u64).unwrap(), scheduler, seed as u64)
+    })
+}
+
+/// Whether the particles form lines, and their seats say where in them they are.
+pub fn seats_are_true(particles: &[Particle<State>]) -> bool {
+    let seated: Option<Vec<_>> = particles.iter().map(|p| Some((p, p.state.seat()?))).collect();
+    let Some(seated) = seated else { return false };
+    let leaders: Vec<Node> = seated.iter().filter(|(_, seat)| seat.leads).map(|(p, _)| p.head).collect();
+    let clockwise = |(p, seat): &(&Particle<State>, Seat)| p.labelling.clockwise != seat.mirrored;
+    let in_place = |&(p, seat): &(&Particle<State>, Seat)| {
+        let forward = |p: &Particle<State>, seat: Seat| -> Direction { p.labelling.direction(seat.forward) };
+        if seat.leads {
+            usize::from(seat.leaders) == leaders.len()
+                && [3, 2].iter().take(leaders.len() - 1).all(|&peer| leaders.contains(&p.at(port(seat, peer))))
+        } else {
+            seated.iter().any(|&(q, behind)| q.head == p.at(port(seat, 3)) && forward(q, behind) == forward(p, seat))
+        }
+    };
+    goal::lines(particles, &leaders)
+        && seated.iter().all(|particle| clockwise(particle) == clockwise(&seated[0]) && in_place(particle))
+}
+
+/// Checks the order in which seats are taken.
+struct Usher(Vec<Particle<State>>);
+
+impl Observer<Lines> for Usher {
+    fn activation(&mut self, _: u64, activation: &Activation<State, Message>) {
+        let before = std::mem::replace(&mut self.0[activation.particle], activation.after);
+        assert_eq!(before.state.seat(), None, "a seated particle had mail or acted");
+        if activation.after.state.seat().is_some_and(|seat| seat.leads) {
+            let leaders = goal::leaders(&Lines::line_formation(), &self.0).unwrap();
+            assert!(goal::lines(&self.0, &leaders));
+            assert!(self.0.iter().all(|particle| particle.state.seat().is_some() || leaders.contains(&particle.head)));
+        }
+    }
+}
+
+#[test]
+fn seats_are_true_and_leaders_sit_last() {
+    let mut seen = [0; 3];
+    for (start, scheduler, seed) in cases() {
+        let mut usher = Usher(start.particles(Lines::line_formation().initial()).collect());
+        let (k, ending) = straighten(&start, &settings(scheduler, seed), &mut usher);
+        assert!(seats_are_true(&ending.particles), "{ending:#?}");
+        seen[k - 1] += 1;
+    }
+    assert!(seen.iter().all(|&runs| runs >= 20), "{seen:?}");
+}
+
+/// Line formation, after which each leader leaves its node as soon as it has a seat.
+pub struct Deserters;
+
+impl Protocol for Deserters {
+    /// The state in the lines, and whether the particle has left.
+    type State = (State, bool);
+    type Message = Message;
+
+    fn initial(&self) -> Self::State {
+        (Lines::line_formation().initial(), false)
+    }
+
+    fn activate(&self, (state, left): &mut Self::State, view: View, mail: &Mail<Message>, out: &mut Actions<Message>) {
+        Lines::line_formation().activate(state, view, mail, out);
+        match state.seat() {
+            Some(seat) if seat.leads && !std::mem::replace(left, true) => out.expand(port(seat, 5)),
+            Some(_) if view.is_expanded() => out.contract(),
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn all_get_their_seats_though_the_first_leader_leaves_at_once() {
+    for (start, scheduler, seed) in cases() {
+        let ending = run(&Deserters, &start, &settings(scheduler, seed), &mut ());
+        assert_eq!(ending.stop, Stop::Silent);
+        assert!(ending.particles.iter().all(|particle| particle.state.0.seat().is_some()), "{ending:#?}");
+    }
+}
