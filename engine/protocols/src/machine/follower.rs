@@ -47,6 +47,11 @@ impl Follower {
         Self { rank, duty: Duty::Rest }
     }
 
+    #[inline]
+    pub(super) fn waits(&self) -> bool {
+        matches!(self.duty, Duty::Rest | Duty::Towing)
+    }
+
     /// Returns the particle's new job, if it has one.
     pub(super) fn activate(&mut self, code: &Code, memory: &mut Memory, turn: &mut Turn<'_>) -> Option<Job> {
         if let Some((from, order)) = turn.mail

@@ -70,8 +70,8 @@ enum Step {
     CountedAhead,
     /// Waits for the trail's carry.
     CountedBehind,
-    /// Goes back to the front, knowing whether the counter overflowed.
-    Resuming(bool),
+    /// Goes back to the front, for the next push.
+    Resuming,
 
     /// Waits for the reply that ends the task.
     Waiting,
@@ -104,11 +104,17 @@ impl Leader {
         self.step == Step::Begin
     }
 
+    #[inline]
+    pub(super) fn waits(&self) -> bool {
+        use Step::{Asked, CountedAhead, CountedBehind, Drawn, Enlisting, Ordered, Pulling, Waiting};
+        matches!(self.step, Enlisting | Ordered | Asked | Pulling(_) | Drawn | CountedAhead | CountedBehind | Waiting)
+    }
+
     /// Walks on, if it is in the middle of a gap. This is nearly all that a leader does, so it skips the rest.
     #[inline]
     pub(super) fn stride(&self, turn: &mut Turn<'_>) -> bool {
         match self.step {
-            Step::ToFront | Step::Draw | Step::Resuming(_) => !turn.walk(Forward),
+            Step::ToFront | Step::Draw | Step::Resuming => !turn.walk(Forward),
             Step::ToRear | Step::Return => !turn.walk(Back),
             _ => false,
         }
@@ -226,8 +232,9 @@ impl Leader {
                     Finish(false)
                 }
             }
-            (Step::CountedBehind, Some(Order::Answer(overflow))) => Now(Step::Resuming(overflow)),
-            (Step::Resuming(overflow), _) if turn.walk(Forward) => Finish(overflow),
+            (Step::CountedBehind, Some(Order::Answer(true))) => Finish(true),
+            (Step::CountedBehind, Some(Order::Answer(false))) => Now(Step::Resuming),
+            (Step::Resuming, _) if turn.walk(Forward) => Finish(false),
 
             (Step::Waiting | Step::Drawn, Some(Order::Done)) => Finish(true),
             (Step::Waiting, Some(Order::Answer(answer))) => Finish(answer),

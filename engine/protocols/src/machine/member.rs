@@ -92,6 +92,17 @@ impl Member {
         (self.job, self.phase) = (job.unwrap_or(self.job), turn.phase);
     }
 
+    /// Whether it is idle until mail comes, whatever it sees.
+    #[inline]
+    pub(super) fn waits(&self) -> bool {
+        match &self.job {
+            Job::Leader(leader) => leader.waits(),
+            Job::Follower(follower) => follower.waits(),
+            Job::Settled(None) | Job::Gone => true,
+            Job::Settled(Some(_)) | Job::Traveller(_) | Job::Escort(_) => false,
+        }
+    }
+
     pub(super) fn role(&self) -> Role {
         match self.job {
             Job::Leader(_) => Role::Leader,

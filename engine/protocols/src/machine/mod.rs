@@ -20,7 +20,7 @@ mod turn;
 use std::fmt;
 use std::str::FromStr;
 
-use amoebot_model::{Actions, Mail, Motion, Protocol, Role, View};
+use amoebot_model::{Actions, Mail, Motion, Port, Protocol, Role, View};
 use amoebot_ram::Routine;
 
 pub use self::code::{Code, Pc, Successor, Task};
@@ -116,6 +116,14 @@ impl State {
         }
     }
 
+    /// The port along which the particle's line leads away from the centre.
+    pub fn forward(&self) -> Option<Port> {
+        match self {
+            Self::Lines(state) => state.seat().map(|seat| seat.forward),
+            Self::Machine(member) => Some(member.frame.forward),
+        }
+    }
+
     /// Whether this is a leader that has finished one task and not begun the next.
     pub fn is_between_tasks(&self) -> bool {
         matches!(self, Self::Machine(Member { job: Job::Leader(leader), .. }) if leader.is_between_tasks())
@@ -205,6 +213,12 @@ impl ShapeFormation {
     }
 }
 
+impl AsRef<Self> for ShapeFormation {
+    fn as_ref(&self) -> &Self {
+        self
+    }
+}
+
 const LINES: Lines = Lines::line_formation();
 
 const fn joined<const N: usize>(first: &[&'static str], second: &[&'static str]) -> [&'static str; N] {
@@ -233,6 +247,14 @@ impl Protocol for ShapeFormation {
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
         if !matches!(state, State::Machine(member) if member.stride(view, actions)) {
             self.deliberate(state, view, mail, actions);
+        }
+    }
+
+    #[inline]
+    fn waits(&self, state: &State) -> bool {
+        match state {
+            State::Lines(state) => state.seat().map_or_else(|| LINES.waits(state), |seat| !seat.leads),
+            State::Machine(member) => member.waits(),
         }
     }
 
