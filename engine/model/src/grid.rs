@@ -180,6 +180,34 @@ impl<const LOG: u32> Grid<LOG> {
         self.owners[cell.0 as usize] = owner;
     }
 
+    /// Who entered each neighbour of `cell` last, by direction.
+    #[inline(always)]
+    pub(crate) fn owners_around(&self, cell: Cell) -> [u32; 6] {
+        if Self::is_on_rim(cell) {
+            return self.owners_around_rim(cell);
+        }
+        let side = Self::SIDE as usize;
+        let block = &self.owners[cell.0 as usize - side..][..=2 * side];
+        [block[side + 1], block[2 * side], block[2 * side - 1], block[side - 1], block[0], block[1]]
+    }
+
+    #[inline(never)]
+    fn owners_around_rim(&self, cell: Cell) -> [u32; 6] {
+        Direction::ALL.map(|direction| self.owner(self.step(cell, direction)))
+    }
+
+    #[inline(always)]
+    fn is_on_rim(cell: Cell) -> bool {
+        let (_, x, y) = Self::split(cell);
+        x.wrapping_sub(1).max(y.wrapping_sub(1)) >= Self::SIDE - 2
+    }
+
+    /// The cell of `node`, if its tile exists.
+    pub(crate) fn find(&self, node: Node) -> Option<Cell> {
+        let tile = *self.tiles.get(&Self::place(node))?;
+        Some(Self::join(tile, node.x.wrapping_add(Self::OFFSET) as u32, node.y.wrapping_add(Self::OFFSET) as u32))
+    }
+
     /// The neighbourhood of `cell`, whose tile must exist.
     #[inline(always)]
     pub(crate) fn around(&self, cell: Cell) -> Around {

@@ -11,6 +11,8 @@ pub(crate) enum Purpose {
     Layout = 1,
     Ports = 2,
     Schedule = 3,
+    Coins = 16,
+    Object = 17,
 }
 
 /// One stream of random numbers.

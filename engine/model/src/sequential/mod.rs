@@ -1,1 +1,61 @@
 //! The sequential model, in which one particle acts at a time.
+//!
+//! It is stronger than the paper's model: a particle reads and writes its neighbours' memory, hands nodes over,
+//! contracts to either end, tosses coins and feels static objects. It still has no coordinates and no identity.
+//!
+//! ```
+//! use amoebot_model::sequential::{self, Amoebot, End, Protocol};
+//! use amoebot_model::{Layout, Ports, Scheduler, Settings, Start};
+//!
+//! /// The seed knows a rumour, and everybody who hears it remembers it.
+//! struct Rumour;
+//!
+//! impl Protocol for Rumour {
+//!     type State = bool;
+//!
+//!     fn initial(&self) -> bool {
+//!         false
+//!     }
+//!
+//!     fn seed(&self) -> bool {
+//!         true
+//!     }
+//!
+//!     fn activate(&self, me: &mut impl Amoebot<bool>) {
+//!         if !me.state() && !me.ports_where(End::Head, |knows| knows).is_empty() {
+//!             me.set_state(true);
+//!         }
+//!     }
+//! }
+//!
+//! let start = Start::generate(Layout::Blob, 100, Ports::Random, 1)?;
+//! let settings = Settings { scheduler: Scheduler::Uniform, ..Settings::default() };
+//! let ending = sequential::run(&Rumour, &start, &settings, &mut ())?;
+//! assert_eq!(ending.system.count(|knows| knows), 100);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod active;
+mod draws;
+mod layouts;
+mod local;
+mod observer;
+mod port_set;
+mod protocol;
+mod reference;
+mod rounds;
+mod run;
+mod sleep;
+mod system;
+mod tuned;
+
+#[cfg(test)]
+mod tests;
+
+pub use layouts::{porous, wall};
+pub use local::{Amoebot, Around, End, Neighbour};
+pub use observer::{Measure, Observer, Sample, Series};
+pub use port_set::PortSet;
+pub use protocol::{Goal, Object, Protocol};
+pub use run::{Ending, Refusal, accepts, run};
+pub use system::System;

@@ -1,0 +1,210 @@
+//! The random choices of a run: who acts in each stage, and how its coins fall.
+//!
+//! Neither depends on what the particles did before, so a stepper that leaves out idle activations still gives the
+//! very run that a plain one gives.
+
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use super::{PortSet, Refusal};
+use crate::random::{Purpose, Random};
+use crate::{Port, Scheduler};
+
+/// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
+const BATCH: usize = 1024;
+/// Generators run side by side, one in each lane of a vector register.
+const LANES: usize = 8;
+
+/// The active particle of each stage in turn. Every index that it gives is below `n`.
+pub(super) struct Turns {
+    order: Order,
+    n: u32,
+    batch: Vec<u32>,
+    used: usize,
+}
+
+enum Order {
+    RoundRobin { next: u32 },
+    Permutation(Random),
+    Uniform(Lanes),
+}
+
+impl Turns {
+    pub(super) fn new(scheduler: Scheduler, n: u32, seed: u64) -> Result<Self, Refusal> {
+        let mut random = Random::new(seed, Purpose::Schedule);
+        let order = match scheduler {
+            Scheduler::RoundRobin => Order::RoundRobin { next: 0 },
+            Scheduler::Permutation => Order::Permutation(random),
+            Scheduler::Uniform => Order::Uniform(Lanes::new(&mut random)),
+            other => return Err(Refusal::Concurrent(other)),
+        };
+        Ok(Self { order, n, batch: Vec::new(), used: 0 })
+    }
+
+    /// The particles of the next stages: at least one and at most `most`.
+    #[inline(always)]
+    pub(super) fn take(&mut self, most: u64) -> &[u32] {
+        while self.used == self.batch.len() {
+            self.refill();
+        }
+        let from = self.used;
+        self.used += ((self.batch.len() - from) as u64).min(most) as usize;
+        &self.batch[from..self.used]
+    }
+
+    /// Always inlined, so that it is compiled with the vector instructions of the stepper that calls it.
+    #[inline(always)]
+    fn refill(&mut self) {
+        let (n, batch) = (self.n, &mut self.batch);
+        self.used = 0;
+        match &mut self.order {
+            Order::RoundRobin { next } => {
+                batch.clear();
+                while batch.len() < BATCH {
+                    let end = n.min(*next + BATCH as u32);
+                    batch.extend(*next..end);
+                    *next = end % n;
+                }
+            }
+            Order::Permutation(random) => {
+                batch.clear();
+                batch.extend(0..n);
+                random.shuffle(batch);
+            }
+            Order::Uniform(lanes) => {
+                batch.resize(BATCH, 0);
+                lanes.fill(batch);
+                // Lemire's method: without these few words, each particle has exactly as many as any other.
+                let surplus = n.wrapping_neg() % n;
+                if batch.iter().fold(u32::MAX, |least, word| least.min(word.wrapping_mul(n))) < surplus {
+                    batch.retain(|word| word.wrapping_mul(n) >= surplus);
+                }
+                for word in batch {
+                    *word = ((u64::from(*word) * u64::from(n)) >> 32) as u32;
+                }
+            }
+        }
+    }
+}
+
+/// Eight xoshiro128++ generators, stored word by word so that the compiler steps them all at once.
+struct Lanes([[u32; LANES]; 4]);
+
+impl Lanes {
+    fn new(random: &mut Random) -> Self {
+        Self([[(); LANES]; 4].map(|words| words.map(|()| random.bits() as u32)))
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, words: &mut [u32]) {
+        let [mut a, mut b, mut c, mut d] = self.0;
+        for words in words.as_chunks_mut::<LANES>().0 {
+            for lane in 0..LANES {
+                words[lane] = a[lane].wrapping_add(d[lane]).rotate_left(7).wrapping_add(a[lane]);
+                let shifted = b[lane] << 9;
+                c[lane] ^= a[lane];
+                d[lane] ^= b[lane];
+                b[lane] ^= c[lane];
+                a[lane] ^= d[lane];
+                c[lane] ^= shifted;
+                d[lane] = d[lane].rotate_left(11);
+            }
+        }
+        self.0 = [a, b, c, d];
+    }
+}
+
+/// The coins of one activation: a function of the seed and the stage alone.
+pub(super) struct Coins {
+    stream: SplitMix64,
+    /// Whether a toss could have come out in more than one way. Such an activation is never idle.
+    pub(super) mattered: bool,
+}
+
+impl Coins {
+    /// What [`Coins::new`] needs of a run's seed.
+    pub(super) fn key(seed: u64) -> u64 {
+        Random::new(seed, Purpose::Coins).bits()
+    }
+
+    #[inline(always)]
+    pub(super) fn new(key: u64, stage: u64) -> Self {
+        // An odd multiplier other than SplitMix64's own step, so that one stage does not repeat the next one's coins.
+        let state = key.wrapping_add(stage.wrapping_mul(0xd134_2543_de82_ef95));
+        Self { stream: SplitMix64::from_seed(state.to_le_bytes()), mattered: false }
+    }
+
+    #[inline(always)]
+    pub(super) fn roll(&mut self, wanted: PortSet) -> Option<Port> {
+        self.mattered |= !wanted.is_empty();
+        let port = Port::ALL[(((self.stream.next_u64() >> 8) * 6) >> 56) as usize];
+        wanted.contains(port).then_some(port)
+    }
+
+    #[inline(always)]
+    pub(super) fn chance(&mut self, probability: f64) -> bool {
+        self.mattered |= (probability > 0.0) & (probability < 1.0);
+        ((self.stream.next_u64() >> 11) as i64 as f64) < probability * (1u64 << 53) as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand_xoshiro::Xoshiro128PlusPlus;
+
+    use super::*;
+
+    fn first(scheduler: Scheduler, n: u32, stages: usize) -> Vec<u32> {
+        let mut turns = Turns::new(scheduler, n, 1).unwrap();
+        (0..stages).map(|_| turns.take(1)[0]).collect()
+    }
+
+    /// Pearson's statistic for `values` against the uniform distribution on `0..kinds`.
+    fn chi_squared(values: impl Iterator<Item = usize>, kinds: usize) -> f64 {
+        let mut counts = vec![0.0; kinds];
+        values.for_each(|value| counts[value] += 1.0);
+        let expected = counts.iter().sum::<f64>() / kinds as f64;
+        counts.iter().map(|count| (count - expected).powi(2) / expected).sum()
+    }
+
+    #[test]
+    fn each_lane_is_the_librarys_xoshiro() {
+        let Lanes(state) = Lanes::new(&mut Random::new(5, Purpose::Schedule));
+        let mut words = [0; 10 * LANES];
+        Lanes(state).fill(&mut words);
+        for lane in 0..LANES {
+            let seed: Vec<u8> = state.iter().flat_map(|word| word[lane].to_le_bytes()).collect();
+            let mut library = Xoshiro128PlusPlus::from_seed(seed.try_into().unwrap());
+            assert!(words.iter().skip(lane).step_by(LANES).all(|&word| word == library.next_u32()));
+        }
+    }
+
+    #[test]
+    fn uniform_has_no_bias_where_a_quarter_of_the_words_are_surplus() {
+        let draws = first(Scheduler::Uniform, 3 << 30, 30_000);
+        assert!(chi_squared(draws.iter().map(|&draw| draw as usize % 3), 3) < 14.0);
+    }
+
+    #[test]
+    fn every_round_of_the_fair_orders_has_each_particle_once() {
+        for (scheduler, n) in [(Scheduler::RoundRobin, 7), (Scheduler::RoundRobin, 1500), (Scheduler::Permutation, 7)] {
+            for round in first(scheduler, n, 10_500).chunks_mut(n as usize) {
+                assert!(scheduler == Scheduler::Permutation || round.is_sorted());
+                round.sort();
+                assert!(round.iter().copied().eq(0..n));
+            }
+        }
+    }
+
+    #[test]
+    fn dice_are_independent_within_a_stage_and_between_stages() {
+        let key = Coins::key(1);
+        let roll = |coins: &mut Coins| coins.roll(PortSet::ALL).unwrap().index();
+        let triples = (0..100_000).map(|pair| {
+            let (mut this, mut next) = (Coins::new(key, 2 * pair), Coins::new(key, 2 * pair + 1));
+            roll(&mut this) * 36 + roll(&mut this) * 6 + roll(&mut next)
+        });
+        // 215 degrees of freedom: the mean is 215 and the standard deviation 21.
+        assert!((150.0..290.0).contains(&chi_squared(triples, 216)));
+    }
+}

@@ -1,0 +1,92 @@
+//! Watching a run of the sequential model, and sampling its measures.
+
+use super::{Protocol, System};
+use crate::Particle;
+
+/// Is told what happens in a run, and has no effect on it. `()` watches nothing and costs nothing.
+pub trait Observer<S> {
+    /// Shows the configuration after `stage`: first for stage 0, then for the stage that the previous call returned.
+    /// That may lie a little past the run's end, since silence takes a while to notice.
+    fn inspect(&mut self, _stage: u64, _system: &System<S>) -> Option<u64> {
+        None
+    }
+
+    /// Whether to call [`changed`](Self::changed), which slows the run. The answer must not change during a run.
+    fn watches(&self) -> bool {
+        false
+    }
+
+    /// A particle that the activation of `stage` moved or wrote to, as it is afterwards. They come in index order.
+    fn changed(&mut self, _stage: u64, _index: usize, _particle: Particle<S>) {}
+
+    /// Shows the final configuration, with the number of stages that the run counts.
+    fn ended(&mut self, _stages: u64, _system: &System<S>) {}
+}
+
+impl<S> Observer<S> for () {}
+
+/// A number that the host reads off a configuration.
+#[derive(Clone, Copy, Debug)]
+pub struct Measure<S> {
+    /// Its name in tables and figures.
+    pub name: &'static str,
+    /// Its value.
+    pub of: fn(&System<S>) -> f64,
+}
+
+impl<S: Copy> Measure<S> {
+    /// `3n - 3 -` [`adjacent_pairs`](System::adjacent_pairs): the length of the boundary, if there is no hole or gap.
+    pub const PERIMETER: Self =
+        Self { name: "perimeter", of: |system| (3 * system.n() - 3) as f64 - system.adjacent_pairs() as f64 };
+}
+
+/// One measure at one stage.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sample {
+    /// The stage after which it was taken.
+    pub stage: u64,
+    /// The measure's name.
+    pub measure: &'static str,
+    /// Its value.
+    pub value: f64,
+}
+
+/// Records a protocol's measures at stage 0, at about 35 round stages in each power of ten, and at the end.
+///
+/// The stages depend on n alone, so runs can be averaged. They are at least n stages apart, to keep the cost small.
+#[derive(Clone, Debug)]
+pub struct Series<S: 'static> {
+    measures: &'static [Measure<S>],
+    samples: Vec<Sample>,
+}
+
+impl<S> Series<S> {
+    /// An empty series of the measures of `protocol`.
+    pub fn new<P: Protocol<State = S>>(_protocol: &P) -> Self {
+        Self { measures: P::MEASURES, samples: Vec::new() }
+    }
+
+    /// The samples, in order of stage.
+    pub fn into_samples(self) -> Vec<Sample> {
+        self.samples
+    }
+
+    fn sample(&mut self, stage: u64, system: &System<S>) {
+        let sample = |measure: &Measure<S>| Sample { stage, measure: measure.name, value: (measure.of)(system) };
+        self.samples.extend(self.measures.iter().map(sample));
+    }
+}
+
+impl<S: Copy> Observer<S> for Series<S> {
+    fn inspect(&mut self, stage: u64, system: &System<S>) -> Option<u64> {
+        self.sample(stage, system);
+        let mut round_numbers = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
+        let gap = round_numbers.find(|&gap| gap >= system.n() as u64 && gap.saturating_mul(25) > stage)?;
+        (stage / gap + 1).checked_mul(gap)
+    }
+
+    fn ended(&mut self, stages: u64, system: &System<S>) {
+        self.samples.retain(|sample| sample.stage < stages);
+        self.sample(stages, system);
+    }
+}

@@ -1,0 +1,149 @@
+//! One run of the sequential model, from a start to its end.
+
+use super::draws::{Coins, Turns};
+use super::reference::Reference;
+use super::tuned::Tuned;
+use super::{Observer, Protocol, System};
+use crate::{Counters, Node, Particle, Scheduler, Settings, Start, Stepper, Stop, Tally};
+
+/// Stages between two looks at the clock.
+const POLL: u64 = 1 << 16;
+
+/// Why a run of the sequential model cannot begin.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum Refusal {
+    #[error(
+        "the scheduler {0} can activate several particles at once, but this protocol belongs to the sequential model, \
+         in which a particle reads and writes its neighbours' memory while they stand still; \
+         use uniform, permutation or round-robin"
+    )]
+    Concurrent(Scheduler),
+    #[error("a saved schedule cannot be played in the sequential model")]
+    Script,
+    #[error("the protocol's object lies on the node {0}, which is already taken")]
+    Overlap(Node),
+}
+
+/// Whether the sequential model can run under `scheduler`.
+pub fn accepts(scheduler: Scheduler) -> Result<(), Refusal> {
+    Turns::new(scheduler, 1, 0).map(drop)
+}
+
+/// How a run ended.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Ending<S> {
+    /// Why.
+    pub stop: Stop,
+    /// Whether the protocol ran its course: it fell silent, or lasted its own [`duration`](Protocol::duration).
+    pub complete: bool,
+    /// What it cost. There is one phase, and there are no messages. A handover is two moves.
+    pub tally: Tally,
+    /// How many activations the stepper computed.
+    pub steps: u64,
+    /// The final configuration.
+    pub system: System<S>,
+}
+
+/// How far a stepper has come.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Progress {
+    /// The last stage that was run, and its round.
+    pub(super) now: Moment,
+    /// The same for the last stage that was not idle.
+    pub(super) busy: Moment,
+    pub(super) moves: u64,
+    pub(super) steps: u64,
+    /// Whether every particle is known to be idle.
+    pub(super) silent: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Moment {
+    pub(super) stage: u64,
+    pub(super) round: u64,
+}
+
+/// What the two steppers have in common.
+pub(super) trait Steps<S> {
+    /// Runs up to stage `until`. It may return earlier, but not without progress.
+    fn advance(&mut self, until: u64, observer: &mut dyn Observer<S>) -> Progress;
+    /// Whether some particle would not be idle now.
+    fn has_work(&self) -> bool;
+    fn system(&mut self) -> &System<S>;
+    fn into_system(self) -> System<S>;
+}
+
+/// Runs `protocol` from `start` until it falls silent or is stopped. Both steppers give the same run for one seed.
+///
+/// # Panics
+/// If the protocol makes a move that the model forbids.
+pub fn run<P: Protocol>(
+    protocol: &P,
+    start: &Start,
+    settings: &Settings,
+    observer: &mut dyn Observer<P::State>,
+) -> Result<Ending<P::State>, Refusal> {
+    if settings.script.is_some() {
+        return Err(Refusal::Script);
+    }
+    let turns = Turns::new(settings.scheduler, start.n() as u32, settings.seed)?;
+    let coins = Coins::key(settings.seed);
+    let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle): (_, Particle<_>)| {
+        particle.labelling.clockwise &= !P::SHARED_HANDEDNESS;
+        if index == 0 {
+            particle.state = protocol.seed();
+        }
+        particle
+    });
+    let object = P::OBJECT.map_or(Vec::new(), |object| object(start.nodes(), settings.seed));
+    let system = System::new(particles, object).map_err(Refusal::Overlap)?;
+    let duration = protocol.duration(start.n());
+    Ok(match settings.stepper {
+        Stepper::Tuned => drive(Tuned::new(protocol, system, turns, coins), duration, settings, observer),
+        Stepper::Reference => drive(Reference::new(protocol, system, turns, coins), duration, settings, observer),
+    })
+}
+
+fn drive<S>(
+    mut stepper: impl Steps<S>,
+    duration: Option<u64>,
+    settings: &Settings,
+    observer: &mut dyn Observer<S>,
+) -> Ending<S> {
+    let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
+    let ends = duration.is_none();
+    let (mut progress, mut inspection, mut poll) = (Progress::default(), Some(0), 0);
+    let stop = loop {
+        let stage = progress.now.stage;
+        if inspection == Some(stage) {
+            inspection = observer.inspect(stage, stepper.system()).filter(|&next| next > stage);
+        }
+        if ends && (progress.silent || stage == limit && !stepper.has_work()) {
+            break Stop::Silent;
+        }
+        if stage == limit {
+            break Stop::Limit;
+        }
+        if stage >= poll {
+            poll = stage.saturating_add(POLL);
+            if let Some(stop) = settings.poll() {
+                break stop;
+            }
+        }
+        progress = stepper.advance(limit.min(poll).min(inspection.unwrap_or(u64::MAX)), observer);
+    };
+    let Moment { stage, round } = if stop == Stop::Silent { progress.busy } else { progress.now };
+    let total = Counters { stages: stage, rounds: round, moves: progress.moves, messages: 0 };
+    let system = stepper.into_system();
+    observer.ended(stage, &system);
+    Ending {
+        stop,
+        complete: stop == Stop::Silent || stop == Stop::Limit && settings.max_stages.is_none(),
+        tally: Tally { total, phases: vec![total], traffic: vec![Vec::new()] },
+        steps: progress.steps,
+        system,
+    }
+}

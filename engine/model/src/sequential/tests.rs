@@ -1,0 +1,231 @@
+//! The two steppers against each other, and against values worked out by hand.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use super::local::rule;
+use super::*;
+use crate::{Layout, Node, Particle, Port, Ports, Scheduler, Settings, Start, Stepper, Stop};
+
+const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
+const SCHEDULERS: [Scheduler; 3] = [Scheduler::Uniform, Scheduler::Permutation, Scheduler::RoundRobin];
+
+/// An arbitrary program that uses every sense and every action. It acts in one of `laziness` situations.
+struct Arbitrary<const WALL: bool> {
+    salt: u64,
+    laziness: u64,
+}
+
+impl<const WALL: bool> Arbitrary<WALL> {
+    fn hash(&self, value: impl Hash) -> u64 {
+        BuildHasherDefault::<DefaultHasher>::new().hash_one((self.salt, value))
+    }
+}
+
+impl<const WALL: bool> Protocol for Arbitrary<WALL> {
+    type State = u8;
+
+    const SHARED_HANDEDNESS: bool = WALL;
+    const OBJECT: Option<Object> = if WALL { Some(wall) } else { None };
+    const MEASURES: &'static [Measure<u8>] = &[Measure::PERIMETER];
+
+    fn initial(&self) -> u8 {
+        1
+    }
+
+    fn seed(&self) -> u8 {
+        2
+    }
+
+    fn activate(&self, me: &mut impl Amoebot<u8>) {
+        let own = self.hash((me.state(), me.tail()));
+        let (end, port) = ([End::Head, End::Tail][own as usize % 2], Port::ALL[own as usize / 2 % 6]);
+        let seen = match me.state() % 4 {
+            0 => own,
+            1 => self.hash((own, me.look(end))),
+            2 => self.hash((own, me.read(end, port))),
+            _ => self.hash((own, me.ports_where(end, |state| state % 3 == 0))),
+        };
+        if seen % self.laziness != 0 {
+            return;
+        }
+        let [action, state, first, ..] = self.hash(seen).to_le_bytes();
+        let around = me.look(end);
+        let pick = |ports: PortSet| ports.iter().cycle().nth(first.into());
+        match (action % 8, me.tail()) {
+            (0 | 1, None) => me.roll(around.free()).into_iter().for_each(|port| me.expand(port)),
+            (0, Some(_)) => me.contract(end),
+            (2 | 3, None) => pick(around.expanded()).into_iter().for_each(|port| me.push(port)),
+            (2 | 3, Some(_)) => pick(around.contracted()).into_iter().for_each(|port| me.pull(end, port)),
+            (4 | 5, _) => pick(around.particles()).into_iter().for_each(|port| me.write(end, port, state % 32)),
+            _ => {}
+        }
+        if me.chance(f64::from(first % 3) / 2.0) {
+            me.set_state(self.hash((seen, me.look(End::Head), me.look(End::Tail))) as u8 % 32);
+        }
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+struct Changes(Vec<(u64, usize, Particle<u8>)>);
+
+impl Observer<u8> for Changes {
+    fn watches(&self) -> bool {
+        true
+    }
+
+    fn changed(&mut self, stage: u64, index: usize, particle: Particle<u8>) {
+        self.0.push((stage, index, particle));
+    }
+}
+
+fn settings(scheduler: Scheduler, stepper: Stepper, max_stages: Option<u64>) -> Settings {
+    Settings { scheduler, stepper, max_stages, ..Settings::default() }
+}
+
+fn line(n: usize) -> Start {
+    Start::generate(Layout::Line, n, Ports::Aligned, 0).unwrap()
+}
+
+/// Compares the steppers on one case, and gives why it ended and whether the tuned stepper left out any activation.
+fn compare<P: Protocol<State = u8>>(protocol: &P, seed: u64) -> (Stop, bool) {
+    let layout = [Layout::Blob, Layout::Line, Layout::Tree, Layout::Spiral][seed as usize % 4];
+    // Astride the corner of four tiles.
+    let nodes = layout.nodes(1 + seed as usize * 7 % 150, seed).unwrap();
+    let nodes = nodes.iter().map(|node| Node::new(node.x + 15, node.y - 16)).collect();
+    let start = Start::new(nodes, Ports::Random, seed).unwrap();
+    let [tuned, reference] = STEPPERS.map(|stepper| {
+        let settings = Settings { seed, ..settings(SCHEDULERS[seed as usize % 3], stepper, Some(5000)) };
+        let (mut series, mut changes) = (Series::new(protocol), Changes::default());
+        let ending = run(protocol, &start, &settings, &mut series).unwrap();
+        assert_eq!(run(protocol, &start, &settings, &mut changes).unwrap().tally, ending.tally);
+        let particles: Vec<_> = ending.system.particles().collect();
+        let tails: Vec<Node> = particles.iter().map(|it| it.tail.unwrap_or(it.head)).collect();
+        let degrees = tails.iter().flat_map(|tail| tail.neighbours()).filter(|node| tails.contains(node));
+        assert_eq!(2 * ending.system.adjacent_pairs(), degrees.count());
+        (ending.steps, (ending.stop, ending.tally, particles, series.into_samples(), changes))
+    });
+    assert_eq!(tuned.1, reference.1, "seed {seed}");
+    (tuned.1.0, tuned.0 < reference.0)
+}
+
+#[test]
+fn the_steppers_give_the_same_run_of_arbitrary_programs() {
+    let mut kinds = Vec::new();
+    for seed in 0..200 {
+        let (salt, laziness) = (seed, [1, 2, 3, 5, 12][seed as usize % 5]);
+        kinds.push(compare(&Arbitrary::<false> { salt, laziness }, seed));
+        kinds.push(compare(&Arbitrary::<true> { salt, laziness }, seed));
+    }
+    for kind in [(Stop::Silent, false), (Stop::Limit, false), (Stop::Limit, true)] {
+        assert!(kinds.iter().filter(|&&it| it == kind).count() >= 10, "too few cases of {kind:?}");
+    }
+}
+
+/// The seed's token walks to port 0 and stops at the end.
+struct Token;
+
+impl Protocol for Token {
+    type State = bool;
+
+    fn initial(&self) -> bool {
+        false
+    }
+
+    fn seed(&self) -> bool {
+        true
+    }
+
+    fn activate(&self, me: &mut impl Amoebot<bool>) {
+        if me.state() && me.read(End::Head, Port::new(0)).is_some() {
+            me.write(End::Head, Port::new(0), true);
+            me.set_state(false);
+        }
+    }
+}
+
+#[test]
+fn a_run_ends_with_its_last_busy_stage_even_if_that_is_the_limit() {
+    for stepper in STEPPERS {
+        for (limit, stop, stages) in [(None, Stop::Silent, 9), (Some(9), Stop::Silent, 9), (Some(8), Stop::Limit, 8)] {
+            let ending = run(&Token, &line(10), &settings(Scheduler::RoundRobin, stepper, limit), &mut ()).unwrap();
+            let total = ending.tally.total;
+            assert_eq!((ending.stop, total.stages, total.rounds), (stop, stages, 1));
+            assert_eq!(ending.complete, stop == Stop::Silent);
+            assert!(ending.system.particle(stages as usize).state);
+        }
+    }
+}
+
+#[test]
+fn sleepers_are_not_computed_and_rounds_last_as_long_as_coupon_collecting() {
+    let n = 1000;
+    let ending = run(&Token, &line(n), &settings(Scheduler::Uniform, Stepper::Tuned, None), &mut ()).unwrap();
+    let (stages, rounds) = (ending.tally.total.stages as f64, ending.tally.total.rounds as f64);
+    let round: f64 = (1..=n).map(|left| n as f64 / left as f64).sum();
+    assert!(
+        (stages / 999_000.0 - 1.0).abs() < 0.1 && (stages / rounds / round - 1.0).abs() < 0.05,
+        "{stages} {rounds}"
+    );
+    assert!(ending.steps < 8 * n as u64, "{} steps", ending.steps);
+}
+
+/// On a line of two, makes the moves that its number names.
+struct Rogue(usize);
+
+impl Protocol for Rogue {
+    type State = ();
+
+    fn initial(&self) {}
+
+    fn activate(&self, me: &mut impl Amoebot<()>) {
+        let [east, free] = [Port::new(0), Port::new(1)];
+        match self.0 {
+            0 => me.expand(east),
+            1 => me.expand(free),
+            2 => me.contract(End::Head),
+            3 => me.push(east),
+            4 => me.pull(End::Tail, east),
+            5 => me.write(End::Head, free, ()),
+            _ => {
+                me.expand(free);
+                me.contract(End::Head);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_forbidden_move_names_its_rule() {
+    let rules = [rule::EXPAND, rule::EXPAND, rule::CONTRACT, rule::PUSH, rule::PULL, rule::WRITE, rule::ONE_MOVE];
+    for (number, rule) in rules.into_iter().enumerate() {
+        for stepper in STEPPERS {
+            let settings = settings(Scheduler::RoundRobin, stepper, Some(9));
+            let panic =
+                catch_unwind(AssertUnwindSafe(|| run(&Rogue(number), &line(2), &settings, &mut ()))).unwrap_err();
+            assert_eq!(panic.downcast_ref::<String>().unwrap(), rule);
+        }
+    }
+}
+
+#[test]
+fn a_concurrent_scheduler_is_refused_and_an_interrupt_obeyed() {
+    for scheduler in [Scheduler::Synchronous, Scheduler::Bernoulli(0.5), Scheduler::Symmetric, Scheduler::Laggard(2)] {
+        let refusal = run(&Token, &line(3), &settings(scheduler, Stepper::Tuned, None), &mut ()).unwrap_err();
+        assert_eq!(refusal, Refusal::Concurrent(scheduler));
+    }
+    let interrupt = Some(Arc::new(true.into()));
+    let settings = Settings { interrupt, ..settings(Scheduler::Uniform, Stepper::Tuned, None) };
+    assert_eq!(run(&Token, &line(3), &settings, &mut ()).unwrap().stop, Stop::Interrupted);
+}
+
+#[test]
+fn a_porous_start_is_connected_and_often_has_a_hole() {
+    let mut holed = 0;
+    for (seed, n) in (0..300).zip([1, 3, 200].into_iter().cycle()) {
+        assert_eq!(Start::allowing_holes(porous(n, seed), Ports::Aligned, 0).unwrap().n(), n);
+        holed += usize::from(Start::new(porous(n, seed), Ports::Aligned, 0).is_err());
+    }
+    assert!(holed > 80, "{holed}");
+}
