@@ -1,0 +1,136 @@
+//! The figures that split a whole: stages by phase, runs by leaders, and runs by outcome.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use amoebot_print::{Text, with_commas};
+use amoebot_tables::Outcome;
+
+use super::{Figure, MOST_PAGES, pages, width};
+use crate::chart::{Bar, Shares};
+use crate::study::{Cell, Dimension, Setting, Study, grouped};
+use crate::table::{Row, csv};
+use crate::value::Value;
+
+const BARS_PER_PAGE: usize = 32;
+
+/// A figure of shares, before it is laid out.
+struct Split {
+    name: &'static str,
+    caption: &'static str,
+    label: &'static str,
+    /// The sign and the name of each part.
+    parts: Vec<(String, Text)>,
+    /// The dimensions that name a bar. The others make its heading.
+    naming: &'static [Dimension],
+    /// Each with its setting, its amount of each part, and its note.
+    bars: Vec<(Setting, Vec<f64>, String)>,
+}
+
+impl Split {
+    fn draw(mut self, study: &Study, columns: Option<u8>) -> Vec<Figure> {
+        self.bars.sort_by_cached_key(|bar| bar.0.without(self.naming));
+        let drawn = self.bars.chunks(BARS_PER_PAGE).take(MOST_PAGES).map(|page| {
+            let (mut bars, mut rows) = (Vec::new(), Vec::new());
+            for (setting, amounts, note) in page {
+                let total: f64 = amounts.iter().sum();
+                let shares: Vec<_> = amounts.iter().map(|amount| amount / total).collect();
+                rows.extend(self.parts.iter().zip(&shares).map(|((_, part), share)| {
+                    Row::new(setting)
+                        .data("part", Some(part))
+                        .data("share", Some(Value::from(*share).literal()))
+                        .data("note", Some(note))
+                }));
+                let heading = study.title(&setting.without(self.naming));
+                bars.push(Bar { heading, name: setting.only(self.naming).text(), shares, note: note.as_str().into() });
+            }
+            let is_wide = self.parts.len() > 5 || bars.len() > 16;
+            (Shares { label: self.label, parts: &self.parts, bars: &bars }.svg(width(columns, is_wide)), csv(&rows))
+        });
+        pages(self.name, &self.caption.into(), drawn, self.bars.len().div_ceil(BARS_PER_PAGE))
+    }
+}
+
+pub(super) fn phases(study: &Study, columns: Option<u8>) -> Vec<Figure> {
+    let cells: Vec<_> = study.largest().into_iter().filter(|(_, cell)| cell.phase_shares().count() > 1).collect();
+    let mut names = Vec::new();
+    // The longest list comes first, so that its order holds for the protocols that stop part of the way.
+    for cells in grouped(&cells, |(_, cell)| cell.phases.len()).into_values().rev() {
+        for (phase, _) in cells.iter().flat_map(|(_, cell)| &cell.phases) {
+            if !names.contains(&phase.as_str()) {
+                names.push(phase.as_str());
+            }
+        }
+    }
+    let bar = |&(setting, cell): &(&Setting, &Cell)| {
+        let shares: BTreeMap<_, _> = cell.phase_shares().collect();
+        (
+            setting.clone(),
+            names.iter().map(|name| shares.get(name).copied().unwrap_or(0.0)).collect(),
+            cell.counts.to_string(),
+        )
+    };
+    let split = Split {
+        name: "phases",
+        caption: "Time by phase, at the largest n that finished. The kind of counts stands after each bar.",
+        label: "share of stages",
+        parts: (1..).zip(&names).map(|(number, &name): (u32, _)| (number.to_string(), name.into())).collect(),
+        naming: &[Dimension::SCHEDULER, Dimension::N],
+        bars: cells.iter().map(bar).collect(),
+    };
+    split.draw(study, columns)
+}
+
+/// Drawn for the experiments in which some run ends with several leaders.
+pub(super) fn leaders(study: &Study, columns: Option<u8>) -> Vec<Figure> {
+    let families = grouped(&study.cells, |(setting, _)| setting.experiment().without(&[Dimension::PORTS]));
+    let several =
+        |cells: &Vec<(&Setting, &Cell)>| cells.iter().flat_map(|(_, cell)| cell.leaders.keys()).any(|&k| k > 1);
+    let cells: Vec<_> =
+        families.into_values().filter(several).flatten().filter(|(_, cell)| !cell.leaders.is_empty()).collect();
+    let numbers: BTreeSet<_> = cells.iter().flat_map(|(_, cell)| cell.leaders.keys().copied()).collect();
+    let runs_with = |cell: &Cell| numbers.iter().map(|k| cell.leaders.get(k).copied().unwrap_or(0)).collect();
+    let split = Split {
+        name: "leaders",
+        caption: "Leaders elected under each port labelling, over all n, in the runs that came to an end.",
+        label: "share of runs",
+        parts: numbers
+            .iter()
+            .map(|&k| (k.to_string(), if k == 1 { "1 leader".into() } else { format!("{k} leaders").into() }))
+            .collect(),
+        naming: &[Dimension::PORTS],
+        bars: runs_over_all_n(cells, runs_with),
+    };
+    split.draw(study, columns)
+}
+
+/// Drawn if some run did not finish.
+pub(super) fn outcomes(study: &Study, columns: Option<u8>) -> Vec<Figure> {
+    let outcomes: BTreeSet<_> = study.cells.values().flat_map(|cell| cell.outcomes.keys().copied()).collect();
+    if outcomes.iter().all(|&outcome| outcome == Outcome::Done) {
+        return Vec::new();
+    }
+    let split = Split {
+        name: "outcomes",
+        caption: "How the runs ended, over all n.",
+        label: "share of runs",
+        parts: outcomes.iter().map(|outcome| (outcome.name()[..1].to_uppercase(), outcome.name().into())).collect(),
+        naming: &[Dimension::SCHEDULER],
+        bars: runs_over_all_n(study.cells.iter().collect(), |cell| {
+            outcomes.iter().map(|&outcome| cell.ended(outcome)).collect()
+        }),
+    };
+    split.draw(study, columns)
+}
+
+fn runs_over_all_n(
+    cells: Vec<(&Setting, &Cell)>,
+    runs: impl Fn(&Cell) -> Vec<usize>,
+) -> Vec<(Setting, Vec<f64>, String)> {
+    let bar = |(setting, cells): (Setting, Vec<(&Setting, &Cell)>)| {
+        let by_cell: Vec<_> = cells.iter().map(|(_, cell)| runs(cell)).collect();
+        let sums = (0..by_cell[0].len()).map(|part| by_cell.iter().map(|runs| runs[part] as f64).sum());
+        let total = by_cell.iter().flatten().sum::<usize>() as u64;
+        (setting, sums.collect(), format!("{} run{}", with_commas(total), if total == 1 { "" } else { "s" }))
+    };
+    grouped(cells, |(setting, _)| setting.without(&[Dimension::N])).into_iter().map(bar).collect()
+}

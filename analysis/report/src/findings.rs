@@ -1,0 +1,149 @@
+//! What the numbers say, in sentences.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use amoebot_print::{Text, with_commas};
+use amoebot_tables::{Manifest, Outcome};
+
+use crate::statistics::Law;
+use crate::study::{Datum, Dimension, Setting, Study, curves, grouped, growth, is_measure};
+use crate::value::{Value, percent};
+
+/// Beyond this many experiments, or schedulers in one, the tables have to speak.
+const MOST: usize = 8;
+
+/// Sentences under a heading. Those about the whole study have none.
+pub struct Finding {
+    pub heading: Text,
+    pub sentences: Vec<Text>,
+}
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let separator = if self.heading.is_empty() { "\n" } else { "\n  " };
+        let lines = [&self.heading].into_iter().filter(|heading| !heading.is_empty()).chain(&self.sentences);
+        f.write_str(&lines.map(Text::to_string).collect::<Vec<_>>().join(separator))
+    }
+}
+
+/// `ratios` are those of the stages.
+pub fn findings(study: &Study, manifest: &Manifest, ratios: &[Datum], baseline: &str) -> Vec<Finding> {
+    let mut overall = overall(study, manifest);
+    overall.extend(
+        study.quantities().into_iter().filter(|name| is_measure(name)).filter_map(|name| extremes(study, name)),
+    );
+    let finished = study.means("stages").into_iter().filter(|datum| datum.estimate.is_some());
+    let experiments = grouped(finished, |datum| datum.setting.experiment());
+    if experiments.len() > MOST {
+        overall.push(
+            format!("The first {MOST} of {} experiments follow; the tables have the rest.", experiments.len()).into(),
+        );
+    }
+    let describe = |(experiment, stages): (&Setting, &Vec<Datum>)| {
+        let ratios: Vec<_> = ratios.iter().filter(|ratio| ratio.setting.experiment() == *experiment).cloned().collect();
+        let sentences = [largest(study, stages), laws(stages), relative(&ratios, baseline)];
+        Finding { heading: study.title(experiment), sentences: sentences.into_iter().flatten().collect() }
+    };
+    let overall = Finding { heading: Text::default(), sentences: overall };
+    [overall].into_iter().chain(experiments.iter().take(MOST).map(describe)).collect()
+}
+
+fn overall(study: &Study, manifest: &Manifest) -> Vec<Text> {
+    let (mut outcomes, mut kinds) = (BTreeMap::<_, u64>::new(), BTreeSet::new());
+    for cell in study.cells.values() {
+        cell.outcomes.iter().for_each(|(&outcome, ended)| *outcomes.entry(outcome).or_default() += ended.runs as u64);
+        kinds.extend((!cell.columns.is_empty()).then(|| cell.counts.name()));
+    }
+    let (runs, done) = (study.runs() as u64, outcomes.remove(&Outcome::Done).unwrap_or(0));
+    let others: Vec<_> = outcomes.iter().map(|(outcome, &runs)| format!("{} {outcome}", with_commas(runs))).collect();
+    let mut sentences = vec![match (runs, done) {
+        (0, _) => "The folder holds no runs.".to_owned(),
+        (1, 1) => "The one run reached its goal.".to_owned(),
+        _ if done == runs => format!("All {} runs reached their goal.", with_commas(runs)),
+        _ => format!(
+            "{} of {} runs reached their goal. The others ({}) are in no mean of a counter.",
+            with_commas(done),
+            with_commas(runs),
+            others.join(", ")
+        ),
+    }];
+    if runs < manifest.planned_runs {
+        sentences
+            .push(format!("This is only a part of the plan, which has {} runs.", with_commas(manifest.planned_runs)));
+    }
+    match Vec::from_iter(kinds)[..] {
+        [] => {}
+        [kind] => sentences.push(format!("The counts are {kind}.")),
+        ref kinds => {
+            sentences.push(format!("Some counts are {}; every mark and row says which.", kinds.join(" and some ")))
+        }
+    }
+    sentences.into_iter().map(Text::from).collect()
+}
+
+fn extremes(study: &Study, measure: &str) -> Option<Text> {
+    let mut means: Vec<_> =
+        study.means(measure).into_iter().filter_map(|datum| Some((datum.estimate?.value, datum.setting))).collect();
+    means.sort_by(|a, b| a.0.compare(&b.0));
+    let describe = |(mean, setting): &(Value, Setting)| mean.text(3) + " (" + study.title(setting) + ")";
+    let range = match &means[..] {
+        [] => return None,
+        [only] => Text::from("is ") + describe(only),
+        [first, .., last] => Text::from("ranges from ") + describe(first) + " to " + describe(last),
+    };
+    Some(Text::from(format!("The mean final {measure} ")) + range + ".")
+}
+
+/// The stages at the largest n under the first scheduler, and the phase that takes most of them.
+fn largest(study: &Study, stages: &[Datum]) -> Option<Text> {
+    let last = *curves(stages).into_values().next()?.last()?;
+    let cell = &study.cells[&last.setting];
+    let longest = cell.phase_shares().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| cell.phases.len() > 1);
+    let phase =
+        longest.map_or(String::new(), |(phase, share)| format!(", {} of them in the phase {phase}", percent(share)));
+    let setting = last.setting.only(&[Dimension::SCHEDULER, Dimension::N]).text();
+    Some(
+        Text::from("Under ")
+            + setting
+            + ", a run takes "
+            + last.estimate?.value.text(3)
+            + format!(" stages on average ({}){phase}.", last.counts),
+    )
+}
+
+fn laws(stages: &[Datum]) -> Option<Text> {
+    let law = |(setting, curve): (Setting, Vec<&Datum>)| {
+        let growth = growth(curve)?;
+        let mut law = growth.text(true) + " under " + setting.word(Dimension::SCHEDULER);
+        match growth.of_logarithm {
+            _ if !growth.is_clear() => law = law + " (the other law fits about as well)",
+            Some(fit) if growth.law() == Law::Exponential => {
+                law = law + " (their logarithm as " + Text::italic("n") + Text::from(fit.slope_text()).raised() + ")";
+            }
+            _ => {}
+        }
+        Some(law)
+    };
+    Some(Text::from("Stages grow as ") + listed(curves(stages).into_iter().filter_map(law))?)
+}
+
+fn relative(ratios: &[Datum], baseline: &str) -> Option<Text> {
+    let largest = grouped(ratios, |ratio| ratio.setting.only(&[Dimension::N])).pop_last()?;
+    let rivals = largest.1.into_iter().filter(|ratio| ratio.setting.word(Dimension::SCHEDULER) != baseline);
+    let factors = rivals
+        .filter_map(|ratio| Some(ratio.estimate?.value.text(3) + " under " + ratio.setting.word(Dimension::SCHEDULER)));
+    Some(
+        Text::from("From the same starts at ")
+            + largest.0.text()
+            + format!(", the stages of {baseline} are multiplied by ")
+            + listed(factors)?,
+    )
+}
+
+/// The end of a sentence that lists `items`, if there are any.
+fn listed(items: impl Iterator<Item = Text>) -> Option<Text> {
+    let items: Vec<_> = items.collect();
+    let end = if items.len() > MOST { ", and more in the tables." } else { "." };
+    (!items.is_empty()).then(|| Text::join(items.into_iter().take(MOST), ", ") + end)
+}

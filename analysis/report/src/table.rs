@@ -1,0 +1,145 @@
+//! A table, as CSV for programs and as HTML and LaTeX for readers.
+
+use amoebot_print::{Text, escape};
+
+use crate::statistics::Estimate;
+use crate::study::{Dimension, Setting, values};
+use crate::value::Value;
+
+/// Readers are shown no more rows than this. The CSV file has them all.
+const MOST_SHOWN: usize = 400;
+
+/// The rows of one table have the same fields in the same order.
+pub struct Row {
+    setting: Setting,
+    /// Consecutive rows with the same heading stand under it together.
+    heading: Text,
+    shown: Vec<(&'static str, Text)>,
+    data: Vec<(String, String)>,
+}
+
+impl Row {
+    pub fn new(setting: &Setting) -> Self {
+        Self { setting: setting.clone(), heading: Text::default(), shown: Vec::new(), data: Vec::new() }
+    }
+
+    pub fn under(self, heading: Text) -> Self {
+        Self { heading, ..self }
+    }
+
+    /// Adds a field for readers. A row without any is for programs only.
+    pub fn show(mut self, column: &'static str, text: impl Into<Text>) -> Self {
+        self.shown.push((column, text.into()));
+        self
+    }
+
+    /// Adds a field for programs.
+    pub fn data(mut self, column: &str, value: Option<impl ToString>) -> Self {
+        self.data.push((column.to_owned(), value.map_or(String::new(), |value| value.to_string())));
+        self
+    }
+
+    /// Adds the fields of an estimate, with logarithms for programs whose floats end at 10^308.
+    pub fn estimate(self, column: &str, estimate: Option<Estimate>) -> Self {
+        let interval = estimate.and_then(|estimate| estimate.interval);
+        let parts =
+            [("", estimate.map(|e| e.value)), ("_low", interval.map(|i| i.0)), ("_high", interval.map(|i| i.1))];
+        let row = parts
+            .iter()
+            .fold(self, |row, (part, value)| row.data(&format!("{column}{part}"), value.map(Value::literal)));
+        parts.iter().fold(row, |row, (part, value)| {
+            row.data(&format!("{column}{part}_log10"), value.and_then(Value::log10).map(|log10| format!("{log10:.9}")))
+        })
+    }
+}
+
+/// `rows` with a header. The parameters come first.
+pub fn csv(rows: &[Row]) -> Vec<u8> {
+    let settings = || rows.iter().map(|row| &row.setting);
+    let dimensions: Vec<_> = Dimension::all().filter(|&dimension| !values(settings(), dimension).is_empty()).collect();
+    let mut out = csv::Writer::from_writer(Vec::new());
+    let mut write =
+        |fields: Vec<&str>| out.write_record(fields.into_iter().map(escape::spreadsheet)).expect("rows are alike");
+    if let Some(first) = rows.first() {
+        write(dimensions.iter().map(|d| d.name()).chain(first.data.iter().map(|field| field.0.as_str())).collect());
+    }
+    for row in rows {
+        write(
+            dimensions
+                .iter()
+                .map(|&d| row.setting.word(d))
+                .chain(row.data.iter().map(|field| field.1.as_str()))
+                .collect(),
+        );
+    }
+    out.into_inner().expect("a vector takes any bytes")
+}
+
+pub struct Table {
+    /// The name of its files.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub caption: Text,
+    pub rows: Vec<Row>,
+}
+
+/// A line of a table as readers see it.
+enum Line<'a> {
+    Heading(Text),
+    Fields(Vec<&'a Text>),
+}
+
+impl Table {
+    fn lines(&self) -> (Vec<Text>, Vec<Line<'_>>) {
+        let rows: Vec<_> = self.rows.iter().filter(|row| !row.shown.is_empty()).collect();
+        let name = |column| if column == "n" { Text::italic("n") } else { Text::from(column) };
+        let header = rows.iter().take(1).flat_map(|row| &row.shown).map(|field| name(field.0)).collect();
+        let mut lines = Vec::new();
+        for section in rows[..rows.len().min(MOST_SHOWN)].chunk_by(|a, b| a.heading == b.heading) {
+            lines.push(Line::Heading(section[0].heading.clone()));
+            lines.extend(section.iter().map(|row| Line::Fields(row.shown.iter().map(|field| &field.1).collect())));
+        }
+        if rows.len() > MOST_SHOWN {
+            lines.push(Line::Heading(format!("{} more rows are in {}.csv", rows.len() - MOST_SHOWN, self.name).into()));
+        }
+        (header, lines)
+    }
+
+    pub fn html(&self) -> String {
+        let (header, lines) = self.lines();
+        let cells = |tag: &str, texts: Vec<&Text>| -> String {
+            texts.iter().map(|text| format!("<{tag}>{}</{tag}>", text.html())).collect()
+        };
+        let line = |line| match line {
+            Line::Heading(text) => {
+                format!("<tr class=\"heading\"><th colspan=\"{}\">{}</th></tr>\n", header.len(), text.html())
+            }
+            Line::Fields(texts) => format!("<tr>{}</tr>\n", cells("td", texts)),
+        };
+        let body: String = lines.into_iter().map(line).collect();
+        format!(
+            "<table><thead><tr>{}</tr></thead><tbody>\n{body}</tbody></table>",
+            cells("th", header.iter().collect())
+        )
+    }
+
+    /// A `tabular` for `\input`, which needs the package `booktabs`.
+    pub fn latex(&self) -> String {
+        let (header, lines) = self.lines();
+        let cells =
+            |texts: Vec<&Text>| texts.iter().map(|text| text.latex()).collect::<Vec<_>>().join(" & ") + " \\\\\n";
+        let line = |line| match line {
+            Line::Heading(text) => {
+                format!("\\midrule\n\\multicolumn{{{}}}{{@{{}}l}}{{\\textbf{{{}}}}} \\\\\n", header.len(), text.latex())
+            }
+            Line::Fields(texts) => cells(texts),
+        };
+        format!(
+            "% {}\n\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n{}{}\\bottomrule\n\\end{{tabular}}\n",
+            self.caption.latex(),
+            "r".repeat(header.len().saturating_sub(1)),
+            cells(header.iter().collect()),
+            lines.into_iter().map(line).collect::<String>(),
+        )
+    }
+}
