@@ -1,1 +1,141 @@
 //! Checks a protocol against every schedule.
+//!
+//! The search runs the real transition function under every set of active particles and every outcome of a contested
+//! node. It finds three kinds of fault: a final state that misses the goal, a fair schedule that never ends, and a
+//! broken rule of the model.
+//!
+//! ```
+//! use amoebot_model::{Actions, Mail, Port, Protocol, View};
+//! use amoebot_verify::{Checker, Labellings, Verdict};
+//!
+//! /// Every particle greets its neighbours once, and notes that it was greeted.
+//! struct Greet;
+//!
+//! impl Protocol for Greet {
+//!     type State = (bool, bool);
+//!     type Message = ();
+//!
+//!     fn initial(&self) -> (bool, bool) {
+//!         (false, false)
+//!     }
+//!
+//!     fn activate(&self, (sent, heard): &mut (bool, bool), _: View, mail: &Mail<()>, actions: &mut Actions<()>) {
+//!         *heard |= !mail.is_empty();
+//!         if !std::mem::replace(sent, true) {
+//!             Port::ALL.into_iter().for_each(|port| actions.send(port, ()));
+//!         }
+//!     }
+//! }
+//!
+//! let all_heard = |particles: &[amoebot_model::Particle<(bool, bool)>]| particles.iter().all(|p| p.state.1);
+//! let survey = Checker::default().starts(&Greet, 3, Labellings::Handedness, all_heard, |_| ())?;
+//! assert_eq!((survey.starts, survey.verdict), (11, Verdict::Holds));
+//! # Ok::<(), amoebot_verify::SizeError>(())
+//! ```
+
+mod fairness;
+mod graph;
+mod labellings;
+mod stages;
+mod survey;
+
+use std::fmt;
+
+use amoebot_model::{Fault, Particle, Protocol, Script, World};
+
+use graph::Graph;
+pub use labellings::{Labellings, UnknownLabellings};
+pub use survey::{SizeError, Survey};
+
+/// How to search. By default with both reductions, in 2 GiB.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Checker {
+    /// The most bytes that all searches may hold at once.
+    pub memory: usize,
+    /// Whether to leave out a stage that does the same as several smaller ones in a row. This skips no state.
+    pub partial_order: bool,
+    /// Whether to search only one of the labelled starts that are rotations or reflections of each other.
+    /// The goal must then not tell such copies apart, nor depend on the order of the particles.
+    pub symmetry: bool,
+}
+
+impl Default for Checker {
+    fn default() -> Self {
+        Self { memory: 2 << 30, partial_order: true, symmetry: true }
+    }
+}
+
+/// What a search found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Every fair schedule ends, and ends in the goal.
+    Holds,
+    /// This one does not.
+    Violated(Violation),
+    /// The memory ran out before a violation was found. That is no success.
+    Incomplete,
+}
+
+/// A fault, and a schedule that shows it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Violation {
+    /// What goes wrong.
+    pub kind: Kind,
+    /// No schedule reaches a wrong end or a broken rule in fewer stages. For a livelock, it is a shortest way to a
+    /// state on a fair loop, and then a shortest such loop.
+    pub script: Script,
+}
+
+/// The ways in which a protocol can be wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// All particles fall silent, short of the goal.
+    Stuck,
+    /// A schedule that activates every particle again and again never ends.
+    Livelock,
+    /// A particle breaks a rule of the model.
+    Failed(Fault),
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Stuck => f.write_str("the particles fall silent short of the goal"),
+            Self::Livelock => f.write_str("a fair schedule runs for ever"),
+            Self::Failed(fault) => fault.fmt(f),
+        }
+    }
+}
+
+/// The result of the search from one world.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Check {
+    /// What it found.
+    pub verdict: Verdict,
+    /// How many different worlds it reached.
+    pub states: u64,
+    /// How many stages it computed.
+    pub transitions: u64,
+}
+
+impl Checker {
+    /// Follows every schedule from `world`. `goal` is shown the particles of each final state.
+    pub fn world<P: Protocol>(
+        &self,
+        protocol: &P,
+        world: &World<P>,
+        goal: impl Fn(&[Particle<P::State>]) -> bool,
+    ) -> Check {
+        let mut check = Graph::search(protocol, world, &goal, self);
+        // Without simultaneous activations a schedule is longer than it need be.
+        if self.partial_order
+            && matches!(check.verdict, Verdict::Violated(_))
+            && let shortest @ Verdict::Violated(_) =
+                Graph::search(protocol, world, &goal, &Self { partial_order: false, ..*self }).verdict
+        {
+            check.verdict = shortest;
+        }
+        check
+    }
+}
