@@ -26,8 +26,10 @@ pub struct Ledger {
 }
 
 impl Ledger {
-    /// Empty counters, for a run that begins in phase `front`.
-    pub(crate) fn new(phases: usize, kinds: usize, front: usize) -> Self {
+    /// Empty counters, for a run whose particles begin in `states`.
+    pub(crate) fn new<'a, P: Protocol<State: 'a>>(protocol: &P, states: impl Iterator<Item = &'a P::State>) -> Self {
+        let (phases, kinds) = (P::PHASES.len(), P::KINDS.len());
+        let front = states.map(|state| protocol.phase(state)).max().unwrap_or(0);
         Self {
             now: Moment::default(),
             front,

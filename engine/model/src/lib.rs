@@ -1,19 +1,16 @@
 //! The amoebot model: lattice, particles, mail, schedulers and steppers.
 
 mod case;
-#[allow(dead_code)]
+mod clock;
 mod columns;
 pub mod goal;
-#[allow(dead_code)]
 mod grid;
-#[allow(dead_code)]
 mod lattice;
 mod ledger;
 mod local;
 mod names;
 mod observer;
 mod protocol;
-#[allow(dead_code)]
 mod random;
 mod reference;
 mod run;
@@ -22,6 +19,7 @@ pub mod sequential;
 mod start;
 mod tally;
 mod trace;
+mod tuned;
 mod world;
 
 pub use case::{Case, CaseError, Script, ScriptedStage};

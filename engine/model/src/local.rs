@@ -246,6 +246,12 @@ impl<M: Copy> Actions<M> {
         self.motion = Motion::Contract;
     }
 
+    /// Whether nothing is sent and no move attempted.
+    #[inline]
+    pub(crate) fn is_none(&self) -> bool {
+        self.sent.is_empty() && self.motion == Motion::Stay
+    }
+
     /// The messages sent so far.
     #[inline]
     pub fn sent(&self) -> &Mail<M> {

@@ -5,16 +5,15 @@ use crate::random::{Purpose, Random};
 use crate::start::Orbits;
 use crate::{Ending, Ledger, Observer, Protocol, Scheduler, Settings, Stop, World};
 
-pub(crate) fn run<P: Protocol, O: Observer<P> + ?Sized>(
+pub(crate) fn run<P: Protocol>(
     protocol: &P,
     mut world: World<P>,
     orbits: &Orbits,
     settings: &Settings,
-    observer: &mut O,
+    observer: &mut dyn Observer<P>,
 ) -> Ending<P::State> {
     let n = world.particles().len();
-    let front = world.particles().iter().map(|particle| protocol.phase(&particle.state)).max().unwrap_or(0);
-    let mut ledger = Ledger::new(P::PHASES.len(), P::KINDS.len(), front);
+    let mut ledger = Ledger::new(protocol, world.particles().iter().map(|particle| &particle.state));
     let mut schedule = Schedule::new(n, settings, orbits);
     let mut rounds = Rounds::new(n);
     let (mut now, mut steps, mut next_poll) = (Moment::default(), 0, 0);

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use crate::start::Orbits;
+use crate::tuned::Tuned;
 use crate::{Fault, Node, Observer, Particle, Protocol, Scheduler, Script, Start, Tally, World, reference};
 
 /// Which implementation of the rules steps a run.
@@ -37,6 +38,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    fn is_plain(&self) -> bool {
+        self.stepper == Stepper::Reference || self.script.is_some()
+    }
+
     /// Whether the run has been interrupted or is out of time. It reads the clock, so ask seldom.
     pub fn poll(&self) -> Option<Stop> {
         if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
@@ -90,7 +95,10 @@ pub fn run<P: Protocol, O: Observer<P> + ?Sized>(
     settings: &Settings,
     observer: &mut O,
 ) -> Ending<P::State> {
-    reference::run(protocol, World::new(protocol, start), start.orbits(), settings, observer)
+    if settings.is_plain() {
+        return reference::run(protocol, World::new(protocol, start), start.orbits(), settings, &mut &mut *observer);
+    }
+    Tuned::new(protocol, start.particles(protocol.initial()), start.orbits(), settings).run(observer)
 }
 
 /// Like [`run`], from a prepared world. The counters begin at 0, and the world is taken to have no rotation.
@@ -100,5 +108,13 @@ pub fn run_from<P: Protocol, O: Observer<P> + ?Sized>(
     settings: &Settings,
     observer: &mut O,
 ) -> Ending<P::State> {
-    reference::run(protocol, world.clone(), &Orbits::default(), settings, observer)
+    let orbits = Orbits::default();
+    if settings.is_plain() {
+        return reference::run(protocol, world.clone(), &orbits, settings, &mut &mut *observer);
+    }
+    let mut tuned = Tuned::new(protocol, world.particles().iter().copied(), &orbits, settings);
+    for particle in 0..world.particles().len() {
+        world.mail(particle).iter().for_each(|(port, message)| tuned.post(particle, port, message));
+    }
+    tuned.run(observer)
 }

@@ -173,7 +173,7 @@ impl<P: Protocol> World<P> {
         let (before, mail) = (&self.particles[particle], &self.mail[particle]);
         let (mut state, mut actions) = (before.state, Actions::NONE);
         protocol.activate(&mut state, self.view(particle), mail, &mut actions);
-        let idle = mail.is_empty() && state == before.state && actions == Actions::NONE;
+        let idle = mail.is_empty() && state == before.state && actions.is_none();
         let breach = match (actions.motion, before.tail) {
             (Motion::Expand(_), Some(_)) => Some(Breach::ExpandsTwice),
             (Motion::Contract, None) => Some(Breach::ContractsTwice),
@@ -202,7 +202,8 @@ impl<P: Protocol> World<P> {
 
     /// Runs one stage in which `plans` are carried out. They must be of this world, and of distinct particles.
     ///
-    /// A contested node goes to the contender of least `rank`, which is given its index and its port.
+    /// A contested node goes to the contender of least `rank` (which is given its index and its port), then of
+    /// least index.
     pub fn apply<R: Ord>(
         &mut self,
         plans: &[Plan<P::State, P::Message>],

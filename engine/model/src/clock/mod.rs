@@ -1,0 +1,97 @@
+//! The schedulers of the tuned stepper. They know who is awake, and jump over stages in which only sleepers are active.
+//!
+//! A particle is woken once, and stays awake until a clock hands it out.
+
+mod coins;
+mod laggard;
+mod rounds;
+mod slots;
+mod turns;
+mod uniform;
+
+use crate::Scheduler;
+use crate::ledger::Moment;
+use crate::random::{Purpose, Random};
+use crate::start::Orbits;
+use coins::Coins;
+pub(crate) use laggard::Laggard;
+use turns::Turns;
+use uniform::{Uniform, Urn};
+
+/// The present stage.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Time {
+    pub(crate) now: Moment,
+    /// Whether it is the first of a round.
+    begins_round: bool,
+    /// The last stage that may be run.
+    pub(crate) limit: u64,
+}
+
+impl Time {
+    pub(crate) fn until(limit: u64) -> Self {
+        Self { limit, ..Self::default() }
+    }
+
+    /// The end of the stage before.
+    pub(crate) fn before(&self) -> Moment {
+        Moment { stages: self.now.stages - 1, rounds: self.now.rounds - u64::from(self.begins_round) }
+    }
+
+    /// The stages that may still be run.
+    #[inline]
+    fn left(&self) -> u64 {
+        self.limit - self.now.stages
+    }
+
+    /// Goes on by `stages`, of which the one `lag` before the last may begin a round.
+    #[inline]
+    fn pass(&mut self, stages: u64, new_round: bool, lag: u64) {
+        self.now.stages += stages;
+        self.now.rounds += u64::from(new_round);
+        self.begins_round = new_round && lag == 0;
+    }
+}
+
+/// A scheduler in action.
+#[derive(Debug)]
+pub(crate) enum Clock<'a> {
+    Synchronous,
+    Turns(Turns),
+    Urn(Urn),
+    Uniform(Uniform),
+    Coins(Coins<'a>),
+    Laggard(Laggard),
+}
+
+impl<'a> Clock<'a> {
+    pub(crate) fn new(scheduler: Scheduler, seed: u64, n: usize, orbits: &'a Orbits) -> Self {
+        let random = Random::new(seed, Purpose::Schedule);
+        match scheduler {
+            Scheduler::Synchronous => Self::Synchronous,
+            Scheduler::RoundRobin => Self::Turns(Turns::in_order(n)),
+            Scheduler::Permutation => Self::Turns(Turns::shuffled(n, random)),
+            Scheduler::Uniform if n <= Urn::MOST => Self::Urn(Urn::new(n, random)),
+            Scheduler::Uniform => Self::Uniform(Uniform::new(n, random)),
+            Scheduler::Bernoulli(probability) => Self::Coins(Coins::new(n, probability, None, random)),
+            Scheduler::Symmetric => Self::Coins(Coins::new(n, 0.5, Some(orbits), random)),
+            Scheduler::Laggard(delay) | Scheduler::Starve(_, delay) => Self::Laggard(Laggard::new(n, delay)),
+        }
+    }
+
+    /// Takes the newly woken particles from `list`, and moves `time` to the next stage in which any that are awake
+    /// are active. It leaves those in `list`, which is empty if nobody is awake or the limit came first.
+    ///
+    /// At least one stage must be left.
+    #[inline(always)]
+    pub(crate) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
+        match self {
+            Self::Synchronous => time.pass(1, true, 0),
+            Self::Turns(turns) => turns.next(list, time),
+            Self::Urn(urn) => urn.next(list, time),
+            Self::Uniform(uniform) => uniform.next(list, time),
+            Self::Coins(coins) => coins.next(list, time),
+            Self::Laggard(laggard) => laggard.next(list, time),
+        }
+    }
+}

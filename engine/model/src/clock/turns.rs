@@ -1,0 +1,121 @@
+//! `round-robin` and `permutation`: a round is n stages, and each particle has one slot in it.
+
+use super::Time;
+use super::rounds::Marks;
+use super::slots::Slots;
+use crate::random::Random;
+
+#[derive(Debug)]
+pub(crate) struct Turns {
+    n: usize,
+    /// How many slots of this round are over.
+    past: usize,
+    /// The slots to come whose particles are awake.
+    due: Slots,
+    /// The particles that are awake and have had their slot.
+    late: Vec<u32>,
+    shuffle: Option<Shuffle>,
+}
+
+/// As much of a random order as has been asked for: a particle is given its slot only when it wakes.
+#[derive(Debug)]
+struct Shuffle {
+    /// The particles that are known to have had their slot, and how many they are.
+    done: Marks,
+    known: usize,
+    /// The particle of each slot that is due.
+    holders: Vec<u32>,
+    random: Random,
+}
+
+impl Turns {
+    pub(super) fn in_order(n: usize) -> Self {
+        Self { n, past: n, due: Slots::new(n), late: Vec::new(), shuffle: None }
+    }
+
+    pub(super) fn shuffled(n: usize, random: Random) -> Self {
+        Self {
+            shuffle: Some(Shuffle { done: Marks::new(n), known: n, holders: vec![0; n], random }),
+            ..Self::in_order(n)
+        }
+    }
+
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
+        let slot = match list[..] {
+            [alone] if self.due.is_empty() && self.late.is_empty() => self.slot(alone).unwrap_or_else(|| {
+                self.begin_round(time);
+                self.slot(alone).expect("every slot of a new round is to come")
+            }),
+            _ => {
+                list.drain(..).for_each(|particle| self.book(particle));
+                if self.due.is_empty() {
+                    if self.late.is_empty() {
+                        return;
+                    }
+                    self.begin_round(time);
+                    std::mem::swap(list, &mut self.late);
+                    list.drain(..).for_each(|particle| self.book(particle));
+                }
+                let slot = self.due.pop_least();
+                list.push(self.shuffle.as_ref().map_or(slot as u32, |shuffle| shuffle.holders[slot]));
+                slot
+            }
+        };
+        self.past = slot + 1;
+        time.now.stages = (time.now.rounds - 1) * self.n as u64 + self.past as u64;
+        time.begins_round = slot == 0;
+        if time.now.stages > time.limit {
+            (time.now.stages, time.now.rounds) = (time.limit, time.limit.div_ceil(self.n as u64));
+            list.clear();
+        } else if let Some(shuffle) = &mut self.shuffle {
+            shuffle.retire(list[0]);
+        }
+    }
+
+    #[inline]
+    fn begin_round(&mut self, time: &mut Time) {
+        time.now.rounds += 1;
+        self.past = 0;
+        if let Some(shuffle) = &mut self.shuffle {
+            shuffle.done.clear();
+            shuffle.known = 0;
+        }
+    }
+
+    #[inline]
+    fn book(&mut self, particle: u32) {
+        let Some(slot) = self.slot(particle) else { return self.late.push(particle) };
+        self.due.insert(slot);
+        if let Some(shuffle) = &mut self.shuffle {
+            shuffle.holders[slot] = particle;
+        }
+    }
+
+    /// The slot of `particle` in this round, unless it is over.
+    #[inline(always)]
+    fn slot(&mut self, particle: u32) -> Option<usize> {
+        let Some(shuffle) = &mut self.shuffle else { return Some(particle as usize).filter(|&slot| slot >= self.past) };
+        if shuffle.done.has(particle) {
+            return None;
+        }
+        loop {
+            // It does not matter which of the past slots the known particles had, so let it be the first ones.
+            let slot = shuffle.known + shuffle.random.below(self.n - shuffle.known);
+            if slot < self.past {
+                shuffle.retire(particle);
+                return None;
+            }
+            if !self.due.contains(slot) {
+                return Some(slot);
+            }
+        }
+    }
+}
+
+impl Shuffle {
+    #[inline]
+    fn retire(&mut self, particle: u32) {
+        self.done.set(particle);
+        self.known += 1;
+    }
+}
