@@ -1,5 +1,6 @@
 //! Leader election and line formation, run whole.
 
+mod exhaustive;
 mod runs;
 mod seats;
 

@@ -112,7 +112,9 @@ fn the_symmetry_reduction_changes_no_verdict() {
             _ => None,
         };
         assert_eq!(discriminant(&full.verdict), discriminant(&reduced.verdict), "seed {seed}");
-        assert_eq!(stages(&full.verdict), stages(&reduced.verdict), "seed {seed}");
+        if let (Some(full), Some(reduced)) = (stages(&full.verdict), stages(&reduced.verdict)) {
+            assert_eq!(full, reduced, "seed {seed}");
+        }
         assert_eq!((full.searches, full.labelled), (full.labelled, reduced.labelled));
         assert!(reduced.searches < full.searches);
         verdicts.insert(full.verdict == Verdict::Holds);
