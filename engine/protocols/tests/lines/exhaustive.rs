@@ -1,8 +1,6 @@
 //! Every schedule from small starts, for the real protocol and for copies that each lack one safeguard.
 
-use amoebot_model::{
-    Actions, Labelling, Mail, Motion, Node, Particle, Port, Protocol, Role, Seen, Start, View, World, goal,
-};
+use amoebot_model::{Actions, Labelling, Mail, Node, Particle, Port, Protocol, Role, Seen, Start, View, World, goal};
 use amoebot_protocols::lines::{Lines, Message, State};
 use amoebot_verify::{Checker, Kind, Labellings, Survey, Verdict};
 
@@ -66,8 +64,8 @@ enum Without {
     Wait,
     /// A root does not repeat a ballot that may have come too early.
     Recast,
-    /// A root that gets a repeated ballot repeats its own again.
-    EndOfRecasts,
+    /// A leader that is told of a complete line always answers in kind.
+    LastWord,
 }
 
 impl Protocol for Without {
@@ -93,10 +91,7 @@ impl Protocol for Without {
         }
         lines.activate(state, view, &heeded, actions);
         for (port, message) in mail.iter() {
-            if matches!((self, message), (Self::EndOfRecasts, Message::Recast(..)))
-                && actions.sent().get(port).is_none()
-                && actions.motion() == Motion::Stay
-            {
+            if matches!((self, message), (Self::LastWord, Message::Complete)) {
                 actions.send(port, message);
             }
         }
@@ -112,7 +107,7 @@ fn each_missing_safeguard_is_caught() {
         (Without::Lock, &rotated, Kind::Stuck),
         (Without::Recast, &rotated, Kind::Stuck),
         (Without::Wait, &mirrored, Kind::Stuck),
-        (Without::EndOfRecasts, &rotated, Kind::Livelock),
+        (Without::LastWord, &rotated, Kind::Livelock),
     ] {
         let verdict = verdict(&protocol, start, seats_are_true);
         assert!(
