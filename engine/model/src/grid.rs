@@ -22,6 +22,8 @@ const CENTRE: usize = 4;
 const SPARE_TILES: usize = 256;
 
 /// A node as a place in memory: its tile, row and column. It stays valid while its tile has a bit set.
+///
+/// A cell is used only with the grid that made it. That grid never shrinks, so a cell needs no bounds check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(u32);
 
@@ -34,7 +36,7 @@ impl Around {
     const DIRECTIONS: [Option<usize>; 7] = [Some(2), Some(1), Some(3), None, Some(0), Some(4), Some(5)];
 
     /// The mask by port for each labelling and each value of the seven bits.
-    const PORTS: &[[u8; 128]; 12] = &{
+    pub(crate) const PORTS: &[[u8; 128]; 12] = &{
         let mut table = [[0; 128]; 12];
         let mut entry = 0;
         while entry < 12 * 128 * 7 {
@@ -54,16 +56,22 @@ impl Around {
         Self(above & (3 * BOTH) | (level & (7 * BOTH)) << 2 | (below & (6 * BOTH)) << 4)
     }
 
+    /// The seven bits of the head plane and of the tail plane, as indices into [`PORTS`](Self::PORTS).
+    #[inline(always)]
+    pub(crate) fn keys(self) -> (usize, usize) {
+        (self.0 as usize & 127, (self.0 >> 32) as usize & 127)
+    }
+
     /// Bit `p` is set if port `p` of `labelling` has its head bit set. [`Labelling::ALIGNED`] gives directions.
     #[inline(always)]
     pub(crate) fn heads(self, labelling: Labelling) -> u8 {
-        Self::PORTS[labelling.index()][self.0 as usize & 127]
+        Self::PORTS[labelling.index()][self.keys().0]
     }
 
     /// The same for the tail bits.
     #[inline(always)]
     pub(crate) fn tails(self, labelling: Labelling) -> u8 {
-        Self::PORTS[labelling.index()][(self.0 >> 32) as usize & 127]
+        Self::PORTS[labelling.index()][self.keys().1]
     }
 }
 
@@ -152,6 +160,13 @@ impl<const LOG: u32> Grid<LOG> {
         if Self::split(next).0 == VOID as usize { self.enter_new_tile(cell, direction) } else { next }
     }
 
+    /// The neighbour of `cell`, unless `cell` lies on the rim. After [`around`](Self::around) the test is free.
+    #[inline(always)]
+    pub(crate) fn step_within(cell: Cell, direction: Direction) -> Option<Cell> {
+        let strides: &[i32; 6] = const { &[1, 1 << LOG, (1 << LOG) - 1, -1, -1 << LOG, 1 - (1 << LOG)] };
+        (!Self::is_on_rim(cell)).then(|| Cell(cell.0.wrapping_add_signed(strides[direction.index()])))
+    }
+
     #[cold]
     fn enter_new_tile(&mut self, cell: Cell, direction: Direction) -> Cell {
         self.cell(self.node(cell).step(direction))
@@ -160,24 +175,35 @@ impl<const LOG: u32> Grid<LOG> {
     /// Which of [`HEAD`] and [`TAIL`] are set on `cell`.
     #[inline(always)]
     pub(crate) fn get(&self, cell: Cell) -> u64 {
-        self.bits.as_raw_slice()[(cell.0 >> LOG) as usize] >> (cell.0 & Self::LAST) & BOTH
+        self.row(cell) >> (cell.0 & Self::LAST) & BOTH
+    }
+
+    /// The word that holds the bits of `cell`.
+    #[inline(always)]
+    pub(crate) fn row(&self, cell: Cell) -> &u64 {
+        // SAFETY: see `Cell`.
+        unsafe { self.bits.as_raw_slice().get_unchecked((cell.0 >> LOG) as usize) }
     }
 
     /// Flips [`HEAD`], [`TAIL`] or both on `cell`.
     #[inline(always)]
     pub(crate) fn toggle(&mut self, cell: Cell, planes: u64) {
-        self.bits.as_raw_mut_slice()[(cell.0 >> LOG) as usize] ^= planes << (cell.0 & Self::LAST);
+        // SAFETY: see `Cell`.
+        let row = unsafe { self.bits.as_raw_mut_slice().get_unchecked_mut((cell.0 >> LOG) as usize) };
+        *row ^= planes << (cell.0 & Self::LAST);
     }
 
     /// Who entered `cell` last.
     #[inline(always)]
     pub(crate) fn owner(&self, cell: Cell) -> u32 {
-        self.owners[cell.0 as usize]
+        // SAFETY: see `Cell`.
+        unsafe { *self.owners.get_unchecked(cell.0 as usize) }
     }
 
     #[inline(always)]
     pub(crate) fn set_owner(&mut self, cell: Cell, owner: u32) {
-        self.owners[cell.0 as usize] = owner;
+        // SAFETY: see `Cell`.
+        unsafe { *self.owners.get_unchecked_mut(cell.0 as usize) = owner };
     }
 
     /// Who entered each neighbour of `cell` last, by direction.
@@ -187,7 +213,8 @@ impl<const LOG: u32> Grid<LOG> {
             return self.owners_around_rim(cell);
         }
         let side = Self::SIDE as usize;
-        let block = &self.owners[cell.0 as usize - side..][..=2 * side];
+        // SAFETY: off the rim, the rows above and below lie in the same tile.
+        let block = unsafe { self.owners.get_unchecked(cell.0 as usize - side..cell.0 as usize + side + 1) };
         [block[side + 1], block[2 * side], block[2 * side - 1], block[side - 1], block[0], block[1]]
     }
 
@@ -198,8 +225,9 @@ impl<const LOG: u32> Grid<LOG> {
 
     #[inline(always)]
     fn is_on_rim(cell: Cell) -> bool {
-        let (_, x, y) = Self::split(cell);
-        x.wrapping_sub(1).max(y.wrapping_sub(1)) >= Self::SIDE - 2
+        // One more than the last coordinate, or than the first, has no bit but the lowest.
+        let (next, upper) = (cell.0.wrapping_add(Self::SIDE + 1), Self::LAST - 1);
+        next & upper == 0 || next & upper << LOG == 0
     }
 
     /// The cell of `node`, if its tile exists.
@@ -211,25 +239,26 @@ impl<const LOG: u32> Grid<LOG> {
     /// The neighbourhood of `cell`, whose tile must exist.
     #[inline(always)]
     pub(crate) fn around(&self, cell: Cell) -> Around {
-        let (_, x, y) = Self::split(cell);
-        if x.wrapping_sub(1).max(y.wrapping_sub(1)) >= Self::SIDE - 2 {
+        if Self::is_on_rim(cell) {
+            std::hint::cold_path();
             return self.around_rim(cell);
         }
-        let row = (cell.0 >> LOG) as usize;
-        let rows = &self.bits.as_raw_slice()[row - 1..row + 2];
-        Around::new([rows[0] >> (x - 1), rows[1] >> (x - 1), rows[2] >> (x - 1)])
+        let (row, shift) = ((cell.0 >> LOG) as usize, (cell.0 - 1) & Self::LAST);
+        // SAFETY: off the rim, the rows above and below lie in the same tile.
+        let rows = unsafe { self.bits.as_raw_slice().get_unchecked(row - 1..row + 2) };
+        Around::new([rows[0] >> shift, rows[1] >> shift, rows[2] >> shift])
     }
 
     /// Splices each row from two tiles, without a branch on which rim it is.
     #[inline(never)]
     fn around_rim(&self, cell: Cell) -> Around {
         let (tile, x, y) = Self::split(cell);
-        let (links, rows) = (&self.links[tile], self.bits.as_raw_slice());
+        let links = &self.links[tile];
         let (left, shift) = (usize::from(x > 0), x.wrapping_sub(1) & Self::LAST);
         let from_left = ((1 << (Self::SIDE - shift).min(3)) - 1) * BOTH;
         let row = |y: u32| {
             let block = 3 * (y >> LOG).min(2) as usize + left;
-            let word = |tile: u32| rows[(tile << LOG | y & Self::LAST) as usize];
+            let word = |tile: u32| self.row(Self::join(tile, 0, y));
             word(links[block]) >> shift & from_left | word(links[block + 1]) << (Self::SIDE - shift).min(3) & !from_left
         };
         Around::new([row(y + Self::LAST), row(y + Self::SIDE), row(y + Self::SIDE + 1)])

@@ -5,24 +5,13 @@
 use std::hint::select_unpredictable;
 
 use super::draws::Coins;
+use super::frame::Frame;
 use super::local::rule;
+use super::processor::Column;
 use super::sleep::Sleep;
 use super::{Amoebot, Around, End, Neighbour, PortSet, Protocol, System};
 use crate::grid::{Cell, HEAD, TAIL};
 use crate::{Direction, Labelling, Port};
-
-/// For each labelling, the set of ports for each set of directions.
-const PORTS: &[[u8; 64]; 12] = &{
-    let mut table = [[0; 64]; 12];
-    let mut entry = 0;
-    while entry < 12 * 64 * 6 {
-        let (labelling, set, direction) = (entry / 6 / 64, entry / 6 % 64, entry % 6);
-        let port = Labelling::new(labelling).port(Direction::ALL[direction]);
-        table[labelling][set] |= (set as u8 >> direction & 1) << port.index();
-        entry += 1;
-    }
-    table
-};
 
 /// With `SLEEP`, every change wakes whoever may have read the old value.
 ///
@@ -33,11 +22,11 @@ pub(super) struct Active<'a, P: Protocol, const SLEEP: bool, const COPY: u8> {
     index: usize,
     head: Cell,
     tail: Option<Direction>,
-    labelling: Labelling,
+    frame: &'static Frame,
     coins: Coins,
     looked: std::cell::Cell<bool>,
     changed: bool,
-    moves: u64,
+    moves: u8,
 }
 
 /// What one activation came to.
@@ -45,7 +34,7 @@ pub(super) struct Effect {
     pub(super) busy: bool,
     /// Whether it read anything but the particle's own memory and shape.
     pub(super) looked: bool,
-    pub(super) moves: u64,
+    pub(super) moves: u8,
 }
 
 impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, COPY> {
@@ -55,27 +44,28 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
         protocol: &P,
         system: &'a mut System<P::State>,
         sleep: &'a mut Sleep,
-        index: usize,
+        index: u32,
         coins: Coins,
     ) -> Effect {
-        let (head, tail) = (system.columns.heads[index], system.columns.tails[index]);
-        let labelling = Self::labelling(system, index);
+        let index = index as usize;
+        let (head, tail) = (*system.columns.heads.at(index), *system.columns.tails.at(index));
+        let frame = Self::frame(system, index);
         let looked = false.into();
-        let mut me = Self { system, sleep, index, head, tail, labelling, coins, looked, changed: false, moves: 0 };
+        let mut me = Self { system, sleep, index, head, tail, frame, coins, looked, changed: false, moves: 0 };
         protocol.activate(&mut me);
         Effect { busy: me.changed | me.coins.mattered, looked: me.looked.get(), moves: me.moves }
     }
 
     #[inline(always)]
-    fn labelling(system: &System<P::State>, index: usize) -> Labelling {
-        let labelling = system.columns.labellings[index];
-        Labelling { clockwise: labelling.clockwise && !P::SHARED_HANDEDNESS, ..labelling }
+    fn frame(system: &System<P::State>, index: usize) -> &'static Frame {
+        let labelling = *system.columns.labellings.at(index);
+        Frame::of(Labelling { clockwise: labelling.clockwise & !P::SHARED_HANDEDNESS, ..labelling })
     }
 
     #[inline(always)]
     fn cell(&self, end: End) -> Cell {
         match (end, self.tail) {
-            (End::Tail, Some(direction)) => self.system.grid.step(self.head, direction),
+            (End::Tail, Some(direction)) => self.system.step(self.head, direction),
             _ => self.head,
         }
     }
@@ -87,20 +77,20 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
         for (direction, owner) in self.system.grid.owners_around(self.cell(end)).into_iter().enumerate() {
             directions |= usize::from(test(owner as usize)) << direction;
         }
-        PortSet::from_bits(PORTS[self.labelling.index()][directions].into())
+        self.frame.ports(directions)
     }
 
     /// The index of the other particle at `port` of `end`, and the cell there.
     #[inline(always)]
     fn other(&self, end: End, port: Port) -> Option<(usize, Cell)> {
         self.looked.set(true);
-        let cell = self.system.grid.step(self.cell(end), self.labelling.direction(port));
+        let cell = self.system.step(self.cell(end), self.frame.direction(port));
         Some((self.system.holder(cell).filter(|&index| index != self.index)?, cell))
     }
 
     #[inline(always)]
     fn remember(&mut self, index: usize, state: P::State) {
-        let differs = std::mem::replace(&mut self.system.columns.states[index], state) != state;
+        let differs = std::mem::replace(self.system.columns.states.at_mut(index), state) != state;
         self.changed |= differs;
         if SLEEP && differs {
             self.announce(index);
@@ -117,7 +107,7 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
     }
 
     #[inline(always)]
-    fn count_moves(&mut self, moves: u64) {
+    fn count_moves(&mut self, moves: u8) {
         assert!(self.moves == 0, "{}", rule::ONE_MOVE);
         (self.moves, self.changed) = (moves, true);
     }
@@ -125,17 +115,18 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
     /// Writes the place of the particle `index` to the columns.
     #[inline(always)]
     fn record(&mut self, index: usize, head: Cell, tail: Option<Direction>) {
-        (self.system.columns.heads[index], self.system.columns.tails[index]) = (head, tail);
+        *self.system.columns.heads.at_mut(index) = head;
+        *self.system.columns.tails.at_mut(index) = tail;
     }
 
-    /// The particle `index` expands from the cell `from` to `to`, its neighbour in `direction`.
+    /// The particle `index` expands from the cell `from` to `to`, from which that lies in the direction `back`.
     #[inline(always)]
-    fn grow(&mut self, index: usize, from: Cell, to: Cell, direction: Direction) {
+    fn grow(&mut self, index: usize, from: Cell, to: Cell, back: Direction) {
         let grid = &mut self.system.grid;
         grid.toggle(from, HEAD);
         grid.toggle(to, HEAD);
         grid.set_owner(to, index as u32);
-        self.record(index, to, Some(direction.opposite()));
+        self.record(index, to, Some(back));
         self.announce(index);
     }
 
@@ -152,27 +143,27 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
 
     #[inline(always)]
     fn reload(&mut self) {
-        (self.head, self.tail) = (self.system.columns.heads[self.index], self.system.columns.tails[self.index]);
+        (self.head, self.tail) = (*self.system.columns.heads.at(self.index), *self.system.columns.tails.at(self.index));
     }
 }
 
 #[inline]
 fn wake_neighbours<S: Copy>(system: &System<S>, sleep: &mut Sleep, index: usize) {
-    let (grid, head) = (&system.grid, system.columns.heads[index]);
+    let (grid, head) = (&system.grid, *system.columns.heads.at(index));
     let mut rouse = |cell| {
         let around = grid.around(cell);
         sleep.rouse(grid.owners_around(cell), around.heads(Labelling::ALIGNED) | around.tails(Labelling::ALIGNED));
     };
     rouse(head);
-    if let Some(direction) = system.columns.tails[index] {
-        rouse(grid.step(head, direction));
+    if let Some(direction) = *system.columns.tails.at(index) {
+        rouse(system.step(head, direction));
     }
 }
 
 impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Active<'_, P, SLEEP, COPY> {
     #[inline(always)]
     fn state(&self) -> P::State {
-        self.system.columns.states[self.index]
+        *self.system.columns.states.at(self.index)
     }
 
     #[inline(always)]
@@ -182,14 +173,13 @@ impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Activ
 
     #[inline(always)]
     fn tail(&self) -> Option<Port> {
-        self.tail.map(|direction| self.labelling.port(direction))
+        self.tail.map(|direction| self.frame.port(direction))
     }
 
     #[inline(always)]
     fn look(&self, end: End) -> Around {
         self.looked.set(true);
-        let around = self.system.grid.around(self.cell(end));
-        let [heads, tails] = [around.heads(self.labelling), around.tails(self.labelling)].map(PortSet::from_mask);
+        let (heads, tails) = self.frame.planes(self.system.grid.around(self.cell(end)));
         let objects =
             if P::OBJECT.is_some() { self.owned(end, |owner| owner == self.system.n()) } else { PortSet::NONE };
         // The particle's other end is a tail seen from the head, and a head seen from the tail.
@@ -210,17 +200,18 @@ impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Activ
     fn ports_where(&self, end: End, test: impl Fn(P::State) -> bool) -> PortSet {
         // Testing all six owners and masking afterwards is quicker than a branch on each.
         let states = &self.system.columns.states;
-        self.owned(end, |owner| test(states[owner.min(states.len() - 1)])) & self.look(end).particles()
+        let particle = |owner: usize| if P::OBJECT.is_some() { owner.min(states.len() - 1) } else { owner };
+        self.owned(end, |owner| test(*states.at(particle(owner)))) & self.look(end).particles()
     }
 
     #[inline(always)]
     fn read(&self, end: End, port: Port) -> Option<Neighbour<P::State>> {
         let (index, _) = self.other(end, port)?;
-        let (columns, labelling) = (&self.system.columns, Self::labelling(self.system, index));
+        let (columns, frame) = (&self.system.columns, Self::frame(self.system, index));
         Some(Neighbour {
-            state: columns.states[index],
-            back: labelling.port(self.labelling.direction(port).opposite()),
-            tail: columns.tails[index].map(|direction| labelling.port(direction)),
+            state: *columns.states.at(index),
+            back: frame.port(self.frame.backwards(port)),
+            tail: columns.tails.at(index).map(|direction| frame.port(direction)),
             port,
         })
     }
@@ -233,11 +224,11 @@ impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Activ
     #[inline(always)]
     fn expand(&mut self, port: Port) {
         self.count_moves(1);
-        let direction = self.labelling.direction(port);
-        let to = self.system.grid.enter(self.head, direction);
+        let back = self.frame.backwards(port);
+        let to = self.system.enter(self.head, self.frame.direction(port));
         assert!(self.tail.is_none() && self.system.grid.get(to) == 0, "{}", rule::EXPAND);
-        self.grow(self.index, self.head, to, direction);
-        (self.head, self.tail) = (to, Some(direction.opposite()));
+        self.grow(self.index, self.head, to, back);
+        (self.head, self.tail) = (to, Some(back));
     }
 
     #[inline(always)]
@@ -253,10 +244,10 @@ impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Activ
         self.count_moves(2);
         let pushed = self.other(End::Head, port).filter(|_| self.tail.is_none());
         let (giver, cell) = pushed.expect(rule::PUSH);
-        let head = self.system.columns.heads[giver];
-        let tail = self.system.grid.step(head, self.system.columns.tails[giver].expect(rule::PUSH));
+        let head = *self.system.columns.heads.at(giver);
+        let tail = self.system.step(head, self.system.columns.tails.at(giver).expect(rule::PUSH));
         self.shrink(giver, head, tail, if cell == head { End::Tail } else { End::Head });
-        self.grow(self.index, self.head, cell, self.labelling.direction(port));
+        self.grow(self.index, self.head, cell, self.frame.backwards(port));
         self.reload();
     }
 
@@ -264,11 +255,11 @@ impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Activ
     fn pull(&mut self, end: End, port: Port) {
         self.count_moves(2);
         let can_hand_over =
-            |&(taker, _): &(usize, _)| self.tail.is_some() && self.system.columns.tails[taker].is_none();
+            |&(taker, _): &(usize, _)| self.tail.is_some() && self.system.columns.tails.at(taker).is_none();
         let (taker, from) = self.other(end, port).filter(can_hand_over).expect(rule::PULL);
         let cell = self.cell(end);
         self.shrink(self.index, self.head, self.cell(End::Tail), if end == End::Head { End::Tail } else { End::Head });
-        self.grow(taker, from, cell, self.labelling.direction(port).opposite());
+        self.grow(taker, from, cell, self.frame.direction(port));
         self.reload();
     }
 

@@ -3,17 +3,15 @@
 //! Neither depends on what the particles did before, so a stepper that leaves out idle activations still gives the
 //! very run that a plain one gives.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
+use super::processor::{Kernel, dispatch};
 use super::{PortSet, Refusal};
 use crate::random::{Purpose, Random};
 use crate::{Port, Scheduler};
 
 /// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
 const BATCH: usize = 1024;
-/// Generators run side by side, one in each lane of a vector register.
-const LANES: usize = 8;
+/// Generators that run side by side: so many that the compiler makes a vector loop of them.
+const LANES: usize = 64;
 
 /// The active particle of each stage in turn. Every index that it gives is below `n`.
 pub(super) struct Turns {
@@ -26,7 +24,7 @@ pub(super) struct Turns {
 enum Order {
     RoundRobin { next: u32 },
     Permutation(Random),
-    Uniform(Lanes),
+    Uniform(Box<Lanes>),
 }
 
 impl Turns {
@@ -35,10 +33,14 @@ impl Turns {
         let order = match scheduler {
             Scheduler::RoundRobin => Order::RoundRobin { next: 0 },
             Scheduler::Permutation => Order::Permutation(random),
-            Scheduler::Uniform => Order::Uniform(Lanes::new(&mut random)),
+            Scheduler::Uniform => Order::Uniform(Box::new(Lanes::new(&mut random))),
             other => return Err(Refusal::Concurrent(other)),
         };
         Ok(Self { order, n, batch: Vec::new(), used: 0 })
+    }
+
+    pub(super) fn n(&self) -> usize {
+        self.n as usize
     }
 
     /// The particles of the next stages: at least one and at most `most`.
@@ -52,8 +54,6 @@ impl Turns {
         &self.batch[from..self.used]
     }
 
-    /// Always inlined, so that it is compiled with the vector instructions of the stepper that calls it.
-    #[inline(always)]
     fn refill(&mut self) {
         let (n, batch) = (self.n, &mut self.batch);
         self.used = 0;
@@ -71,23 +71,35 @@ impl Turns {
                 batch.extend(0..n);
                 random.shuffle(batch);
             }
-            Order::Uniform(lanes) => {
-                batch.resize(BATCH, 0);
-                lanes.fill(batch);
-                // Lemire's method: without these few words, each particle has exactly as many as any other.
-                let surplus = n.wrapping_neg() % n;
-                if batch.iter().fold(u32::MAX, |least, word| least.min(word.wrapping_mul(n))) < surplus {
-                    batch.retain(|word| word.wrapping_mul(n) >= surplus);
-                }
-                for word in batch {
-                    *word = ((u64::from(*word) * u64::from(n)) >> 32) as u32;
-                }
-            }
+            Order::Uniform(lanes) => dispatch(Uniform { lanes, n, batch }),
         }
     }
 }
 
-/// Eight xoshiro128++ generators, stored word by word so that the compiler steps them all at once.
+/// Fills a batch with uniform draws below `n`.
+struct Uniform<'a> {
+    lanes: &'a mut Lanes,
+    n: u32,
+    batch: &'a mut Vec<u32>,
+}
+
+impl Kernel for Uniform<'_> {
+    #[inline(always)]
+    fn work<const COPY: u8>(self) {
+        let Self { lanes, n, batch } = self;
+        batch.resize(BATCH, 0);
+        // Lemire's method: without these few words, each particle has exactly as many as any other.
+        let surplus = n.wrapping_neg() % n;
+        if lanes.fill(batch, n) < surplus {
+            batch.retain(|word| word.wrapping_mul(n) >= surplus);
+        }
+        for word in batch {
+            *word = ((u64::from(*word) * u64::from(n)) >> 32) as u32;
+        }
+    }
+}
+
+/// Many xoshiro128++ generators, stored word by word.
 struct Lanes([[u32; LANES]; 4]);
 
 impl Lanes {
@@ -95,12 +107,14 @@ impl Lanes {
         Self([[(); LANES]; 4].map(|words| words.map(|()| random.bits() as u32)))
     }
 
+    /// Fills `words`, and gives the least low half of their products with `n`.
     #[inline(always)]
-    fn fill(&mut self, words: &mut [u32]) {
-        let [mut a, mut b, mut c, mut d] = self.0;
+    fn fill(&mut self, words: &mut [u32], n: u32) -> u32 {
+        let ([a, b, c, d], mut least) = (&mut self.0, u32::MAX);
         for words in words.as_chunks_mut::<LANES>().0 {
             for lane in 0..LANES {
                 words[lane] = a[lane].wrapping_add(d[lane]).rotate_left(7).wrapping_add(a[lane]);
+                least = least.min(words[lane].wrapping_mul(n));
                 let shifted = b[lane] << 9;
                 c[lane] ^= a[lane];
                 d[lane] ^= b[lane];
@@ -110,13 +124,15 @@ impl Lanes {
                 d[lane] = d[lane].rotate_left(11);
             }
         }
-        self.0 = [a, b, c, d];
+        least
     }
 }
 
 /// The coins of one activation: a function of the seed and the stage alone.
+///
+/// They come from Wang Yi's wyrand, whose state is a counter, so that any stage's number costs one multiplication.
 pub(super) struct Coins {
-    stream: SplitMix64,
+    counter: u64,
     /// Whether a toss could have come out in more than one way. Such an activation is never idle.
     pub(super) mattered: bool,
 }
@@ -129,28 +145,36 @@ impl Coins {
 
     #[inline(always)]
     pub(super) fn new(key: u64, stage: u64) -> Self {
-        // An odd multiplier other than SplitMix64's own step, so that one stage does not repeat the next one's coins.
-        let state = key.wrapping_add(stage.wrapping_mul(0xd134_2543_de82_ef95));
-        Self { stream: SplitMix64::from_seed(state.to_le_bytes()), mattered: false }
+        Self { counter: key.wrapping_add(stage.wrapping_mul(0x2d35_8dcc_aa6c_78a5)), mattered: false }
+    }
+
+    #[inline(always)]
+    fn bits(&mut self) -> u64 {
+        let product = u128::from(self.counter) * u128::from(self.counter ^ 0x8bb8_4b93_962e_acc9);
+        // A further toss in the same stage comes from a far-off part of the stream.
+        self.counter = self.counter.wrapping_add(0xd134_2543_de82_ef95);
+        (product >> 64) as u64 ^ product as u64
     }
 
     #[inline(always)]
     pub(super) fn roll(&mut self, wanted: PortSet) -> Option<Port> {
         self.mattered |= !wanted.is_empty();
-        let port = Port::ALL[(((self.stream.next_u64() >> 8) * 6) >> 56) as usize];
+        let port = Port::ALL[(((self.bits() >> 8) * 6) >> 56) as usize];
         wanted.contains(port).then_some(port)
     }
 
     #[inline(always)]
     pub(super) fn chance(&mut self, probability: f64) -> bool {
-        self.mattered |= (probability > 0.0) & (probability < 1.0);
-        ((self.stream.next_u64() >> 11) as i64 as f64) < probability * (1u64 << 53) as f64
+        // Strictly between 0 and 1: positive floats are ordered like their bits.
+        self.mattered |= probability.to_bits().wrapping_sub(1) < 1f64.to_bits() - 1;
+        ((self.bits() >> 11) as i64 as f64) < probability * (1u64 << 53) as f64
     }
 }
 
 #[cfg(test)]
 mod tests {
     use rand_xoshiro::Xoshiro128PlusPlus;
+    use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
     use super::*;
 
@@ -171,7 +195,7 @@ mod tests {
     fn each_lane_is_the_librarys_xoshiro() {
         let Lanes(state) = Lanes::new(&mut Random::new(5, Purpose::Schedule));
         let mut words = [0; 10 * LANES];
-        Lanes(state).fill(&mut words);
+        Lanes(state).fill(&mut words, 1);
         for lane in 0..LANES {
             let seed: Vec<u8> = state.iter().flat_map(|word| word[lane].to_le_bytes()).collect();
             let mut library = Xoshiro128PlusPlus::from_seed(seed.try_into().unwrap());

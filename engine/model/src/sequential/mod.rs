@@ -37,10 +37,12 @@
 
 mod active;
 mod draws;
+mod frame;
 mod layouts;
 mod local;
 mod observer;
 mod port_set;
+mod processor;
 mod protocol;
 mod reference;
 mod rounds;

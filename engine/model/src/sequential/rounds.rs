@@ -3,6 +3,8 @@
 //! One particle that has not yet been active is the *witness* that the round is still on. Only when it is drawn must
 //! another be found, and the round ends if there is none. A random scheduler needs about ln n witnesses a round.
 
+use super::processor::Column;
+
 pub(super) struct Rounds {
     /// Who has been active in this round. Everybody above the witness has.
     seen: Vec<bool>,
@@ -21,30 +23,30 @@ impl Rounds {
         self.current
     }
 
-    /// Takes from `turns` a stretch that lies in the current round, and says whether it ends with the witness.
+    /// Takes from `turns` a stretch that lies in the current round, and passes on to the next round if that ends it.
     #[inline(always)]
-    pub(super) fn note<'a>(&mut self, turns: &mut &'a [u32]) -> (&'a [u32], bool) {
-        let (seen, witness) = (&mut self.seen[..], self.witness);
+    pub(super) fn note<'a>(&mut self, turns: &mut &'a [u32]) -> &'a [u32] {
         let mut clear = 0;
         for block in turns.as_chunks::<16>().0 {
-            if block.iter().fold(false, |found, &index| found | (index == witness)) {
+            if block.iter().fold(false, |found, &index| found | (index == self.witness)) {
                 break;
             }
-            block.iter().for_each(|&index| seen[index as usize] = true);
             clear += block.len();
         }
-        let found = turns[clear..].iter().position(|&index| {
-            seen[index as usize] = true;
-            index == witness
-        });
+        let found = turns[clear..].iter().position(|&index| index == self.witness);
         let (stretch, rest) = turns.split_at(found.map_or(turns.len(), |at| clear + at + 1));
+        let seen = &mut self.seen[..];
+        stretch.iter().for_each(|&index| *seen.at_mut(index as usize) = true);
         *turns = rest;
-        (stretch, found.is_some())
+        if found.is_some() {
+            self.replace_witness();
+        }
+        stretch
     }
 
     /// Finds the next witness, in a new round if need be.
     #[inline(always)]
-    pub(super) fn replace_witness(&mut self) {
+    fn replace_witness(&mut self) {
         let mut below = &self.seen[..self.witness as usize];
         while let Some((rest, block)) = below.split_last_chunk::<16>()
             && *block == [true; 16]

@@ -69,7 +69,7 @@ pub(super) struct Moment {
 /// What the two steppers have in common.
 pub(super) trait Steps<S> {
     /// Runs up to stage `until`. It may return earlier, but not without progress.
-    fn advance(&mut self, until: u64, observer: &mut dyn Observer<S>) -> Progress;
+    fn advance(&mut self, turns: &mut Turns, until: u64, observer: &mut dyn Observer<S>) -> Progress;
     /// Whether some particle would not be idle now.
     fn has_work(&self) -> bool;
     fn system(&mut self) -> &System<S>;
@@ -102,13 +102,14 @@ pub fn run<P: Protocol>(
     let system = System::new(particles, object).map_err(Refusal::Overlap)?;
     let duration = protocol.duration(start.n());
     Ok(match settings.stepper {
-        Stepper::Tuned => drive(Tuned::new(protocol, system, turns, coins), duration, settings, observer),
-        Stepper::Reference => drive(Reference::new(protocol, system, turns, coins), duration, settings, observer),
+        Stepper::Tuned => drive(Tuned::new(protocol, system, coins), turns, duration, settings, observer),
+        Stepper::Reference => drive(Reference::new(protocol, system, coins), turns, duration, settings, observer),
     })
 }
 
 fn drive<S>(
     mut stepper: impl Steps<S>,
+    mut turns: Turns,
     duration: Option<u64>,
     settings: &Settings,
     observer: &mut dyn Observer<S>,
@@ -133,7 +134,7 @@ fn drive<S>(
                 break stop;
             }
         }
-        progress = stepper.advance(limit.min(poll).min(inspection.unwrap_or(u64::MAX)), observer);
+        progress = stepper.advance(&mut turns, limit.min(poll).min(inspection.unwrap_or(u64::MAX)), observer);
     };
     let Moment { stage, round } = if stop == Stop::Silent { progress.busy } else { progress.now };
     let total = Counters { stages: stage, rounds: round, moves: progress.moves, messages: 0 };

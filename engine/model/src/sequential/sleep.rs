@@ -3,6 +3,8 @@
 //! A particle whose activation was idle stays idle until something that it read changes. If it read only its own
 //! memory it is *deaf*, and nothing but a write or a handover wakes it.
 
+use super::processor::Column;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 enum Rest {
@@ -30,7 +32,7 @@ impl Sleep {
     /// Wakes a particle that has been moved or written to.
     #[inline(always)]
     pub(super) fn touch(&mut self, index: usize) {
-        self.rests[index] = Rest::Awake;
+        *self.rests.at_mut(index) = Rest::Awake;
         if let Some(changed) = &mut self.changed {
             changed.push(index);
         }
@@ -39,8 +41,9 @@ impl Sleep {
     /// Wakes those of `neighbours` that are listening and have their bit in `present`.
     #[inline(always)]
     pub(super) fn rouse(&mut self, neighbours: [u32; 6], present: u8) {
+        let rests = &mut self.rests[..];
         for (direction, index) in neighbours.into_iter().enumerate() {
-            let rest = &mut self.rests[index as usize];
+            let rest = rests.at_mut(index as usize);
             let wakes = (*rest == Rest::Listening) & (present >> direction & 1 == 1);
             *rest = std::hint::select_unpredictable(wakes, Rest::Awake, *rest);
         }
@@ -50,22 +53,22 @@ impl Sleep {
     #[inline(always)]
     pub(super) fn after(&mut self, index: usize, busy: bool, looked: bool) {
         let asleep = if looked { Rest::Listening } else { Rest::Deaf };
-        self.rests[index] = std::hint::select_unpredictable(busy, Rest::Awake, asleep);
+        *self.rests.at_mut(index) = std::hint::select_unpredictable(busy, Rest::Awake, asleep);
     }
 
-    /// The first of `turns`, from `from` on, whose particle is awake; or their number.
+    /// The first of `turns`, from `from` on, whose particle is awake.
     #[inline(always)]
-    pub(super) fn next_awake(&self, turns: &[u32], mut from: usize) -> usize {
-        let is_awake = |&index: &u32| self.rests[index as usize] as u8 & 1;
+    pub(super) fn next_awake(&self, turns: &[u32], mut from: usize) -> Option<usize> {
+        let is_awake = |&index: &u32| *self.rests.at(index as usize) as u8 & 1;
         while let Some(block) = turns[from..].first_chunk::<8>() {
             // One byte for each turn, so that finding the awake one costs no further branch.
             let awake = u64::from_le_bytes(std::array::from_fn(|turn| is_awake(&block[turn])));
             if awake != 0 {
-                return from + awake.trailing_zeros() as usize / 8;
+                return Some(from + awake.trailing_zeros() as usize / 8);
             }
             from += block.len();
         }
-        turns[from..].iter().position(|index| is_awake(index) == 1).map_or(turns.len(), |at| from + at)
+        turns[from..].iter().position(|index| is_awake(index) == 1).map(|at| from + at)
     }
 
     /// Names each particle that the last activation changed, if anybody wants to know.

@@ -1,8 +1,10 @@
 //! A configuration of the sequential model, on the grid and in the columns of the paper's model.
 
+use std::hint::cold_path;
+
 use crate::columns::Columns;
 use crate::grid::{Cell, Grid, HEAD, TAIL};
-use crate::{Labelling, Node, Particle};
+use crate::{Direction, Labelling, Node, Particle};
 
 /// The widest tiles, because a step on a tile's rim costs a mispredicted branch.
 pub(super) type Plane = Grid<5>;
@@ -81,6 +83,26 @@ impl<S: Copy> System<S> {
             tails - grid.owners_around(cell).iter().filter(|&&owner| owner as usize == self.n()).count()
         };
         columns.heads.iter().zip(&columns.tails).map(degree).sum::<usize>() / 2
+    }
+
+    /// The neighbour of `cell`, for reading.
+    #[inline(always)]
+    pub(super) fn step(&self, cell: Cell, direction: Direction) -> Cell {
+        if let Some(next) = Plane::step_within(cell, direction) {
+            return next;
+        }
+        cold_path();
+        self.grid.step(cell, direction)
+    }
+
+    /// The neighbour of `cell`, for writing.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, cell: Cell, direction: Direction) -> Cell {
+        if let Some(next) = Plane::step_within(cell, direction) {
+            return next;
+        }
+        cold_path();
+        self.grid.enter(cell, direction)
     }
 
     /// The index of the particle on `cell`.

@@ -4,8 +4,9 @@
 //! Otherwise idle particles sleep, and a stage that draws one costs a look at one byte. It chooses again every epoch,
 //! from the count of busy stages alone, so `steps` is the same on every machine.
 
-use super::active::Active;
+use super::active::{Active, Effect};
 use super::draws::{Coins, Turns};
+use super::processor::{Column, Kernel, dispatch, prefetch};
 use super::rounds::Rounds;
 use super::run::{Moment, Progress, Steps};
 use super::sleep::Sleep;
@@ -14,10 +15,14 @@ use super::{Observer, Protocol, System};
 /// The shortest epoch, in stages. A change of gait touches every particle, so an epoch also lasts n stages.
 const EPOCH: u64 = 1024;
 
+/// From about this many particles on, they no longer fit in the second cache.
+const CROWD: usize = 16_000;
+/// How many turns ahead a particle's row of the grid is fetched. Its columns are fetched twice as far ahead.
+const AHEAD: usize = 6;
+
 pub(super) struct Tuned<'a, P: Protocol> {
     protocol: &'a P,
     system: System<P::State>,
-    turns: Turns,
     coins: u64,
     rounds: Rounds,
     sleep: Sleep,
@@ -29,9 +34,9 @@ pub(super) struct Tuned<'a, P: Protocol> {
 }
 
 impl<'a, P: Protocol> Tuned<'a, P> {
-    pub(super) fn new(protocol: &'a P, system: System<P::State>, turns: Turns, coins: u64) -> Self {
+    pub(super) fn new(protocol: &'a P, system: System<P::State>, coins: u64) -> Self {
         let (rounds, sleep, progress) = (Rounds::new(system.n()), Sleep::default(), Progress::default());
-        Self { protocol, system, turns, coins, rounds, sleep, sleeping: false, progress, epoch_end: 0, busy: 0 }
+        Self { protocol, system, coins, rounds, sleep, sleeping: false, progress, epoch_end: 0, busy: 0 }
     }
 
     fn begin_epoch(&mut self, watched: bool) {
@@ -47,90 +52,121 @@ impl<'a, P: Protocol> Tuned<'a, P> {
         (self.sleeping, self.busy, self.epoch_end) = (sleeping, 0, self.epoch_end + length);
     }
 
-    /// The same as [`stages`](Self::stages), compiled for processors from about 2013 on.
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-    fn stages_with_avx2<const SLEEP: bool>(&mut self, until: u64, observer: &mut dyn Observer<P::State>) {
-        self.stages::<SLEEP, 1>(until, observer);
-    }
-
-    fn stages_on_this_processor<const SLEEP: bool>(&mut self, until: u64, observer: &mut dyn Observer<P::State>) {
-        #[cfg(target_arch = "x86_64")]
-        {
-            use std::arch::is_x86_feature_detected as has;
-            if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
-                // SAFETY: the processor has every feature that the function is compiled for.
-                return unsafe { self.stages_with_avx2::<SLEEP>(until, observer) };
+    /// Computes every one of `turns`, which follow `stage`.
+    #[inline(always)]
+    fn compute_all<const COPY: u8>(&mut self, turns: &[u32], stage: u64) -> Work {
+        let mut work = Work { steps: turns.len() as u64, ..Work::default() };
+        let fetched = if self.system.n() < CROWD { 0 } else { turns.len().saturating_sub(2 * AHEAD) };
+        for (turn, &index) in turns.iter().enumerate() {
+            if turn < fetched {
+                self.fetch(*turns.at(turn + AHEAD) as usize, *turns.at(turn + 2 * AHEAD) as usize);
             }
+            let coins = Coins::new(self.coins, stage + 1 + turn as u64);
+            let effect = Active::<P, false, COPY>::run(self.protocol, &mut self.system, &mut self.sleep, index, coins);
+            work.add(turn, &effect);
         }
-        self.stages::<SLEEP, 0>(until, observer);
+        work
     }
 
     #[inline(always)]
-    fn stages<const SLEEP: bool, const COPY: u8>(&mut self, until: u64, observer: &mut dyn Observer<P::State>) {
-        let Self { protocol, system, turns, rounds, sleep, progress, .. } = self;
-        let mut stage = progress.now.stage;
-        while stage < until {
-            let mut batch = turns.take(until - stage);
-            while !batch.is_empty() {
-                // Up to the witness's turn the round cannot change.
-                let (stretch, witnessed) = rounds.note(&mut batch);
-                let (mut busy, mut last_busy, mut moves, mut steps) = (0, 0, 0, 0);
-                let mut turn = 0;
-                loop {
-                    if SLEEP {
-                        turn = sleep.next_awake(stretch, turn);
-                    }
-                    let Some(&index) = stretch.get(turn) else { break };
-                    turn += 1;
-                    let (index, stage) = (index as usize, stage + turn as u64);
-                    let coins = Coins::new(self.coins, stage);
-                    let effect = Active::<P, SLEEP, COPY>::run(protocol, system, sleep, index, coins);
-                    steps += 1;
-                    moves += effect.moves;
-                    busy += u64::from(effect.busy);
-                    last_busy = std::hint::select_unpredictable(effect.busy, stage, last_busy);
-                    if SLEEP {
-                        sleep.after(index, effect.busy, effect.looked);
-                        sleep.report(|index| observer.changed(stage, index, system.particle(index)));
-                    }
-                }
-                stage += stretch.len() as u64;
-                let round = rounds.current();
-                progress.now = Moment { stage, round };
-                if busy > 0 {
-                    progress.busy = Moment { stage: last_busy, round };
-                }
-                self.busy += busy;
-                progress.moves += moves;
-                progress.steps += steps;
-                if witnessed {
-                    rounds.replace_witness();
-                }
-            }
+    fn fetch(&self, near: usize, far: usize) {
+        let (grid, columns) = (&self.system.grid, &self.system.columns);
+        prefetch(columns.heads.at(far));
+        prefetch(columns.tails.at(far));
+        prefetch(columns.labellings.at(far));
+        prefetch(columns.states.at(far));
+        let row = std::ptr::from_ref(grid.row(*columns.heads.at(near)));
+        prefetch(row.wrapping_sub(1));
+        prefetch(row.wrapping_add(1));
+    }
+
+    /// Computes those of `turns` whose particle is awake when its turn comes.
+    #[inline(always)]
+    fn compute_awake<const COPY: u8>(&mut self, turns: &[u32], stage: u64, observer: &mut dyn Observer<P::State>) -> Work {
+        let Self { protocol, system, sleep, .. } = self;
+        let (mut work, mut turn) = (Work::default(), 0);
+        while let Some(awake) = sleep.next_awake(turns, turn) {
+            turn = awake + 1;
+            let (index, stage) = (turns[awake], stage + turn as u64);
+            let effect = Active::<P, true, COPY>::run(protocol, system, sleep, index, Coins::new(self.coins, stage));
+            work.steps += 1;
+            work.add(awake, &effect);
+            sleep.after(index as usize, effect.busy, effect.looked);
+            sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         }
-        progress.silent = SLEEP && stage == self.epoch_end && self.busy == 0 && sleep.is_silent();
+        work
+    }
+}
+
+/// What a stretch of turns came to.
+#[derive(Default)]
+struct Work {
+    steps: u64,
+    /// The busy turns in the low half and the moves in the high half, which saves the inner loop a register.
+    counts: u64,
+    last_busy: usize,
+}
+
+impl Work {
+    #[inline(always)]
+    fn add(&mut self, turn: usize, effect: &Effect) {
+        self.counts += u64::from(effect.busy) + (u64::from(effect.moves) << 32);
+        self.last_busy = std::hint::select_unpredictable(effect.busy, turn, self.last_busy);
+    }
+}
+
+/// Some turns in one gait.
+struct Stages<'a, 'b, P: Protocol, const SLEEP: bool> {
+    stepper: &'a mut Tuned<'b, P>,
+    turns: &'a [u32],
+    observer: &'a mut dyn Observer<P::State>,
+}
+
+impl<P: Protocol, const SLEEP: bool> Kernel for Stages<'_, '_, P, SLEEP> {
+    #[inline(always)]
+    fn work<const COPY: u8>(self) {
+        let Self { stepper, mut turns, observer } = self;
+        while !turns.is_empty() {
+            let (stage, round) = (stepper.progress.now.stage, stepper.rounds.current());
+            let stretch = stepper.rounds.note(&mut turns);
+            let work = match SLEEP {
+                true => stepper.compute_awake::<COPY>(stretch, stage, observer),
+                false => stepper.compute_all::<COPY>(stretch, stage),
+            };
+            let progress = &mut stepper.progress;
+            progress.now = Moment { stage: stage + stretch.len() as u64, round };
+            if work.counts > 0 {
+                progress.busy = Moment { stage: stage + 1 + work.last_busy as u64, round };
+            }
+            progress.steps += work.steps;
+            progress.moves += work.counts >> 32;
+            stepper.busy += u64::from(work.counts as u32);
+        }
     }
 }
 
 impl<P: Protocol> Steps<P::State> for Tuned<'_, P> {
-    fn advance(&mut self, until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
+    fn advance(&mut self, draws: &mut Turns, until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
+        assert_eq!(draws.n(), self.system.n());
         if self.progress.now.stage == self.epoch_end {
             self.begin_epoch(observer.watches());
         }
         let until = until.min(self.epoch_end);
-        if self.sleeping {
-            self.stages_on_this_processor::<true>(until, observer);
-        } else {
-            self.stages_on_this_processor::<false>(until, observer);
+        while self.progress.now.stage < until {
+            let turns = draws.take(until - self.progress.now.stage);
+            match self.sleeping {
+                true => dispatch(Stages::<P, true> { stepper: self, turns, observer }),
+                false => dispatch(Stages::<P, false> { stepper: self, turns, observer }),
+            }
         }
+        self.progress.silent = self.sleeping && until == self.epoch_end && self.busy == 0 && self.sleep.is_silent();
         self.progress
     }
 
     fn has_work(&self) -> bool {
         let copy = System::new(self.system.particles(), self.system.object().to_vec());
         let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::default());
-        (0..copy.n()).any(|index| {
+        (0..copy.n() as u32).any(|index| {
             Active::<P, false, 2>::run(self.protocol, &mut copy, &mut sleep, index, Coins::new(self.coins, 0)).busy
         })
     }

@@ -56,7 +56,8 @@ impl Protocol for Compression {
             return;
         };
         // An expanded neighbour has not moved yet, so it counts at its tail.
-        let [old, new] = [End::Tail, End::Head].map(|end| me.look(end).tails().counted_from(back));
+        let old = me.look(End::Tail).tails().counted_from(back);
+        let new = me.look(End::Head).tails().counted_from(back);
         let keep = me.chance(self.odds[old.bits()][new.bits()]) & me.state().undisturbed;
         me.contract(if keep { End::Head } else { End::Tail });
     }
