@@ -1,6 +1,12 @@
 //! The command line. Each command has a file with its `Args` and its `run`.
 
 mod compile;
+mod completions;
+mod export;
+mod list;
+mod merge;
+mod run;
+mod sweep;
 mod ram;
 mod render;
 mod replay;
@@ -18,8 +24,16 @@ use crate::{Catalogue, Result};
 
 /// An experiment engine for programmable matter.
 #[derive(Parser)]
-#[command(version)]
+#[command(version, after_help = "\
+Examples:
+  amoebot sweep paper --out results      # tables, figures and results/report.html
+  amoebot run --protocol line-formation --n 200 --scheduler uniform
+  amoebot help sweep")]
 enum Command {
+    Run(run::Args),
+    Sweep(sweep::Args),
+    Merge(merge::Args),
+    Export(export::Args),
     Report(report::Args),
     Render(render::Args),
     Replay(replay::Args),
@@ -28,10 +42,18 @@ enum Command {
     Ram(ram::Args),
     Verify(verify::Args),
     WorstCase(worst_case::Args),
+    List(list::Args),
+    Completions(completions::Args),
 }
 
 pub(crate) fn main(catalogue: &Catalogue) -> ExitCode {
     let status = match Command::parse() {
+        Command::Run(args) => run::run(args, catalogue),
+        Command::Sweep(args) => sweep::run(args, catalogue),
+        Command::Merge(args) => merge::run(args),
+        Command::Export(args) => export::run(args),
+        Command::List(args) => list::run(args, catalogue),
+        Command::Completions(args) => completions::run(args, catalogue),
         Command::Report(args) => report::run(args, catalogue),
         Command::Render(args) => render::run(args, catalogue),
         Command::Replay(args) => replay::run(args, catalogue),
@@ -61,4 +83,14 @@ pub(crate) fn print(data: impl std::fmt::Display) -> Result<()> {
 /// Writes a line to standard error. If that is a log on a full disk, the work must still go on.
 pub(crate) fn note(line: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Rows of text as a table, with the first column flush left and the others flush right.
+pub(crate) fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let cell = |(column, text): (usize, &String)| match column {
+        0 => format!("{text:<0$}", width(0)),
+        _ => format!("{text:>0$}", width(column) + 3),
+    };
+    rows.iter().map(|row| row.iter().enumerate().map(cell).collect()).collect::<Vec<String>>().join("\n")
 }

@@ -1,4 +1,8 @@
-//! Messages for names that nothing answers to.
+//! Names that users give: of built-in things, of files, and of nothing.
+
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::xxh3_64;
 
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
@@ -14,4 +18,25 @@ pub(crate) fn unknown(kind: &str, name: &str, known: &[impl AsRef<str>]) -> Stri
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
     let guess = closest(name, known.iter().copied()).map(|guess| format!("; did you mean `{guess}`?"));
     format!("unknown {kind} `{name}`{} The choices are {}", guess.as_deref().unwrap_or("."), known.join(", "))
+}
+
+/// The choice that is called `name`.
+pub(crate) fn choose<T: Copy>(kind: &str, name: &str, choices: &[(T, &str)]) -> Result<T, String> {
+    let choice = choices.iter().find(|(_, known)| *known == name).map(|&(choice, _)| choice);
+    choice.ok_or_else(|| unknown(kind, name, &choices.iter().map(|(_, known)| known).collect::<Vec<_>>()))
+}
+
+/// The file that `name` stands for, given that it is none of the built-in names `known`.
+pub(crate) fn file(kind: &str, name: &str, base: &Path, known: &[&str]) -> Result<PathBuf, String> {
+    let path = base.join(name);
+    if name.contains(['.', '/', '\\']) || path.is_file() {
+        Ok(path.components().collect())
+    } else {
+        Err(format!("{}, or a file", unknown(kind, name, known)))
+    }
+}
+
+/// What tells a user's file from any other, wherever it is kept and however it was saved.
+pub(crate) fn identity(path: &Path, contents: &[u8]) -> String {
+    format!("{}@{:016x}", path.file_name().unwrap_or_default().display(), xxh3_64(contents))
 }

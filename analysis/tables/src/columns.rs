@@ -74,7 +74,7 @@ pub(crate) trait Row: Default {
         let mut values = Vec::new();
         self.cells(&mut |_, cell| match cell {
             Cell::Text(text) => values.push(text.into()),
-            Cell::Int(int) => values.push(signed(int).into()),
+            Cell::Int(int) => values.push(int.into()),
             Cell::Float(float) => values.push(float.into()),
             Cell::Count(count) => {
                 values.extend([signed(count.to_u64()).into(), count.to_string().into(), finite_log10(count).into()]);

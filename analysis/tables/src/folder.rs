@@ -90,6 +90,15 @@ impl Folder {
         Journal::open(&self.path)
     }
 
+    /// Moves the runs of the journal into the tables, unless those are up to date.
+    pub fn settle(&self) -> Result<(), Error> {
+        self.tidy().map_err(Error::io(&self.path))?;
+        if self.path.join(JOURNAL).exists() || !self.path.join(file_name::<Run>()).exists() {
+            self.store(Results::open(&self.path)?.records()?)?;
+        }
+        Ok(())
+    }
+
     /// Replaces the tables and the journal by tables of `records`, sorted, with the first record of each run.
     pub fn store(&self, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
         let draft = self.path.join(DRAFT);

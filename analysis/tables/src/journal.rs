@@ -7,6 +7,7 @@
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -15,8 +16,8 @@ use crate::{Error, Record};
 pub(crate) const JOURNAL: &str = "journal.bin";
 const HEADER: usize = 16;
 
-/// A record, encoded for the journal. Workers make these, so that the one writer only copies bytes.
-pub struct Entry(pub(crate) Vec<u8>);
+/// A record, encoded for the journal.
+pub(crate) struct Entry(pub(crate) Vec<u8>);
 
 impl From<&Record> for Entry {
     fn from(record: &Record) -> Self {
@@ -57,10 +58,12 @@ pub(crate) fn records(path: PathBuf) -> Result<impl Iterator<Item = Result<Recor
     }))
 }
 
-/// Appends finished runs to a folder's journal.
+/// Appends finished runs to a folder's journal, from any number of threads.
 pub struct Journal {
     path: PathBuf,
-    file: BufWriter<File>,
+    buffer: Mutex<BufWriter<File>>,
+    /// The same file, so that waiting for the disk holds up nobody who appends.
+    file: File,
 }
 
 impl Journal {
@@ -74,18 +77,25 @@ impl Journal {
                 whole += entry.0.len() as u64;
             }
             file.set_len(whole)?;
-            Ok(BufWriter::with_capacity(1 << 16, file))
+            let buffer = Mutex::new(BufWriter::with_capacity(1 << 16, file.try_clone()?));
+            Ok(Self { path: path.clone(), buffer, file })
         };
-        Ok(Self { file: open().map_err(Error::io(&path))?, path })
+        open().map_err(Error::io(&path))
     }
 
     /// Adds a run. It is safe after the next [`sync`](Self::sync).
-    pub fn append(&mut self, entry: &Entry) -> Result<(), Error> {
-        self.file.write_all(&entry.0).map_err(Error::io(&self.path))
+    pub fn append(&self, record: &Record) -> Result<(), Error> {
+        let entry = Entry::from(record);
+        self.buffer().write_all(&entry.0).map_err(Error::io(&self.path))
     }
 
     /// Waits until every run so far is on the disk.
-    pub fn sync(&mut self) -> Result<(), Error> {
-        self.file.flush().and_then(|()| self.file.get_ref().sync_data()).map_err(Error::io(&self.path))
+    pub fn sync(&self) -> Result<(), Error> {
+        self.buffer().flush().map_err(Error::io(&self.path))?;
+        self.file.sync_data().map_err(Error::io(&self.path))
+    }
+
+    fn buffer(&self) -> MutexGuard<'_, BufWriter<File>> {
+        self.buffer.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -30,7 +30,7 @@ pub use count::Count;
 pub use error::Error;
 pub use export::export_csv;
 pub use folder::{Folder, Stored};
-pub use journal::{Entry, Journal};
+pub use journal::Journal;
 pub use manifest::{Host, Manifest, Shard};
 pub use results::Results;
 pub use rows::{Counters, Counts, Outcome, Phase, Record, Run, Sample, Traffic};

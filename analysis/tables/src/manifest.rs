@@ -38,6 +38,9 @@ pub struct Manifest {
     pub planned_runs: u64,
     /// The part of the plan that this folder is for, unless it is for all of it.
     pub shard: Option<Shard>,
+    /// The number of runs in that part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard_runs: Option<u64>,
     /// The computers on which runs were made.
     pub machines: Vec<Host>,
 }
@@ -55,7 +58,7 @@ pub struct Host {
     pub arch: String,
 }
 
-/// One of several parts of a plan, written `I/N`.
+/// One of several parts of a plan, written `I/N`: the runs whose `run_id` is I modulo N, however the plan grows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shard {
     /// Which part, from 0.
@@ -67,11 +70,6 @@ pub struct Shard {
 impl Shard {
     /// The most parts that a plan may be cut into.
     pub const MAX_COUNT: u64 = 100_000;
-
-    /// Whether a run belongs to this part. That never changes as the plan grows.
-    pub fn holds(self, run_id: u64) -> bool {
-        run_id % self.count == self.index
-    }
 }
 
 impl FromStr for Shard {

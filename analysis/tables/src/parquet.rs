@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::fs::File;
-use std::io::{self, BufWriter};
+use std::io;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -95,7 +95,7 @@ impl Values {
 pub(crate) struct Writer<R> {
     path: PathBuf,
     file: File,
-    parquet: BatchedWriter<BufWriter<File>>,
+    parquet: BatchedWriter<File>,
     group: Group,
     row: PhantomData<R>,
 }
@@ -125,7 +125,7 @@ impl<R: Row> Writer<R> {
         });
         let mut group = Group { names: [vec!["run_id".to_owned()], R::header()].concat(), columns, rows: 0 };
         let file = File::create(&path).map_err(Error::io(&path))?;
-        let sink = BufWriter::new(file.try_clone().map_err(Error::io(&path))?);
+        let sink = file.try_clone().map_err(Error::io(&path))?;
         let writer = ParquetWriter::new(sink).with_statistics(StatisticsOptions::empty());
         let parquet = group.take().and_then(|empty| writer.batched(empty.schema())).map_err(unwritten(&path))?;
         Ok(Self { path, file, parquet, group, row: PhantomData })

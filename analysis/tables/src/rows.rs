@@ -41,7 +41,7 @@ pub struct Run {
     pub scheduler: String,
     /// The number of particles.
     pub n: u64,
-    /// Runs with equal `start`, `n` and `repeat` have equal seeds, so they begin on the same nodes and can be paired.
+    /// Runs that differ only in scheduler, machine, engine or limits share it, and so their start and labels.
     pub seed: u64,
     /// The engine that ran: never `auto`.
     pub engine: String,

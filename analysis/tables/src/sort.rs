@@ -7,7 +7,8 @@ use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::{Entry, Record, Run};
+use crate::journal::Entry;
+use crate::{Record, Run};
 
 /// The bytes of encoded records that are sorted in memory at a time.
 const BATCH: usize = 8 << 20;

@@ -1,0 +1,19 @@
+//! The specs that are built into the binary. The first line of each says what it is for.
+
+use crate::input::names;
+
+const PRESETS: &[(&str, &str)] = &[
+    (include_str!("../presets/paper.toml"), "paper"),
+    (include_str!("../presets/schedulers.toml"), "schedulers"),
+    (include_str!("../presets/symmetry.toml"), "symmetry"),
+    (include_str!("../presets/compression.toml"), "compression"),
+];
+
+pub(crate) fn find(name: &str) -> Result<&'static str, String> {
+    names::choose("preset", name, PRESETS)
+}
+
+/// Each preset's name and purpose.
+pub(crate) fn summaries<'a>() -> impl Iterator<Item = (&'a str, &'a str)> {
+    PRESETS.iter().map(|&(text, name)| (name, text.lines().next().unwrap_or_default().trim_start_matches("# ")))
+}

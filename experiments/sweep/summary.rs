@@ -1,0 +1,53 @@
+//! How the runs of a folder ended.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use amoebot_tables::{Count, Outcome, Run};
+
+/// How many runs of each outcome are shown with their commands.
+const EXAMPLES: usize = 3;
+
+/// The number of runs by outcome, and a few of those that are not done.
+#[derive(Clone, Default)]
+pub(crate) struct Summary(BTreeMap<Outcome, (u64, Vec<String>)>);
+
+impl Summary {
+    pub(crate) fn add(&mut self, run: &Run) {
+        let (count, examples) = self.0.entry(run.outcome).or_default();
+        *count += 1;
+        if let Some(reason) = run.reason.as_ref().filter(|_| examples.len() < EXAMPLES) {
+            examples.push(format!("  {reason}\n    {}", run.command));
+        }
+    }
+
+    pub(crate) fn runs(&self) -> u64 {
+        self.0.values().map(|(count, _)| count).sum()
+    }
+
+    /// Whether some run shows a fault in a protocol. Limits and unformable levels are results like any other.
+    pub(crate) fn has_faults(&self) -> bool {
+        self.0.contains_key(&Outcome::Stuck) || self.0.contains_key(&Outcome::Failed)
+    }
+}
+
+/// A number for people.
+pub(crate) fn brief(count: u64) -> String {
+    Count::from(count).brief()
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} run{}", brief(self.runs()), if self.runs() == 1 { "" } else { "s" })?;
+        for ((outcome, (count, _)), index) in self.0.iter().zip(0..) {
+            write!(f, "{} {} {outcome}", if index == 0 { ':' } else { ',' }, brief(*count))?;
+        }
+        for (outcome, (count, examples)) in self.0.iter().filter(|(_, (_, examples))| !examples.is_empty()) {
+            write!(f, "\n{outcome}:\n{}", examples.join("\n"))?;
+            if let more @ 1.. = count - examples.len() as u64 {
+                write!(f, "\n  and {} more: see the columns reason and command of runs.parquet", brief(more))?;
+            }
+        }
+        Ok(())
+    }
+}
