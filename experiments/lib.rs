@@ -36,7 +36,9 @@ mod job;
 mod shell;
 mod sweep;
 
-pub use amoebot_model::{Actions, Direction, Mail, Motion, Node, Particle, Port, Protocol, Role, Seen, View};
+pub use amoebot_model::{
+    Actions, Direction, Mail, Motion, Node, Particle, Port, Protocol, Role, Seen, View, sequential,
+};
 pub use catalogue::{Catalogue, Experiment};
 
 /// Whatever stops a command is bad input: its text goes to standard error, and the exit status is 2.

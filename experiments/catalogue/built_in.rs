@@ -1,6 +1,7 @@
 //! The protocols of `amoebot` itself.
 
 use amoebot_model::goal;
+use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
 use amoebot_protocols::lines::Lines;
 
 use super::{Catalogue, Experiment, Maker};
@@ -21,9 +22,24 @@ impl Catalogue {
         let lines = Experiment::concurrent(LINES, |particles| {
             goal::leaders(&LINES, particles).is_some_and(|leaders| goal::lines(particles, &leaders))
         });
+        let compression =
+            |lambda| Ok(Experiment::sequential(Compression::new(lambda).ok_or("LAMBDA must be above 0")?));
+        let moving = |experiment: Experiment| experiment.costing(|n| 10.0 * n * n.sqrt());
         Self { entries: Vec::new() }
-            .with_entry(DEFAULT_PROTOCOL, "the paper's whole algorithm: forms --shape on --machine", Maker::ShapeFormation)
+            .with_entry(
+                DEFAULT_PROTOCOL,
+                "the paper's whole algorithm: forms --shape on --machine",
+                Maker::ShapeFormation,
+            )
             .with("leader-election", "its phases up to one, two or three leaders", election.costing(|n| 40.0 * n))
             .with("line-formation", "its phases up to one straight line for each leader", lines.costing(straightening))
+            .with_family(
+                "compression:LAMBDA",
+                "sequential: gathers for LAMBDA above 3.42, spreads below 2.17",
+                compression,
+            )
+            .with("hexagon", "sequential: forms a hexagon around a seed", moving(Experiment::sequential(Hexagon)))
+            .with("erosion", "sequential: elects a leader by erosion", Experiment::sequential(Erosion))
+            .with("coating", "sequential: coats the surface of an object", moving(Experiment::sequential(Coating)))
     }
 }

@@ -9,7 +9,7 @@ use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Ro
 use amoebot_tables::Outcome;
 
 use super::finish::{Shortfall, reached};
-use super::{Experiment, Finish, Model, Runner, Setup};
+use super::{Experiment, Finish, Keep, Model, Runner, Setup};
 use crate::Result;
 
 impl Experiment {
@@ -108,7 +108,9 @@ impl<P: Protocol> Concurrent<P> {
         let both: &mut dyn Observer<P> = &mut (observer, &mut lookout);
         let began = Instant::now();
         let mut ending = amoebot_model::run(&*self.protocol, &setup.start, &setup.settings, both);
-        let Some(Err(reason)) = lookout.exists.clone() else { return (self.finish(setup, ending, began), lookout.exists) };
+        let Some(Err(reason)) = lookout.exists.clone() else {
+            return (self.finish(setup, ending, began), lookout.exists);
+        };
         ending.stop = Stop::Observer;
         (self.finish(setup, ending, began).judged(Err((Outcome::Unformable, reason))), lookout.exists)
     }
@@ -116,25 +118,13 @@ impl<P: Protocol> Concurrent<P> {
     fn finish(&self, setup: &Setup, ending: Ending<P::State>, began: Instant) -> Finish {
         let (time, Ending { stop, tally, steps, particles }) = (began.elapsed(), ending);
         let finish = Finish::counted(&tally, [P::PHASES, P::KINDS], |&count| count.into()).spent(steps, time);
-        concluded(finish, &*self.protocol, &*self.goal, setup, stop, particles)
+        let leaders = self.goal.leaders(&self.protocol, &particles);
+        let mut finish = finish.stopped(stop, || self.goal.judge(&particles)).led_by(leaders);
+        if setup.keep == Keep::Particles {
+            finish.keep(particles.into_iter(), |state| self.protocol.role(state));
+        }
+        finish
     }
-}
-
-/// Adds to `finish` all that follows from the final particles.
-pub(super) fn concluded<P: Protocol>(
-    finish: Finish,
-    protocol: &P,
-    goal: &dyn Goal<P>,
-    setup: &Setup,
-    stop: Stop,
-    particles: Vec<Particle<P::State>>,
-) -> Finish {
-    let mut finish = finish.stopped(stop, || goal.judge(&particles));
-    finish.record.run.leaders = Some(goal.leaders(protocol, &particles) as u64).filter(|&leaders| leaders > 0);
-    if setup.keep_particles {
-        finish.keep(particles.into_iter(), |state| protocol.role(state));
-    }
-    finish
 }
 
 /// Waits for the state that tells whether the goal exists.

@@ -45,7 +45,13 @@ impl Finish {
             for (&kind, traffic) in kinds.iter().zip(traffic) {
                 let [sent, overwritten, lost] = [&traffic.sent, &traffic.overwritten, &traffic.lost].map(&count);
                 if [&sent, &overwritten, &lost].iter().any(|count| count.to_u64() != Some(0)) {
-                    record.messages.push(tables::Traffic { phase: phase.into(), kind: kind.into(), sent, overwritten, lost });
+                    record.messages.push(tables::Traffic {
+                        phase: phase.into(),
+                        kind: kind.into(),
+                        sent,
+                        overwritten,
+                        lost,
+                    });
                 }
             }
         }
@@ -74,7 +80,13 @@ impl Finish {
 
     pub(super) fn judged(mut self, verdict: Result<(), Shortfall>) -> Self {
         let run = &mut self.record.run;
-        (run.outcome, run.reason) = verdict.map_or_else(|(outcome, why)| (outcome, Some(why)), |()| (Outcome::Done, None));
+        (run.outcome, run.reason) =
+            verdict.map_or_else(|(outcome, why)| (outcome, Some(why)), |()| (Outcome::Done, None));
+        self
+    }
+
+    pub(super) fn led_by(mut self, leaders: usize) -> Self {
+        self.record.run.leaders = (leaders > 0).then_some(leaders as u64);
         self
     }
 
@@ -87,5 +99,5 @@ impl Finish {
 
 /// The verdict on a silent run whose goal is `met`, or not.
 pub(super) fn reached(met: bool) -> Result<(), Shortfall> {
-    if met { Ok(()) } else { Err((Outcome::Stuck, "every particle is idle, but the goal is not reached".to_owned())) }
+    if met { Ok(()) } else { Err((Outcome::Stuck, "it came to its end short of its goal".to_owned())) }
 }

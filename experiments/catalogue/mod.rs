@@ -6,6 +6,7 @@
 mod built_in;
 mod concurrent;
 mod finish;
+mod sequential;
 mod shaping;
 
 use std::io::Write;
@@ -17,6 +18,7 @@ use amoebot_model::{Settings, Start};
 
 pub(crate) use self::built_in::DEFAULT_PROTOCOL;
 pub(crate) use self::finish::Finish;
+pub(crate) use self::sequential::NO_TRACE;
 pub(crate) use self::shaping::{DISMANTLINGS, MACHINES, Shaping};
 use crate::Result;
 use crate::input::names;
@@ -125,7 +127,10 @@ impl Experiment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Model {
     Concurrent,
-    Sequential,
+    Sequential {
+        /// Whether its start may have holes.
+        holes: bool,
+    },
 }
 
 /// What the commands can do with a protocol whose types they do not know.
@@ -135,14 +140,29 @@ pub(crate) trait Runner: Send + Sync {
 
     /// Steps one run and writes its trace, in which the particles' program is called `program`.
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish>;
+
+    /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
+    fn duration(&self, _n: usize) -> Option<u64> {
+        None
+    }
 }
 
 /// What one run begins with.
 pub(crate) struct Setup {
     pub(crate) start: Start,
     pub(crate) settings: Settings,
-    /// Whether [`Finish::particles`] is wanted.
-    pub(crate) keep_particles: bool,
+    pub(crate) keep: Keep,
+}
+
+/// What is wanted of a run besides its counters. Each costs time or memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// The measures at the end.
+    Measures,
+    /// Those, and [`Finish::particles`].
+    Particles,
+    /// The measures over time.
+    Series,
 }
 
 /// The options that decide what the particles run. `None` asks for the default.

@@ -1,13 +1,16 @@
 //! What the host knows about forming one shape on one machine: which levels exist, and what they cost.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
-use amoebot_model::{Node, Particle, Protocol, Role, goal};
+use amoebot_forward::{BigUint, Forward, Forwarded};
+use amoebot_model::{Node, Particle, Protocol, Role, Stop, goal};
 use amoebot_protocols::machine::{Machine, ShapeFormation, State};
 use amoebot_ram::{Dismantle, NoLevel, Shape};
-use amoebot_tables::Outcome;
+use amoebot_tables::{Counts, Outcome};
 
 use super::built_in::straightening;
 use super::concurrent::Goal;
@@ -22,6 +25,7 @@ pub(crate) const MACHINES: &[(Machine, &str)] = &[(Machine::Godel, "godel"), (Ma
 pub(crate) const DISMANTLINGS: &[(Dismantle, &str)] = &[(Dismantle::Place, "place"), (Dismantle::Vanish, "vanish")];
 
 type Level = Result<Vec<Node>, NoLevel>;
+type Slot = Arc<OnceLock<Level>>;
 
 /// One shape on one machine.
 pub(crate) struct Shaping {
@@ -33,15 +37,25 @@ pub(crate) struct Shaping {
     pub(crate) machine: Machine,
     pub(crate) dismantle: Dismantle,
     pub(crate) protocol: Arc<ShapeFormation>,
+    forward: Forward,
     /// By particles and leaders. Each is worked out once, by whichever run needs it first.
-    levels: Mutex<HashMap<(usize, u8), Arc<OnceLock<Level>>>>,
+    levels: Mutex<HashMap<(usize, u8), Slot>>,
 }
 
 pub(super) fn program(choice: Choice, base: &Path) -> Result<Program> {
     let (machine, dismantle) = options(choice)?;
     let NamedShape { shape, name, identity } = shape::load(choice.shape.unwrap_or(DEFAULT_SHAPE), base, dismantle)?;
     let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
-    let shaping = Arc::new(Shaping { shape, name, identity, machine, dismantle, protocol: protocol.clone(), levels: Mutex::default() });
+    let shaping = Arc::new(Shaping {
+        shape,
+        name,
+        identity,
+        machine,
+        dismantle,
+        protocol: protocol.clone(),
+        forward: Forward::new(protocol.clone()),
+        levels: Mutex::default(),
+    });
     Ok(Program {
         protocol: choice.protocol.to_owned(),
         identity: format!("{} {} {machine} {dismantle}", choice.protocol, shaping.identity),
@@ -71,23 +85,78 @@ impl Shaping {
         self.shape.spares(leaders) as usize
     }
 
-    /// Refuses what is bad input, and gives the common logarithm of the activations that the machines would take.
-    pub(crate) fn admit(&self, particles: usize, leaders: u8) -> Result<f64> {
+    /// Refuses what is bad input, and says whether there is a level for the machines to form.
+    pub(crate) fn admit(&self, particles: usize, leaders: u8) -> Result<bool> {
         self.with_level(particles, leaders, |level| match level {
             Err(NoLevel::Refused(reason)) => Err(reason.clone().into()),
-            Err(NoLevel::Unformable(_)) => Ok(0.0),
-            Ok(_) => Ok(0.0),
+            level => Ok(level.is_ok()),
         })
     }
 
-    pub(crate) fn fast_forward(&self, _setup: &Setup) -> Finish {
-        Finish::failed("fast-forward is not wired".into(), Default::default())
+    /// The common logarithm of the activations that the machines take. Finding out can take as long as a
+    /// fast-forwarded run.
+    pub(crate) fn activations(&self, particles: usize, leaders: u8) -> f64 {
+        match self.forward.activations_log10(particles, leaders) {
+            Ok(activations) => activations,
+            Err(amoebot_forward::Error::TooLarge(_)) => 2.0 * particles as f64 * std::f64::consts::LOG10_2,
+            // A program that defeats the jumps can still be stepped.
+            Err(_) => 0.0,
+        }
+    }
+
+    /// `None` if the stage limit falls inside a jump, so that the run has to be stepped.
+    pub(crate) fn fast_forward(&self, setup: &Setup) -> Option<Finish> {
+        let (n, began, host_time) = (setup.start.n(), Instant::now(), Cell::new(Duration::ZERO));
+        let admit = |leaders| {
+            let asked = Instant::now();
+            let exists = self.with_level(n, leaders, Level::is_ok);
+            host_time.update(|time| time + asked.elapsed());
+            exists
+        };
+        let forwarded = self.forward.run(&setup.start, &setup.settings, &admit);
+        let time = began.elapsed() - host_time.get();
+        let Forwarded { stop, leaders, tally, counts, steps, particles, .. } = match forwarded {
+            Ok(forwarded) => forwarded,
+            Err(amoebot_forward::Error::Limit(_)) => return None,
+            Err(amoebot_forward::Error::Stopped(stop)) => {
+                return Some(Finish::default().spent(0, time).stopped(stop, || reached(false)));
+            }
+            Err(error) => return Some(Finish::failed(error.to_string(), time)),
+        };
+        let digits = |count: &BigUint| {
+            u64::try_from(count).map_or_else(|_| count.to_string().parse().expect("these are digits"), Into::into)
+        };
+        let mut finish = Finish::counted(&tally, [ShapeFormation::PHASES, ShapeFormation::KINDS], digits);
+        (finish.record.run.counts, finish.record.run.relative_error) = match counts {
+            amoebot_forward::Counts::Exact => (Counts::Exact, None),
+            amoebot_forward::Counts::Sampled => (Counts::Sampled, None),
+            amoebot_forward::Counts::Estimated { error } => (Counts::Estimated, Some(error)),
+        };
+        finish.keep(particles.into_iter(), |&role| role);
+        let nodes = finish.particles.iter().flat_map(Particle::nodes).collect();
+        // The jumps are stopped by nothing but a level that does not exist, and the verdict says so.
+        let stop = if stop == Stop::Observer { Stop::Silent } else { stop };
+        Some(finish.spent(steps, time).stopped(stop, || self.verdict(nodes, n, leaders)).led_by(leaders.into()))
+    }
+
+    /// Whether `nodes` are the level of a start of `particles` under these leaders.
+    fn verdict(&self, nodes: Vec<Node>, particles: usize, leaders: u8) -> Result<(), Shortfall> {
+        reached(leaders > 0)?;
+        self.with_level(particles, leaders, |level| match level {
+            Ok(level) => reached(goal::congruent(&nodes, level)),
+            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err((Outcome::Unformable, reason.clone())),
+        })
     }
 
     fn with_level<T>(&self, particles: usize, leaders: u8, read: impl FnOnce(&Level) -> T) -> T {
-        let slot = self.levels.lock().unwrap_or_else(PoisonError::into_inner).entry((particles, leaders)).or_default().clone();
+        let slot =
+            self.levels.lock().unwrap_or_else(PoisonError::into_inner).entry((particles, leaders)).or_default().clone();
         read(slot.get_or_init(|| {
-            let level = self.shape.level(particles as u64, leaders)?;
+            let level = self.shape.level_on(
+                particles as u64,
+                leaders,
+                self.machine.size(&self.shape.routines()[usize::from(leaders) - 1]),
+            )?;
             Ok(level.nodes().into_iter().map(|(x, y)| Node::new(x, y)).collect())
         }))
     }
@@ -95,13 +164,9 @@ impl Shaping {
 
 impl Goal<ShapeFormation> for Shaping {
     fn judge(&self, particles: &[Particle<State>]) -> Result<(), Shortfall> {
-        let leaders @ 1.. = self.leaders(&self.protocol, particles) else { return reached(false) };
         let present = particles.iter().filter(|particle| self.protocol.role(&particle.state) != Role::Gone);
-        let nodes: Vec<Node> = present.flat_map(Particle::nodes).collect();
-        self.with_level(particles.len(), leaders as u8, |level| match level {
-            Ok(level) => reached(goal::congruent(&nodes, level)),
-            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err((Outcome::Unformable, reason.clone())),
-        })
+        let leaders = self.leaders(&self.protocol, particles) as u8;
+        self.verdict(present.flat_map(Particle::nodes).collect(), particles.len(), leaders)
     }
 
     fn leaders(&self, _: &ShapeFormation, particles: &[Particle<State>]) -> usize {

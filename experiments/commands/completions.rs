@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use amoebot_model::{Layout, Ports, Scheduler};
+use amoebot_model::{Ports, Scheduler};
 use amoebot_ram::Shape;
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, CommandFactory};
@@ -11,7 +11,7 @@ use clap_complete::Shell;
 use super::list::names;
 use super::{Command, print};
 use crate::catalogue::{DISMANTLINGS, MACHINES};
-use crate::job::Engine;
+use crate::job::{Engine, Origin};
 use crate::{Catalogue, Result, shell};
 
 /// Print a script that makes a shell complete commands, options and names
@@ -33,7 +33,7 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
             Some("shape") => Shape::builtins().map(|(name, _)| name).collect(),
             Some("machine") => names(MACHINES).collect(),
             Some("dismantle") => names(DISMANTLINGS).collect(),
-            Some("start") => names(Layout::NAMES).collect(),
+            Some("start") => Origin::names().collect(),
             Some("ports") => names(Ports::NAMES).collect(),
             Some("scheduler") => Scheduler::FORMS.to_vec(),
             Some("engine") => names(Engine::NAMES).collect(),

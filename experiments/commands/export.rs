@@ -11,7 +11,9 @@ use crate::Result;
 
 /// Write the tables of a results folder as CSV
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  amoebot export results    # results/runs.csv and the others\n  amoebot export results --out csv")]
+#[command(
+    after_help = "Examples:\n  amoebot export results    # results/runs.csv and the others\n  amoebot export results --out csv"
+)]
 pub(super) struct Args {
     /// A results folder, finished or not
     #[arg(value_name = "DIR", value_hint = ValueHint::DirPath)]

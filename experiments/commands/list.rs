@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-use amoebot_model::{Layout, Ports, Role, Scheduler};
+use amoebot_model::{Ports, Role, Scheduler};
 use amoebot_ram::Shape;
 
 use super::print;
 use crate::catalogue::{DISMANTLINGS, MACHINES};
-use crate::job::Engine;
+use crate::job::{Engine, Origin};
 use crate::sweep::presets;
 use crate::{Catalogue, Result};
 
@@ -27,27 +27,44 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let sections = [
         section("Protocols (--protocol)", catalogue.protocols()),
         section("Shapes (--shape), or a .shape, .ram, .png or node file", Shape::builtins()),
-        section("Machines (--machine)", described(names(MACHINES), |name| match name {
-            "godel" => "the paper's four particles, with all registers in one Goedel number",
-            _ => "one marker for each register, which takes polynomial time",
-        })),
-        section("Dismantling (--dismantle)", described(names(DISMANTLINGS), |name| match name {
-            "place" => "the machine's particles become part of the shape",
-            _ => "they are added to the start, and leave at the end",
-        })),
-        section("Starts (--start), or a file", described(names(Layout::NAMES), start)),
-        section("Port labellings (--ports)", described(names(Ports::NAMES), |name| match name {
-            "random" => "each particle has any of the twelve",
-            "aligned" => "all have the same",
-            _ => "random, but following the start's rotation",
-        })),
-        section("Schedulers (--scheduler)", described(Scheduler::FORMS.iter().copied(), |form| scheduler(form).unwrap_or(&roles))),
-        section("Engines (--engine)", described(names(Engine::NAMES), |name| match name {
-            "auto" => "the fastest that gives exact counts; a draw or an estimate where stepping would take too long",
-            "stepped" => "the tuned stepper, in which idle particles sleep",
-            "reference" => "the plain stepper",
-            _ => "jumps over the regular stretches of shape-formation",
-        })),
+        section(
+            "Machines (--machine)",
+            described(names(MACHINES), |name| match name {
+                "godel" => "the paper's four particles, with all registers in one Goedel number",
+                _ => "one marker for each register, which takes polynomial time",
+            }),
+        ),
+        section(
+            "Dismantling (--dismantle)",
+            described(names(DISMANTLINGS), |name| match name {
+                "place" => "the machine's particles become part of the shape",
+                _ => "they are added to the start, and leave at the end",
+            }),
+        ),
+        section("Starts (--start), or a file", described(Origin::names(), start)),
+        section(
+            "Port labellings (--ports)",
+            described(names(Ports::NAMES), |name| match name {
+                "random" => "each particle has any of the twelve",
+                "aligned" => "all have the same",
+                _ => "random, but following the start's rotation",
+            }),
+        ),
+        section(
+            "Schedulers (--scheduler)",
+            described(Scheduler::FORMS.iter().copied(), |form| scheduler(form).unwrap_or(&roles)),
+        ),
+        section(
+            "Engines (--engine)",
+            described(names(Engine::NAMES), |name| match name {
+                "auto" => {
+                    "the fastest that gives exact counts; a draw or an estimate where stepping would take too long"
+                }
+                "stepped" => "the tuned stepper, in which idle particles sleep",
+                "reference" => "the plain stepper",
+                _ => "jumps over the regular stretches of shape-formation",
+            }),
+        ),
         section("Presets (amoebot sweep PRESET --out DIR)", presets::summaries()),
     ];
     print(sections.join("\n\n")).map(|()| ExitCode::SUCCESS)
@@ -79,6 +96,7 @@ fn start(name: &str) -> &'static str {
         "spiral" => "a path with a gap between its turns",
         "symmetric2" => "a blob with a half-turn symmetry; n is even",
         "symmetric3" => "a blob with a third-turn symmetry; n is a multiple of 3",
+        "porous" => "grown at random, with holes; for the sequential protocols that allow them",
         _ => "",
     }
 }

@@ -39,7 +39,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         let old = stored.manifest();
         let belongs = old.plan == manifest.plan || manifest.earlier_plans.contains(&old.plan);
         if !belongs || old.results_version != manifest.results_version {
-            return Err(format!("{} holds another experiment (`{}`); choose another folder", args.out.display(), old.name).into());
+            return Err(format!(
+                "{} holds another experiment (`{}`); choose another folder",
+                args.out.display(),
+                old.name
+            )
+            .into());
         }
         add_machines(&mut manifest, old);
         parts.insert(0, stored);
@@ -69,7 +74,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     print(format_args!("{summary}\ntables: {} ({} duplicates dropped)", args.out.display(), brief(stored.duplicates)))?;
     let complete = stored.runs >= manifest.planned_runs;
     if !complete {
-        note(format_args!("{} of {} runs are missing", brief(manifest.planned_runs - stored.runs), brief(manifest.planned_runs)));
+        note(format_args!(
+            "{} of {} runs are missing",
+            brief(manifest.planned_runs - stored.runs),
+            brief(manifest.planned_runs)
+        ));
         for (part, size) in parts.iter().map(Results::manifest).zip(sizes) {
             let Some((shard, planned)) = part.shard.zip(part.shard_runs) else { continue };
             seen.insert((shard.index, shard.count));
@@ -96,7 +105,9 @@ fn joined_manifest(args: &Args, parts: &[Results]) -> Result<Manifest> {
     for (part, folder) in parts.iter().map(Results::manifest).zip(&args.folders) {
         let difference = if part.results_version != first.results_version {
             "were made by versions whose results differ"
-        } else if part.earlier_plans.contains(&first.plan) != first.earlier_plans.contains(&part.plan) && part.plan != first.plan {
+        } else if part.earlier_plans.contains(&first.plan) != first.earlier_plans.contains(&part.plan)
+            && part.plan != first.plan
+        {
             "hold different plans: the spec has grown, so run the older shard again"
         } else if part.plan != first.plan {
             "hold different experiments"

@@ -5,13 +5,13 @@ mod completions;
 mod export;
 mod list;
 mod merge;
-mod run;
-mod sweep;
 mod ram;
 mod render;
 mod replay;
 mod report;
+mod run;
 mod shape;
+mod sweep;
 mod verify;
 mod worst_case;
 
@@ -24,11 +24,14 @@ use crate::{Catalogue, Result};
 
 /// An experiment engine for programmable matter.
 #[derive(Parser)]
-#[command(version, after_help = "\
+#[command(
+    version,
+    after_help = "\
 Examples:
   amoebot sweep paper --out results      # tables, figures and results/report.html
   amoebot run --protocol line-formation --n 200 --scheduler uniform
-  amoebot help sweep")]
+  amoebot help sweep"
+)]
 enum Command {
     Run(run::Args),
     Sweep(sweep::Args),

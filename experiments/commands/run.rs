@@ -10,7 +10,8 @@ use amoebot_tables::{Counters, Counts, Outcome, Record};
 use serde_json::Value;
 
 use super::{columns, note, print};
-use crate::job::{Job, RunArgs};
+use crate::catalogue::{Keep, Model, NO_TRACE};
+use crate::job::{Engine, Job, RunArgs};
 use crate::{Catalogue, Result, interrupt};
 
 /// Make one run and print what it cost
@@ -39,20 +40,34 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let (job, seed) = (args.run.job(catalogue, args.trace.is_some())?, args.run.seed());
+    if args.trace.is_some() && job.program.experiment.model != Model::Concurrent {
+        return Err(NO_TRACE.into());
+    }
     args.check_outputs(&job)?;
     let mut trace = args.trace.as_deref().map(|path| File::create(path).map_err(unwritable(path))).transpose()?;
     interrupt::catch();
-    let finish = job.run(seed, args.last.is_some(), trace.as_mut().map(|file| file as &mut dyn Write));
+    let finish = job.run(
+        seed,
+        if args.last.is_some() { Keep::Particles } else { Keep::Measures },
+        trace.as_mut().map(|file| file as &mut dyn Write),
+    );
     let mut finish = finish.map_err(unwritable(args.trace.as_deref().unwrap_or(Path::new("the run"))))?;
     let run = &finish.record.run;
     if args.json {
-        print(Value::Object(run.to_json()))?;
+        let mut json = run.to_json();
+        if !finish.record.series.is_empty() {
+            let measures = finish.record.series.iter().map(|sample| (sample.measure.clone(), sample.value.into()));
+            json.insert("measures".into(), Value::Object(measures.collect()));
+        }
+        print(Value::Object(json))?;
         run.reason.as_ref().inspect(|reason| note(format_args!("{}: {reason}", run.outcome)));
     } else {
         print(summary(&job, &finish.record))?;
     }
     if let Some(path) = &args.last {
-        if run.outcome == Outcome::Failed && finish.particles.is_empty() {
+        if finish.particles.is_empty() && job.engine == Engine::FastForward && run.outcome != Outcome::Done {
+            note(format_args!("{} is empty: there is no configuration in the middle of a jump", path.display()));
+        } else if finish.particles.is_empty() && run.outcome == Outcome::Failed {
             note("running again, to find the configuration before the failure");
             finish.particles = job.before_failure(seed)?.unwrap_or_default().particles;
         }
@@ -68,7 +83,11 @@ impl Args {
         let inputs = [Some(&job.origin.name), shape].into_iter().flatten();
         let mut taken: Vec<PathBuf> = inputs.filter_map(|name| Path::new(name).canonicalize().ok()).collect();
         // A pipe or a device is opened only once, when it is written.
-        for path in [&self.last, &self.trace].into_iter().flatten().filter(|path| path.is_file() || path.is_dir() || !path.exists()) {
+        for path in [&self.last, &self.trace]
+            .into_iter()
+            .flatten()
+            .filter(|path| path.is_file() || path.is_dir() || !path.exists())
+        {
             File::options().append(true).create(true).open(path).map_err(unwritable(path))?;
             let path = path.canonicalize().map_err(unwritable(path))?;
             if taken.contains(&path) {
@@ -100,7 +119,7 @@ fn summary(job: &Job, record: &Record) -> String {
     let run = &record.run;
     let leaders = run.leaders.map_or(String::new(), |k| format!(", {k} leader{}", if k == 1 { "" } else { "s" }));
     let mut text = format!("{}: {}, n = {}{leaders}\n", run.outcome, job.program.title(), run.n);
-    text.extend(run.reason.iter().map(|reason| format!("because {reason}\n")));
+    text.extend(run.reason.iter().map(|reason| format!("{reason}\n")));
     let row = |name: &str, Counters { stages, rounds, moves, messages }: &Counters| {
         vec![name.to_owned(), stages.brief(), rounds.brief(), moves.brief(), messages.brief()]
     };
@@ -111,11 +130,9 @@ fn summary(job: &Job, record: &Record) -> String {
     }
     rows.push(row("total", &run.counters));
     text += &format!("\n{}\n\n", columns(&rows));
-    let last = record.series.last().map(|sample| sample.stage);
-    let measures = record.series.iter().filter(|sample| Some(sample.stage) == last);
-    text.extend(measures.map(|sample| format!("{} at the end: {}\n", sample.measure, sample.value)));
+    text.extend(record.series.iter().map(|sample| format!("{} at the end: {}\n", sample.measure, sample.value)));
     let counts = match (run.counts, run.relative_error) {
-        (Counts::Estimated, Some(error)) => format!("estimated counts (relative error {error:.1e})"),
+        (Counts::Estimated, Some(error)) => format!("estimated counts (relative error at most {error:.1e})"),
         (counts, _) => format!("{counts} counts"),
     };
     let steps = amoebot_tables::Count::from(run.steps).brief();

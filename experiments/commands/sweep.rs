@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use amoebot_report::Options;
 use amoebot_tables::{Folder, Results, Shard};
 use clap::{ValueHint, value_parser};
+use serde::Deserialize;
 
 use super::{columns, note, print};
 use crate::sweep::execute::execute;
@@ -99,7 +101,10 @@ fn here(args: &Args, spec: &Spec, plan: &Plan, out: &Path) -> Result<ExitCode> {
     let new = brief(summary.runs() - stored);
     print(format_args!("{summary}\ntables: {} ({new} new, {} kept)", out.display(), brief(stored)))?;
     if summary.runs() < planned {
-        note(format_args!("interrupted with {} runs to go; the same command carries on", brief(planned - summary.runs())));
+        note(format_args!(
+            "interrupted with {} runs to go; the same command carries on",
+            brief(planned - summary.runs())
+        ));
         return Ok(ExitCode::FAILURE);
     }
     conclude(out, !args.no_report && args.shard.is_none(), !summary.has_faults())
@@ -107,12 +112,23 @@ fn here(args: &Args, spec: &Spec, plan: &Plan, out: &Path) -> Result<ExitCode> {
 
 /// Writes the report if it is wanted, and gives the exit status of a sweep or a merge.
 pub(super) fn conclude(out: &Path, report: bool, success: bool) -> Result<ExitCode> {
-    let _ = (out, report);
+    if report {
+        let options = report_options(&Results::open(out)?.manifest().spec)?;
+        match amoebot_report::report(out, &options) {
+            Ok(written) => print(format_args!("\n{}\n\nreport: {}", written.findings, written.page.display()))?,
+            Err(cause) => {
+                note(format_args!("error: the tables are written, but the report is not: {cause}"));
+                return Ok(ExitCode::FAILURE);
+            }
+        }
+    }
     Ok(if success { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
-fn report_options(_spec: &serde_json::Value) -> Result<()> {
-    Ok(())
+fn report_options(spec: &serde_json::Value) -> Result<Options> {
+    let options = spec.get("report").map_or_else(|| Ok(Options::default()), Options::deserialize)?;
+    options.check()?;
+    Ok(options)
 }
 
 fn on_slurm(args: &Args, spec: &Spec, plan: &Plan, out: &Path, tasks: u64) -> Result<()> {
@@ -144,7 +160,8 @@ fn dry_run(args: &Args, spec: &Spec, plan: &Plan) -> Result<()> {
     let mut groups: BTreeMap<(String, String), (usize, usize, u64)> = BTreeMap::new();
     for cell in &plan.cells {
         let job = &cell.job;
-        let (least, most, runs) = groups.entry((job.program.title(), job.engine.to_string())).or_insert((job.n, job.n, 0));
+        let (least, most, runs) =
+            groups.entry((job.program.title(), job.engine.to_string())).or_insert((job.n, job.n, 0));
         (*least, *most, *runs) = (job.n.min(*least), job.n.max(*most), *runs + cell.repeats);
     }
     let mut rows = vec![["", "engine", "n", "runs"].map(String::from).to_vec()];

@@ -37,7 +37,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
     let top: Vec<usize> = lines.clone().take(3).map(|line| line.cells.len()).collect();
     let preamble = match top[..] {
         [2, 1, ..] => 2,
-        [1, 2.., ..] => 1,
+        [1, (2..), ..] => 1,
         _ => 0,
     };
     let count = lines.by_ref().take(preamble).last();
@@ -120,7 +120,8 @@ impl Line<'_> {
     /// Pandas heads an unnamed table `,0,1`, and a row may have a name or a remark beside its two numbers.
     fn is_data(&self) -> bool {
         let numeric = |cells: &[Cow<str>]| cells.iter().all(|cell| number(cell).is_some());
-        let pandas = self.cells[0].is_empty() && self.cells[1..].iter().zip(0..).all(|(cell, i)| *cell == i.to_string());
+        let pandas =
+            self.cells[0].is_empty() && self.cells[1..].iter().zip(0..).all(|(cell, i)| *cell == i.to_string());
         !pandas && (numeric(&self.cells) || self.cells.windows(2).any(numeric))
     }
 
@@ -218,7 +219,8 @@ fn class_or_index<'a>(lines: impl Iterator<Item = Line<'a>> + Clone) -> Result<V
     let with_class = Columns::pair(0, 3).read(lines.clone(), None);
     let mut seen = HashSet::new();
     let distinct = lines.clone().all(|line| !line.cells[0].starts_with('-') && seen.insert(line.cells[0].clone()));
-    let counts_up = (0..2).any(|first| lines.clone().zip(first..).all(|(line, i)| number(&line.cells[0]) == Some(i.into())));
+    let counts_up =
+        (0..2).any(|first| lines.clone().zip(first..).all(|(line, i)| number(&line.cells[0]) == Some(i.into())));
     let with_index = Columns::pair(1, 3).read(lines, None);
     let connected = |rows: &Result<Vec<Row>, String>| {
         let nodes = rows.iter().flatten().map(|row| row.head).collect();

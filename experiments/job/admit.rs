@@ -1,9 +1,12 @@
 //! Decides whether a run can be made, and on which engine. The answer depends on its parameters alone.
 
+use std::cell::LazyCell;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use amoebot_forward::Forward;
+use amoebot_model::sequential::{self, Refusal};
 use amoebot_model::{Ports, Scheduler, Script, Start};
 
 use super::{Job, Origin};
@@ -12,10 +15,10 @@ use crate::catalogue::{Model, Program};
 
 /// A run that needs more activations than 10 to this power, a month's worth, is refused unless it is bounded.
 const HOPELESS: f64 = 14.0;
-/// `auto` steps up to 10 to this power activations, a few seconds' worth, rather than give a draw or an estimate.
-const AFFORDABLE: f64 = 8.5;
-/// Stepping up to 10 to this power activations is quicker than preparing the jumps.
-const TRIFLING: f64 = 6.0;
+/// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
+const AFFORDABLE: f64 = 9.3;
+/// Fast-forward takes about as long as stepping n to this power activations.
+const JUMPING: f64 = 2.7;
 
 /// A value of `--engine`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,79 +63,108 @@ pub(crate) struct Request {
 impl Request {
     pub(crate) fn admit(self) -> Result<Job> {
         let Self { program, origin, ports, max_stages, max_time, script, .. } = &self;
-        let sequential = program.experiment.model == Model::Sequential;
-        let scheduler = self.scheduler.unwrap_or(if sequential { Scheduler::Uniform } else { Scheduler::Synchronous });
-        if sequential && (!scheduler.is_sequential() || script.is_some()) {
-            let schedule = if script.is_some() { "a case".to_owned() } else { format!("the scheduler {scheduler}") };
-            return Err(format!(
-                "{} is written for the sequential model, in which one particle acts at a time, but {schedule} can \
-                 activate several at once; use the scheduler uniform, permutation or round-robin",
-                program.protocol
-            )
-            .into());
+        let model = program.experiment.model;
+        let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
+        let scheduler = self.scheduler.unwrap_or(usual);
+        if model != Model::Concurrent {
+            let refusal = if script.is_some() { Err(Refusal::Script) } else { sequential::accepts(scheduler) };
+            refusal.map_err(|refusal| format!("{}: {refusal}", program.protocol))?;
         }
         let n = origin.own_n().map(|n| n as u64).or(self.n).unwrap_or_else(|| program.default_n());
         if n > Start::MAX_PARTICLES as u64 {
             return Err(format!("n = {n} is beyond the limit of {} particles", Start::MAX_PARTICLES).into());
         }
         let n = n as usize;
-        origin.check(n, sequential)?;
+        origin.check(n, model == Model::Sequential { holes: true })?;
 
-        let (mut particles, mut activations) = (n, program.experiment.activations(n).log10());
+        let (mut particles, mut machines) = (n, None);
         if let Some(shaping) = &program.shaping {
             // Proposition 1: nothing can break a symmetry that the labels and the schedule share with the start.
             let impartial = !scheduler.is_sequential() && (!scheduler.is_random() || scheduler == Scheduler::Symmetric);
             let leaders = if *ports == Ports::Symmetric && impartial { origin.symmetry(n)? as u8 } else { 1 };
             particles += if origin.own_n().is_none() { shaping.spares(leaders) } else { 0 };
             origin.check(particles, false)?;
-            activations = activations.max(shaping.admit(particles, leaders)?);
+            machines = shaping.admit(particles, leaders)?.then_some((shaping, leaders));
         }
-        let engine = self.engine(scheduler, activations)?;
+        let machines =
+            LazyCell::new(|| machines.map_or(0.0, |(shaping, leaders)| shaping.activations(particles, leaders)));
+        let engine = self.engine(scheduler, &|| *machines)?;
 
+        let mut activations = program.experiment.activations(n).log10();
         if engine == Engine::FastForward {
-            activations = program.experiment.activations(n).log10().max(TRIFLING);
-        } else if let Some(stages) = max_stages {
-            let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
-            activations = activations.min((*stages as f64 * at_once).log10());
-        } else if max_time.is_none() && script.is_none() {
+            activations = activations.max(JUMPING * (n as f64).log10());
+        } else {
             // The plain stepper also computes every idle activation.
-            activations += if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
-            if activations > HOPELESS {
-                let jump = if program.shaping.is_some() && !self.watched { "use --engine fast-forward, " } else { "" };
-                return Err(format!(
-                    "stepping {} at n = {n} would never finish: it takes about 10^{activations:.0} activations; \
+            let idle = if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
+            activations = match (program.experiment.runner.duration(n), max_stages) {
+                (Some(duration), _) => (max_stages.unwrap_or(duration) as f64).log10(),
+                (None, None) => activations.max(*machines) + idle,
+                (None, Some(stages)) => {
+                    let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
+                    let bound = (*stages as f64 * at_once).log10();
+                    if bound < AFFORDABLE {
+                        bound.min(activations)
+                    } else {
+                        bound.min(activations.max(*machines) + idle)
+                    }
+                }
+            };
+        }
+        let bounded = max_stages.is_some() || max_time.is_some() || script.is_some();
+        if engine != Engine::FastForward && activations > HOPELESS && !bounded {
+            let jump = if self.obstacle(scheduler).is_none() { "use --engine fast-forward, " } else { "" };
+            return Err(format!(
+                "stepping {} at n = {n} would never finish: it takes some 10^{activations:.0} activations or more; \
                      {jump}bound it with --max-stages, or take a smaller n",
-                    program.title()
-                )
-                .into());
-            }
+                program.title()
+            )
+            .into());
         }
         let work = 10f64.powf(activations.min(max_time.map_or(HOPELESS, |time| (time.as_secs_f64() * 3e7).log10())));
-        let Self { program, origin, ports, max_stages, max_time, script, .. } = self;
+        let Self { program, origin, ports, max_stages, max_time, script, .. } = &self;
+        let (program, origin, script) = (program.clone(), origin.clone(), script.clone());
+        let (ports, max_stages, max_time) = (*ports, *max_stages, *max_time);
         Ok(Job { program, origin, n, particles, ports, scheduler, engine, max_stages, max_time, script, work })
     }
 
-    /// The engine that will run, given the common logarithm of the activations that stepping would compute.
-    fn engine(&self, scheduler: Scheduler, activations: f64) -> Result<Engine> {
-        let obstacle = if self.program.shaping.is_none() {
-            Some(format!("it jumps over the work of shape-formation's machines, and {} has none", self.program.protocol))
+    /// The engine that will run. `machines` gives the common logarithm of the activations that the machines take.
+    fn engine(&self, scheduler: Scheduler, machines: &dyn Fn() -> f64) -> Result<Engine> {
+        if self.script.is_some() && self.engine != Engine::FastForward {
+            return Ok(Engine::Reference);
+        }
+        if matches!(self.engine, Engine::Stepped | Engine::Reference) {
+            return Ok(self.engine);
+        }
+        let stops_early = |stages: &u64| (*stages as f64).log10() < machines();
+        let obstacle = self.obstacle(scheduler).or_else(|| {
+            let stages = self.max_stages.filter(stops_early)?;
+            Some(format!(
+                "it cannot stop inside a jump, and the run needs more than the {stages} stages of --max-stages"
+            ))
+        });
+        match (self.engine, obstacle) {
+            (Engine::Auto, None) if scheduler.is_random() && machines() <= AFFORDABLE => Ok(Engine::Stepped),
+            (_, None) => Ok(Engine::FastForward),
+            (Engine::Auto, Some(_)) => Ok(Engine::Stepped),
+            (_, Some(obstacle)) => {
+                Err(format!("fast-forward cannot make this run: {obstacle}; use --engine stepped").into())
+            }
+        }
+    }
+
+    /// Why this run cannot be fast-forwarded, whatever its limits.
+    fn obstacle(&self, scheduler: Scheduler) -> Option<String> {
+        if self.program.shaping.is_none() {
+            Some(format!(
+                "it jumps over the work of shape-formation's machines, and {} has none",
+                self.program.protocol
+            ))
         } else if self.watched {
             Some("it skips the activations that a trace or a picture shows".to_owned())
-        } else if self.max_stages.is_some() {
-            Some("it jumps over whole loops, so it cannot stop at the stage that --max-stages names".to_owned())
+        } else if self.script.is_some() {
+            Some("a case is played stage by stage".to_owned())
         } else {
-            self.script.as_ref().map(|_| "a case is played stage by stage".to_owned())
-        };
-        Ok(match (self.engine, obstacle) {
-            (Engine::FastForward, Some(obstacle)) => {
-                return Err(format!("fast-forward cannot make this run: {obstacle}; use --engine stepped").into());
-            }
-            _ if self.script.is_some() => Engine::Reference,
-            (Engine::Auto, None) if activations > if scheduler.is_random() { AFFORDABLE } else { TRIFLING } => {
-                Engine::FastForward
-            }
-            (Engine::Auto, _) => Engine::Stepped,
-            (engine, _) => engine,
-        })
+            (!Forward::supports(scheduler)).then(|| format!("it cannot time the scheduler {scheduler}"))
+        }
     }
 }

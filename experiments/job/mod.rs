@@ -15,7 +15,7 @@ use amoebot_tables::{Outcome, Run};
 pub(crate) use self::admit::{Engine, Request};
 pub(crate) use self::options::RunArgs;
 pub(crate) use self::origin::Origin;
-use crate::catalogue::{Finish, Program, Setup};
+use crate::catalogue::{Finish, Keep, Program, Setup};
 use crate::{Result, interrupt, shell};
 
 /// Everything about a run but its seed, with the defaults filled in and known to be possible.
@@ -50,34 +50,35 @@ impl Job {
             interrupt: Some(interrupt::flag()),
             script: self.script.clone(),
         };
-        Ok(Setup { start, settings, keep_particles: true })
+        Ok(Setup { start, settings, keep: Keep::Particles })
     }
 
     /// Makes the run. A panic is its outcome `failed`, and an error means that the trace could not be written.
-    pub(crate) fn run(&self, seed: u64, keep_particles: bool, trace: Option<&mut dyn Write>) -> Result<Finish> {
+    pub(crate) fn run(&self, seed: u64, keep: Keep, trace: Option<&mut dyn Write>) -> Result<Finish> {
         let began = Instant::now();
         let attempt = guard::catching(|| {
-            let setup = Setup { keep_particles, ..self.setup(seed)? };
+            let setup = Setup { keep, ..self.setup(seed)? };
             let runner = &self.program.experiment.runner;
             match (&self.program.shaping, self.engine, trace) {
                 (Some(shaping), Engine::FastForward, _) => Ok(shaping.fast_forward(&setup)),
-                (_, _, Some(out)) => runner.trace(&setup, &self.program.identity, out),
-                (_, _, None) => Ok(runner.run(&setup)),
+                (_, _, Some(out)) => runner.trace(&setup, &self.program.identity, out).map(Some),
+                (_, _, None) => Ok(Some(runner.run(&setup))),
             }
         });
-        let mut finish = attempt.unwrap_or_else(|panic| Ok(Finish::failed(panic, began.elapsed())))?;
+        let Some(mut finish) = attempt.unwrap_or_else(|panic| Ok(Some(Finish::failed(panic, began.elapsed()))))? else {
+            return Self { engine: Engine::Stepped, ..self.clone() }.run(seed, keep, None);
+        };
         finish.record.run = self.named(seed, finish.record.run);
         Ok(finish)
     }
 
-    /// The same run, stopped at the last stage that does not fail. A panic leaves nothing of the run behind, but
+    /// The same stepped run, stopped at the last stage that does not fail. A panic leaves nothing of the run behind, but
     /// the seed brings it back.
     pub(crate) fn before_failure(&self, seed: u64) -> Result<Option<Finish>> {
         let (mut best, mut good, mut bad) = (None, 0u64, None);
-        let engine = if self.engine == Engine::FastForward { Engine::Stepped } else { self.engine };
         while bad.is_none_or(|bad| good < bad) {
             let stages = bad.map_or(good.saturating_mul(2), |bad| good.midpoint(bad));
-            let finish = Self { max_stages: Some(stages), engine, ..self.clone() }.run(seed, true, None)?;
+            let finish = Self { max_stages: Some(stages), ..self.clone() }.run(seed, Keep::Particles, None)?;
             match finish.record.run.outcome {
                 Outcome::Failed => bad = Some(stages),
                 _ if finish.record.run.counters.stages != stages.into() => return Ok(Some(finish)),
@@ -103,20 +104,16 @@ impl Job {
             seed,
             engine: self.engine.to_string(),
             max_stages: self.max_stages,
-            command: self.command("run", seed),
+            command: format!("{} run {} --seed {seed}", shell::program(), self.options()),
             ..measured
         }
     }
 
-    /// The shell command that gives this run to `subcommand`.
-    pub(crate) fn command(&self, subcommand: &str, seed: u64) -> String {
-        format!("{} {subcommand} {} --seed {seed}", shell::program(), self.options())
-    }
-
     /// The options of `run` that give this job.
-    pub(crate) fn options(&self) -> String {
+    fn options(&self) -> String {
         let mut options = shell::option("protocol", &self.program.protocol);
-        let mut add = |name: &str, value: &dyn ToString| options += &(" ".to_owned() + &shell::option(name, &value.to_string()));
+        let mut add =
+            |name: &str, value: &dyn ToString| options += &(" ".to_owned() + &shell::option(name, &value.to_string()));
         if let Some(shaping) = &self.program.shaping {
             add("shape", &shaping.name);
             add("machine", &shaping.machine);

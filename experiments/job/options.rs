@@ -8,9 +8,9 @@ use amoebot_model::{Case, Ports, Scheduler, SchedulerError};
 use clap::ValueHint;
 
 use super::{Engine, Job, Origin, Request};
+use crate::Result;
 use crate::catalogue::{Catalogue, Choice, DEFAULT_PROTOCOL};
 use crate::input::{names, text};
-use crate::Result;
 
 pub(crate) const DEFAULT_START: &str = "blob";
 pub(crate) const DEFAULT_SEED: u64 = 1;
@@ -71,7 +71,8 @@ impl RunArgs {
         let (origin, case) = match &self.case {
             None => (Origin::load(self.start.as_deref().unwrap_or(DEFAULT_START), here)?, None),
             Some(path) => {
-                let case = Case::from_json(&text::read(path)?).map_err(|cause| format!("{}: {cause}", path.display()))?;
+                let case =
+                    Case::from_json(&text::read(path)?).map_err(|cause| format!("{}: {cause}", path.display()))?;
                 (Origin::of_case(path, &case), Some(case))
             }
         };
@@ -79,7 +80,11 @@ impl RunArgs {
             return Err(format!("{} has {own} particles, not {n}; leave out --n", origin.name).into());
         }
         let choice = Choice {
-            protocol: self.protocol.as_ref().or(case.as_ref().map(|case| &case.protocol)).map_or(DEFAULT_PROTOCOL, |p| p),
+            protocol: self
+                .protocol
+                .as_ref()
+                .or(case.as_ref().map(|case| &case.protocol))
+                .map_or(DEFAULT_PROTOCOL, |p| p),
             shape: self.shape.as_deref(),
             machine: self.machine.as_deref(),
             dismantle: self.dismantle.as_deref(),
@@ -110,7 +115,9 @@ pub(crate) fn whole(text: &str) -> Result<u64, String> {
 
 pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse().ok().filter(|seconds| (1e-9..=1e9).contains(seconds));
-    seconds.map(Duration::from_secs_f64).ok_or_else(|| format!("`{text}` is not a number of seconds above 0, up to 1e9"))
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| format!("`{text}` is not a number of seconds above 0, up to 1e9"))
 }
 
 pub(crate) fn ports(name: &str) -> Result<Ports, String> {

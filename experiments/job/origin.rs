@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use amoebot_model::{Case, Layout, Node, Ports, Start, StartError};
+use amoebot_model::{Case, Layout, Node, Ports, Start, StartError, sequential};
 
 use crate::Result;
 use crate::input::{names, nodes};
+
+const POROUS: &str = "porous";
 
 /// A value of `--start`.
 pub(crate) struct Origin {
@@ -18,23 +20,37 @@ pub(crate) struct Origin {
 
 enum Source {
     Layout(Layout),
+    Porous,
     /// Connected nodes, and why an algorithm that needs a start without holes cannot have them.
-    File { nodes: Vec<Node>, hole: Option<String> },
+    File {
+        nodes: Vec<Node>,
+        hole: Option<String>,
+    },
     /// A case's start, with its own labels.
     Case(Start),
 }
 
 impl Origin {
+    /// The names of the built-in starts.
+    pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+        Layout::NAMES.iter().map(|&(_, name)| name).chain([POROUS])
+    }
+
     /// A built-in start, or the file at `name` under `base`.
     pub(crate) fn load(name: &str, base: &Path) -> Result<Self> {
         if let Ok(layout) = name.parse() {
             return Ok(Self { name: name.to_owned(), identity: name.to_owned(), source: Source::Layout(layout) });
         }
-        let path = names::file("start", name, base, &Layout::NAMES.iter().map(|&(_, name)| name).collect::<Vec<_>>())?;
+        if name == POROUS {
+            return Ok(Self { name: name.to_owned(), identity: name.to_owned(), source: Source::Porous });
+        }
+        let path = names::file("start", name, base, &Self::names().collect::<Vec<_>>())?;
         let name = path.display().to_string();
         let rows = nodes::read(&path)?;
         if let Some(row) = rows.iter().find(|row| row.tail.is_some()) {
-            return Err(format!("{name}: line {}: this particle is expanded, and all start contracted", row.line).into());
+            return Err(
+                format!("{name}: line {}: this particle is expanded, and all start contracted", row.line).into()
+            );
         }
         let nodes: Vec<Node> = rows.iter().map(|row| row.head).collect();
         let hole = match Start::new(nodes.clone(), Ports::Aligned, 0) {
@@ -61,7 +77,7 @@ impl Origin {
     /// The number of particles, if a file sets it.
     pub(crate) fn own_n(&self) -> Option<usize> {
         match &self.source {
-            Source::Layout(_) => None,
+            Source::Layout(_) | Source::Porous => None,
             Source::File { nodes, .. } => Some(nodes.len()),
             Source::Case(start) => Some(start.n()),
         }
@@ -71,6 +87,8 @@ impl Origin {
     pub(crate) fn check(&self, n: usize, holes_allowed: bool) -> Result<()> {
         match &self.source {
             Source::Layout(layout) => Ok(layout.check(n)?),
+            Source::Porous if holes_allowed => Ok(Layout::Blob.check(n)?),
+            Source::Porous => Err("the start porous has holes, which this protocol does not allow".into()),
             Source::File { hole: Some(hole), .. } if !holes_allowed => Err(hole.clone().into()),
             _ => Ok(()),
         }
@@ -87,6 +105,7 @@ impl Origin {
     pub(crate) fn start(&self, n: usize, ports: Ports, seed: u64) -> Result<Start> {
         Ok(match &self.source {
             Source::Layout(layout) => Start::generate(*layout, n, ports, seed)?,
+            Source::Porous => Start::allowing_holes(sequential::porous(n, seed), ports, seed)?,
             Source::File { nodes, .. } => Start::allowing_holes(nodes.clone(), ports, seed)?,
             Source::Case(start) => start.clone(),
         })

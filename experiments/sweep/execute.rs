@@ -12,6 +12,7 @@ use super::plan::Cell;
 use super::progress::{Amount, Progress};
 use super::resume::Sweep;
 use super::summary::Summary;
+use crate::catalogue::Keep;
 use crate::{Result, interrupt};
 
 const TICK: Duration = Duration::from_millis(500);
@@ -28,7 +29,7 @@ pub(crate) fn execute(sweep: &Sweep, journal: &Journal, threads: usize) -> Resul
     }
     let state = Mutex::new((sweep.summary.clone(), Amount::default()));
     let make = |(cell, repeat): (&Cell, u64)| -> Result<()> {
-        let mut finish = cell.job.run(cell.seed(repeat), false, None)?;
+        let mut finish = cell.job.run(cell.seed(repeat), Keep::Series, None)?;
         if !finish.interrupted {
             (finish.record.run.run_id, finish.record.run.repeat) = (cell.run_id(repeat), repeat);
             journal.append(&finish.record)?;

@@ -115,7 +115,10 @@ impl Plan {
             };
             let job = request.admit().map_err(|cause| {
                 let line = block.values("n").get(n).map(|value| value.line);
-                let place = block.line.map(|line| format!("the block on line {line}")).or(line.map(|line| format!("line {line}")));
+                let place = block
+                    .line
+                    .map(|line| format!("the block on line {line}"))
+                    .or(line.map(|line| format!("line {line}")));
                 place.map_or(cause.to_string(), |place| format!("{place}: {cause}"))
             })?;
             // A file sets n and most protocols have no machine, so combinations can coincide.
@@ -214,7 +217,8 @@ fn axis<T>(block: &Block, key: &str, parse: fn(&str) -> Result<T, String>) -> Re
 }
 
 fn repeats(block: &Block) -> Result<u64> {
-    let positive = |text: &str| options::whole(text).and_then(|n| if n > 0 { Ok(n) } else { Err("it must be at least 1".into()) });
+    let positive =
+        |text: &str| options::whole(text).and_then(|n| if n > 0 { Ok(n) } else { Err("it must be at least 1".into()) });
     Ok(axis(block, "repeats", positive)?[0].unwrap_or(1))
 }
 

@@ -41,7 +41,8 @@ impl Progress {
         // The first runs are the longest, so their number alone would say little about the time left.
         let left = Duration::try_from_secs_f64(elapsed.as_secs_f64() * (1.0 - share) / share);
         let left = left.map_or(String::new(), |left| format!(", about {} left", HumanDuration(left)));
-        let line = format!("{} of {} runs in {}{left}", brief(done.runs), brief(self.total.runs), HumanDuration(elapsed));
+        let line =
+            format!("{} of {} runs in {}{left}", brief(done.runs), brief(self.total.runs), HumanDuration(elapsed));
         if let Some(bar) = &self.bar {
             bar.set_position((share * BAR_STEPS) as u64);
             bar.set_message(line);

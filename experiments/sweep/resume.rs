@@ -10,6 +10,7 @@ use bitvec::vec::BitVec;
 use super::plan::{Cell, Plan};
 use super::spec::Spec;
 use super::summary::Summary;
+use crate::catalogue::Keep;
 use crate::job::Job;
 use crate::{Result, shell};
 
@@ -58,7 +59,8 @@ impl<'a> Sweep<'a> {
             shard_runs: shard.map(|shard| plan.runs(Some(shard))),
             machines: Vec::new(),
         };
-        let mut sweep = Self { plan, shard, summary: Summary::default(), manifest, done: Vec::new(), samples: HashMap::new() };
+        let mut sweep =
+            Self { plan, shard, summary: Summary::default(), manifest, done: Vec::new(), samples: HashMap::new() };
         if let Some(stored) = stored {
             sweep.take_over(&stored).map_err(|cause| format!("{} {cause}", out.display()))?;
         }
@@ -105,7 +107,8 @@ impl<'a> Sweep<'a> {
         done.set(repeat, true);
         self.summary.add(&run);
         let program = cell.job.program.identity.as_str();
-        let repeatable = run.outcome != Outcome::Failed && (run.outcome != Outcome::Limit || cell.job.max_time.is_none());
+        let repeatable =
+            run.outcome != Outcome::Failed && (run.outcome != Outcome::Limit || cell.job.max_time.is_none());
         let best = self.samples.get(program).map_or(0.0, |(_, sample)| sample.seconds);
         if repeatable && (best..SPOT_CHECK_SECONDS).contains(&run.seconds) {
             self.samples.insert(program, (cell, run));
@@ -117,7 +120,7 @@ impl<'a> Sweep<'a> {
         for (cell, stored) in self.samples.values().take(MAX_SPOT_CHECKS) {
             // An edited protocol may never end.
             let job = Job { max_time: Some(Duration::from_secs(30)), ..cell.job.clone() };
-            let now = job.run(stored.seed, false, None)?.record.run;
+            let now = job.run(stored.seed, Keep::Measures, None)?.record.run;
             if (now.outcome, &now.counters) != (stored.outcome, &stored.counters) {
                 return Err(format!(
                     "{} was made by a program whose results differ, so choose another folder: this one no longer \
@@ -134,7 +137,9 @@ impl<'a> Sweep<'a> {
     /// The runs that are still to be made, the longest first.
     pub(crate) fn pending(&self) -> impl Iterator<Item = (&Cell, u64)> + Send {
         self.plan.cells.iter().enumerate().flat_map(move |(index, cell)| {
-            let is_done = move |repeat: u64| self.done.get(index).and_then(|done| done.get(repeat as usize)).is_some_and(|bit| *bit);
+            let is_done = move |repeat: u64| {
+                self.done.get(index).and_then(|done| done.get(repeat as usize)).is_some_and(|bit| *bit)
+            };
             cell.repeats_in(self.shard).filter(move |&repeat| !is_done(repeat)).map(move |repeat| (cell, repeat))
         })
     }

@@ -44,7 +44,8 @@ impl Submission<'_> {
             "exec {program} sweep {source} --out {shards}/\"$SLURM_ARRAY_TASK_ID\" \
              --shard \"$SLURM_ARRAY_TASK_ID\"/{tasks} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\""
         );
-        let merge = format!("exec {program} merge {shards}/* --out {out}{}", if self.report { "" } else { " --no-report" });
+        let merge =
+            format!("exec {program} merge {shards}/* --out {out}{}", if self.report { "" } else { " --no-report" });
         let cpus = self.threads.map_or(String::new(), |threads| format!(" --cpus-per-task={threads}"));
         let options: String = self.options.iter().map(|option| format!(" {}", quote(option))).collect();
         let (logs, last, task, merge) = (word(&self.out.join("logs"))?, tasks - 1, quote(&task), quote(&merge));
@@ -65,7 +66,9 @@ echo "submitted job array $array ({tasks} tasks) and merge job ${{merge%%;*}}""#
 
     pub(crate) fn check_sbatch() -> Result<()> {
         let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
-        asked.map(drop).map_err(|cause| format!("cannot run sbatch: {cause}; --print-script shows what it would be given").into())
+        asked
+            .map(drop)
+            .map_err(|cause| format!("cannot run sbatch: {cause}; --print-script shows what it would be given").into())
     }
 
     pub(crate) fn submit(&self) -> Result<()> {

@@ -115,7 +115,10 @@ fn without_title(text: &str) -> String {
         let words: Vec<&str> = line.split(|c: char| c.is_whitespace() || c == ':').filter(|w| !w.is_empty()).collect();
         let Some(first) = words.first().filter(|first| !first.starts_with('#')) else { return line };
         let is_key = |key: &str| !key.trim().is_empty() && !key.trim().contains([' ', ':', ',', '(']);
-        let sets = line.split_once('=').is_some_and(|(key, _)| is_key(key) || names::closest(key.trim(), KEYS.iter().copied()).is_some_and(|known| known.len() == key.trim().len()));
+        let sets = line.split_once('=').is_some_and(|(key, _)| {
+            is_key(key)
+                || names::closest(key.trim(), KEYS.iter().copied()).is_some_and(|known| known.len() == key.trim().len())
+        });
         above &= !(sets || first.starts_with('[') || KEYS.contains(&&*first.replace('_', "-")));
         if above { "" } else { line }
     });

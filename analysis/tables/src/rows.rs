@@ -59,7 +59,7 @@ pub struct Run {
     pub counters: Counters,
     /// What kind of numbers the counters are.
     pub counts: Counts,
-    /// The standard error of the stages as a fraction of them, if they are estimated.
+    /// If the counters are estimated, a bound on the relative error of the stages and rounds as means.
     pub relative_error: Option<f64>,
     /// The activations that the engine computed.
     pub steps: u64,
