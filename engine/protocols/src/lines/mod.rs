@@ -68,8 +68,8 @@ impl State {
     /// and only when all lines are complete. The other leaders get theirs even if this line then moves away.
     #[inline]
     pub fn seat(&self) -> Option<Seat> {
-        match self.0 {
-            Phase::Seated(seat) => Some(seat),
+        match &self.0 {
+            Phase::Straightening(straightening) => straightening.seat(),
             _ => None,
         }
     }
@@ -78,7 +78,7 @@ impl State {
 impl From<Seat> for State {
     /// The state in which a particle with this seat rests.
     fn from(seat: Seat) -> Self {
-        Self(Phase::Seated(seat))
+        Self(Straightening::seated(seat).into())
     }
 }
 
@@ -95,7 +95,6 @@ enum Phase {
     Handedness(Handedness),
     Election(Election),
     Straightening(Straightening),
-    Seated(Seat),
 }
 
 macro_rules! phase_from {
@@ -155,13 +154,12 @@ impl Protocol for Lines {
     #[inline]
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
         let now = &mut Activation { view, mail, actions, straighten: self.straighten };
-        state.0 = match state.0 {
+        state.0 = match &mut state.0 {
             Phase::Erosion(erosion) => erosion.step(now),
             Phase::Forest(forest) => forest.step(now),
             Phase::Handedness(handedness) => handedness.step(now),
             Phase::Election(election) => election.step(now),
-            Phase::Straightening(straightening) => straightening.step(now),
-            seated @ Phase::Seated(_) => seated,
+            Phase::Straightening(straightening) => return straightening.step(now),
         };
     }
 
@@ -171,7 +169,7 @@ impl Protocol for Lines {
             Phase::Erosion(erosion) => erosion.waits(),
             Phase::Handedness(handedness) => handedness.waits(),
             Phase::Straightening(straightening) => straightening.waits(),
-            Phase::Forest(_) | Phase::Election(_) | Phase::Seated(_) => true,
+            Phase::Forest(_) | Phase::Election(_) => true,
         }
     }
 
@@ -182,7 +180,7 @@ impl Protocol for Lines {
             Phase::Forest(_) => 1,
             Phase::Handedness(_) => 2,
             Phase::Election(_) => 3,
-            Phase::Straightening(_) | Phase::Seated(_) => 4,
+            Phase::Straightening(_) => 4,
         }
     }
 
@@ -197,7 +195,7 @@ impl Protocol for Lines {
             Phase::Forest(forest) if forest.is_root() => Role::Candidate,
             Phase::Handedness(handedness) if handedness.is_root() => Role::Candidate,
             Phase::Election(Election::Standing { .. }) => Role::Candidate,
-            Phase::Election(Election::Elected) | Phase::Seated(Seat { leads: true, .. }) => Role::Leader,
+            Phase::Election(Election::Elected) => Role::Leader,
             Phase::Straightening(straightening) => straightening.role(),
             _ => Role::Follower,
         }

@@ -41,6 +41,7 @@ impl Post {
         Self { rank: self.rank, ahead: turn(self.ahead), branches: self.branches.iter().map(&turn).collect() }
     }
 
+    #[inline]
     fn line(ahead: Port) -> Self {
         Self { rank: Rank::Line, ahead, branches: PortSet::NONE }
     }
@@ -66,6 +67,7 @@ enum Task {
     Confer(Council),
     /// A leader whose line is complete, and which waits for the others'.
     Finish,
+    Sit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,19 +83,43 @@ pub(super) struct Straightening {
 impl Straightening {
     /// Begins the phase in a leader, whose ray is in direction 0.
     pub fn lead(frame: Frame, branches: PortSet, leaders: u8, odd: bool, now: &mut Activation) -> Phase {
-        let post = Post { rank: Rank::Leader { leaders, odd }, ahead: frame.zero, branches };
-        Self { post, mirrored: frame.mirrored, pioneer: true, complete: 0, task: Task::Hold }.report(now)
+        let mut leader = Self::new(Rank::Leader { leaders, odd }, frame, branches);
+        leader.report(now);
+        leader.into()
     }
 
     /// Begins the phase in any other particle, whose parent is in direction 0, if its mail asks for that.
     pub fn call(frame: Frame, branches: PortSet, now: &mut Activation) -> Option<Phase> {
-        let callers = now.senders(|message| matches!(message, Message::Annex | Message::Detach | Message::Pull(_)));
-        let post = Post { rank: Rank::Branch, ahead: frame.zero, branches };
-        let branch = Self { post, mirrored: frame.mirrored, pioneer: false, complete: 0, task: Task::Hold };
-        (!callers.is_empty()).then(|| branch.step(now))
+        now.senders(|message| matches!(message, Message::Annex | Message::Detach | Message::Pull(_))).first()?;
+        let mut branch = Self::new(Rank::Branch, frame, branches);
+        branch.step(now);
+        Some(branch.into())
     }
 
-    pub fn role(self) -> Role {
+    fn new(rank: Rank, Frame { zero: ahead, mirrored }: Frame, branches: PortSet) -> Self {
+        let post = Post { rank, ahead, branches };
+        Self { post, mirrored, pioneer: rank != Rank::Branch, complete: 0, task: Task::Hold }
+    }
+
+    /// A particle that has sat down, in the one state that all with its seat share.
+    pub fn seated(Seat { forward, mirrored, leaders, leads }: Seat) -> Self {
+        let rank = if leads { Rank::Leader { leaders, odd: false } } else { Rank::Line };
+        let post = Post { rank, ..Post::line(forward) };
+        Self { post, mirrored, pioneer: false, complete: 0, task: Task::Sit }
+    }
+
+    #[inline]
+    pub fn seat(&self) -> Option<Seat> {
+        matches!(self.task, Task::Sit).then(|| self.own_seat())
+    }
+
+    #[inline]
+    fn own_seat(&self) -> Seat {
+        let leaders = if let Rank::Leader { leaders, .. } = self.post.rank { leaders } else { 0 };
+        Seat { forward: self.post.ahead, mirrored: self.mirrored, leaders, leads: leaders > 0 }
+    }
+
+    pub fn role(&self) -> Role {
         match self.post.rank {
             Rank::Leader { .. } => Role::Leader,
             _ if self.pioneer => Role::Pioneer,
@@ -106,52 +132,64 @@ impl Straightening {
         !matches!(self.task, Task::Move(..))
     }
 
+    /// Nearly all activations of a run come here, so it works in place.
     #[inline]
-    pub fn step(mut self, now: &mut Activation) -> Phase {
-        if let Task::Move(to, follower) = self.task {
-            return self.advance(to, follower, now);
+    pub fn step(&mut self, now: &mut Activation) {
+        match self.task {
+            Task::Move(to, follower) => self.advance(to, follower, now),
+            Task::Sit => {}
+            _ if matches!(self.post.rank, Rank::Line) && self.post.branches.is_empty() => self.relay(now),
+            _ => self.attend(now),
         }
+    }
+
+    /// A particle of the line that has no branches hears only from its two neighbours on the line.
+    #[inline]
+    fn relay(&mut self, now: &mut Activation) {
+        let (ahead, behind) = (self.post.ahead, self.post.ahead.opposite());
+        for port in [behind, ahead] {
+            if let Some(message) = now.mail.get(port) {
+                self.obey(port, message, now);
+            }
+        }
+    }
+
+    fn attend(&mut self, now: &mut Activation) {
         // An annexed child may annex its old parent next, and so replace the message that cut the link.
-        if !self.post.branches.is_empty() {
-            let cut = now.senders(|message| matches!(message, Message::Detach | Message::Annex));
-            self.post.branches = self.post.branches - cut;
-        }
-        if let Rank::Leader { leaders, .. } = self.post.rank {
-            self.complete += now.senders(|message| message == Message::Complete).len();
-            if self.task == Task::Finish {
-                return self.finish(leaders);
-            }
+        let cut = now.senders(|message| matches!(message, Message::Detach | Message::Annex));
+        self.post.branches = self.post.branches - cut;
+        self.complete += now.senders(|message| message == Message::Complete).len();
+        match &mut self.task {
+            Task::Finish => self.finish(),
             // A leader with a complete line has passed the barrier.
-            if let Task::Confer(council) = &mut self.task
-                && (council.hear(now) == Outcome::Tied || self.complete > 0)
-            {
-                return Self { task: Task::Hold, ..self }.extend(false, now);
+            Task::Confer(council) => {
+                if council.hear(now) == Outcome::Tied || self.complete > 0 {
+                    self.task = Task::Hold;
+                    self.extend(false, now);
+                }
             }
+            _ => now.mail.iter().for_each(|(port, message)| self.obey(port, message, now)),
         }
-        self.obey(now)
     }
 
     /// At most one order or report is under way in a tree.
     #[inline]
-    fn obey(self, now: &mut Activation) -> Phase {
-        for (port, message) in now.mail.iter() {
-            return match message {
-                Message::Extend(more) => self.extend(more, now),
-                Message::Pull(post) => {
-                    let frame = Frame { zero: port.opposite(), mirrored: self.mirrored };
-                    self.follow(post.map(|direction| frame.port(direction)), now)
-                }
-                Message::Annex => self.join_line(port, now),
-                Message::Extended => self.report(now),
-                Message::Sit => self.sit(now),
-                _ => continue,
-            };
+    fn obey(&mut self, port: Port, message: Message, now: &mut Activation) {
+        match message {
+            Message::Extend(more) => self.extend(more, now),
+            Message::Pull(post) => {
+                let frame = Frame { zero: port.opposite(), mirrored: self.mirrored };
+                self.follow(post.map(|direction| frame.port(direction)), now);
+            }
+            Message::Annex => self.join_line(port, now),
+            Message::Extended => self.report(now),
+            Message::Sit => self.sit(now),
+            _ => {}
         }
-        self.into()
     }
 
     #[inline]
-    fn extend(mut self, more: bool, now: &mut Activation) -> Phase {
+    fn extend(&mut self, more: bool, now: &mut Activation) {
         let Post { ahead, branches, .. } = self.post;
         let more = more || !branches.is_empty();
         if !self.pioneer {
@@ -162,51 +200,50 @@ impl Straightening {
             self.post.branches = branches.without(ahead);
             self.pioneer = false;
         } else if more {
-            return self.follow(Post::line(ahead), now);
+            self.follow(Post::line(ahead), now);
         } else {
-            return self.sit(now);
+            self.sit(now);
         }
-        self.into()
     }
 
-    fn join_line(mut self, from: Port, now: &mut Activation) -> Phase {
+    fn join_line(&mut self, from: Port, now: &mut Activation) {
         if self.post.ahead != from {
             now.send(self.post.ahead, Message::Detach);
         }
         self.post = Post { branches: self.post.branches, ..Post::line(from.opposite()) };
         self.pioneer = true;
-        self.report(now)
+        self.report(now);
     }
 
     /// Leaves its own post to a follower, and sets out for `next`.
     #[inline]
-    fn follow(mut self, mut next: Post, now: &mut Activation) -> Phase {
-        let Post { rank, ahead, branches } = self.post;
-        let follower = match branches.first() {
-            Some(branch) => {
+    fn follow(&mut self, next: Post, now: &mut Activation) {
+        let own = std::mem::replace(&mut self.post, next);
+        let follower = match (own.branches.first(), own.rank) {
+            (Some(branch), rank) => {
                 let frame = Frame { zero: branch, mirrored: self.mirrored };
-                let post = Post { branches: branches.without(branch), ..self.post };
+                let post = Post { branches: own.branches.without(branch), ..own };
                 now.send(branch, Message::Pull(post.map(|port| frame.direction(port))));
                 if rank == Rank::Branch {
-                    next.branches = next.branches.with(ahead.opposite());
+                    self.post.branches = next.branches.with(own.ahead.opposite());
                 }
                 Follower::Branch
             }
-            None if rank == Rank::Branch => Follower::Nobody,
-            None => Follower::Line,
+            (None, Rank::Branch) => Follower::Nobody,
+            (None, _) => Follower::Line,
         };
-        (self.post, self.task) = (next, Task::Move(ahead, follower));
-        self.advance(ahead, follower, now)
+        self.task = Task::Move(own.ahead, follower);
+        self.advance(own.ahead, follower, now);
     }
 
     /// Nobody else wants the node, so the expansion succeeds.
     #[inline]
-    fn advance(mut self, to: Port, follower: Follower, now: &mut Activation) -> Phase {
+    fn advance(&mut self, to: Port, follower: Follower, now: &mut Activation) {
         if now.view.is_expanded() {
             now.actions.contract();
             self.task = Task::Hold;
             if follower == Follower::Nobody {
-                return self.report(now);
+                self.report(now);
             }
         } else if now.view.is_empty(to) {
             now.actions.expand(to);
@@ -214,43 +251,41 @@ impl Straightening {
                 now.send(to.opposite(), Message::Pull(Post::line(Direction::new(3))));
             }
         }
-        self.into()
     }
 
     /// Passes the news that an order is done towards the leader, who gives the next.
-    fn report(mut self, now: &mut Activation) -> Phase {
+    fn report(&mut self, now: &mut Activation) {
         match self.post.rank {
             Rank::Branch => now.send(self.post.ahead, Message::Extended),
             Rank::Line => now.send(self.post.ahead.opposite(), Message::Extended),
-            Rank::Leader { leaders: 1, .. } => return self.extend(false, now),
+            Rank::Leader { leaders: 1, .. } => self.extend(false, now),
             Rank::Leader { leaders, odd } => {
-                self.task = Task::Confer(Council::open(self.peers(leaders), odd, Vote::PRESENT, now));
+                self.task = Task::Confer(Council::open(self.peers(), odd, Vote::PRESENT, now));
                 self.post.rank = Rank::Leader { leaders, odd: !odd };
             }
         }
-        self.into()
     }
 
-    fn sit(self, now: &mut Activation) -> Phase {
-        let Self { post: Post { rank, ahead: forward, .. }, mirrored, .. } = self;
-        let Rank::Leader { leaders, .. } = rank else {
-            now.send(forward.opposite(), Message::Sit);
-            return Phase::Seated(Seat { forward, mirrored, leaders: 0, leads: false });
-        };
-        now.send_all(self.peers(leaders), Message::Complete);
-        self.finish(leaders)
+    fn sit(&mut self, now: &mut Activation) {
+        if self.post.rank == Rank::Line {
+            now.send(self.post.ahead.opposite(), Message::Sit);
+        }
+        now.send_all(self.peers(), Message::Complete);
+        self.finish();
     }
 
     /// This last barrier has one message each way and no answers, so nothing is sent to a leader that has its seat.
-    fn finish(self, leaders: u8) -> Phase {
-        if self.complete + 1 < leaders {
-            return Self { task: Task::Finish, ..self }.into();
+    fn finish(&mut self) {
+        if self.complete < self.peers().len() {
+            self.task = Task::Finish;
+        } else {
+            *self = Self::seated(self.own_seat());
         }
-        Phase::Seated(Seat { forward: self.post.ahead, mirrored: self.mirrored, leaders, leads: true })
     }
 
-    fn peers(self, leaders: u8) -> PortSet {
+    /// The other leaders, if this is one. They are in directions 3 and 2.
+    fn peers(&self) -> PortSet {
         let frame = Frame { zero: self.post.ahead, mirrored: self.mirrored };
-        (1..i32::from(leaders)).map(|peer| frame.port(Direction::new(4 - peer))).collect()
+        (1..i32::from(self.own_seat().leaders)).map(|peer| frame.port(Direction::new(4 - peer))).collect()
     }
 }
