@@ -100,6 +100,7 @@ impl<'a, P: Machinery> Rig<'a, P> {
             let mut plans = near.map(|particle| self.world.plan(self.protocol, particle)).filter(|plan| !plan.idle);
             let Some(plan) = plans.next() else { return self.all_rest(None).map(|()| cost) };
             Error::unless(plans.next().is_none(), "two particles of a machine have work at once")?;
+            let before = self.state(plan.particle);
             let report = self.world.apply(&[plan], |_, _| ());
             Error::unless(report.fault.is_none(), "a particle breaks a rule of the model")?;
             Error::unless(report.lost.is_empty() && report.overwritten.is_empty(), "a message goes astray")?;
@@ -113,7 +114,7 @@ impl<'a, P: Machinery> Rig<'a, P> {
             plan.actions.sent().iter().for_each(|(_, message)| cost[MESSAGES + self.protocol.kind(&message)] += 1);
             self.worker = plan.particle;
             self.workers.push(plan.particle as u32);
-            if self.state(self.worker).is_between_tasks() {
+            if self.state(self.worker).is_between_tasks() && self.state(self.worker) != before {
                 return self.all_rest(Some(self.worker)).map(|()| cost);
             }
         }

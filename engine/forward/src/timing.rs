@@ -161,16 +161,34 @@ impl Timing<'_> {
         &self.milestones[milestone].activations - before
     }
 
+    /// The share of the activations that are handoffs.
+    ///
+    /// A chain that is lucky is over sooner, and its luck also ends rounds sooner if it falls on particles that the
+    /// round still lacks. A handoff makes that likelier. Taking each new worker for a random particle gives this effect
+    /// to first order. It changes only the spread of the rounds, and fades like log(n) / n.
+    fn restlessness(&self) -> f64 {
+        ratio(&self.milestones[LAST].handoffs, &self.milestones[LAST].activations)
+    }
+
     /// Gives each particle a Poisson clock. A chain then takes a gamma-distributed time, and the stages are its own
     /// ticks and those of everybody who is idle meanwhile.
     fn uniform(&mut self) -> Moments {
+        let n = self.n as f64;
+        let sum = |power: i32| (1..=self.n).map(|i| libm::pow(i as f64, -f64::from(power))).sum::<f64>();
+        let (harmonic, spread) = (sum(1), sum(2));
+        let per_luck = self.restlessness() * (1.0 + spread / (harmonic * harmonic)) / (2.0 * n);
+        let mut bonuses: [BigInt; LAST + 1] = Default::default();
         let delay = |line: &Line| (BigInt::from(line.ready.0 - self.origin.0) << POINT) / self.n;
         let departures: Vec<BigInt> = self.lines.iter().map(delay).collect();
         let mut arrivals = departures.clone();
         let (mut idle_time, mut idle_ticks, mut before) = (BigInt::zero(), BigInt::zero(), self.origin.0.into());
         let stages = std::array::from_fn(|i| {
             let leg = self.leg(i);
-            arrivals.iter_mut().for_each(|arrival| *arrival += self.dice.gamma(&leg));
+            for arrival in &mut arrivals {
+                let time = self.dice.gamma(&leg);
+                bonuses[i] += scale(&((&leg << POINT) - &time), per_luck);
+                *arrival += time;
+            }
             let now = front(i, arrivals.iter().cloned());
             let (mut ticks, mut busy) = (BigInt::zero(), BigInt::zero());
             for (departure, arrival) in departures.iter().zip(&arrivals) {
@@ -184,15 +202,14 @@ impl Timing<'_> {
             before = moment(i, self.origin.0 + ticks + &idle_ticks).max(std::mem::take(&mut before));
             before.clone()
         });
-        let n = self.n as f64;
-        let sum = |power: i32| (1..=self.n).map(|i| (n / i as f64).powi(power)).sum::<f64>();
-        let (mean, variance) = (sum(1), sum(2) - sum(1));
-        self.renewal(stages, mean, variance / (mean * mean * mean), Default::default())
+        let (mean, variance) = (n * harmonic, n * n * spread - n * harmonic);
+        let explained = self.lines.len() as f64 * per_luck * per_luck / n;
+        self.renewal(stages, mean, variance / (mean * mean * mean) - explained, bonuses)
     }
 
     /// Each of `units` is active with `probability`, so a leg takes a negative binomial number of stages.
     fn bernoulli(&mut self, probability: f64, units: usize, lines: &[Line]) -> Moments {
-        let round = Round::of_coins(probability, units as f64);
+        let round = Round::of_coins(probability, units as f64, self.restlessness());
         let mut arrivals: Vec<BigInt> = lines.iter().map(|line| line.ready.0.into()).collect();
         let mut bonuses: [BigInt; LAST + 1] = Default::default();
         let stages = std::array::from_fn(|i| {
@@ -206,7 +223,7 @@ impl Timing<'_> {
             moment(i, front(i, arrivals.iter().cloned()))
         });
         let explained = lines.len() as f64 * round.per_luck * round.per_luck * probability * (1.0 - probability);
-        self.renewal(stages, round.mean, round.variance / round.mean.powi(3) - explained, bonuses)
+        self.renewal(stages, round.mean, round.variance / (round.mean * round.mean * round.mean) - explained, bonuses)
     }
 
     /// Adds the rounds to `stages`, from the normal limit of a renewal process whose rounds take `mean` stages.
@@ -237,15 +254,17 @@ struct Round {
 }
 
 impl Round {
-    fn of_coins(probability: f64, units: f64) -> Self {
+    fn of_coins(probability: f64, units: f64, restlessness: f64) -> Self {
         let (mut mean, mut square, mut covariance) = (1.0, 1.0, 0.0);
         for stage in (1u32..).map(f64::from) {
             let missed = libm::exp(stage * libm::log1p(-probability));
             let unfinished = -libm::expm1(units * libm::log1p(-missed));
             mean += unfinished;
             square += (2.0 * stage + 1.0) * unfinished;
-            // Of one unit's first activation with the round's length.
-            covariance += stage * missed * libm::exp((units - 1.0) * libm::log1p(-missed));
+            // The worker's activation in any of these stages ends the round here, if it alone is missing.
+            let alone = missed * libm::exp((units - 1.0) * libm::log1p(-missed));
+            let handoffs = restlessness * probability / (1.0 - probability) * (stage - 1.0) / 2.0;
+            covariance += stage * alone * (1.0 + handoffs);
             if unfinished < 1e-18 {
                 break;
             }

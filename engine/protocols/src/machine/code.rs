@@ -111,20 +111,19 @@ impl Code {
     fn write_godel(&mut self, godel: &Godel) {
         self.push(Task::Count, Phase::Loading, Target::Fetch, self.here(0));
         self.between = self.here(0);
-        let flags = godel.flags().count() as u32;
-        let mut handlers = Vec::new();
-        for (flag, (prime, signal)) in (1..).zip(godel.flags()) {
-            let unset = if flag == flags { Target::Fetch } else { self.here(1) };
-            handlers.push((self.lines.len(), signal));
-            self.push(Task::Divides(prime as u16), Phase::Tracing, Target::Fetch, unset);
-        }
-        for (test, signal) in handlers {
-            self.lines[test].yes = self.here(0);
+        // The flags that end the program come last, so the leader begins every instruction next to the second marker.
+        let mut flags: Vec<_> = godel.flags().collect();
+        flags.sort_by_key(|(_, signal)| !matches!(signal, Signal::Do(_)));
+        for (tested, &(prime, signal)) in (1..).zip(&flags) {
+            let test = self.lines.len();
+            self.push(Task::Divides(prime as u16), Phase::Tracing, self.here(1), Target::Fetch);
+            let onward = |code: &Self, ahead| if tested == flags.len() { Target::Fetch } else { code.here(ahead) };
             match signal {
-                Signal::Do(op) => self.push(Task::Do(op), Phase::Tracing, Target::Fetch, Target::Fetch),
+                Signal::Do(op) => self.push(Task::Do(op), Phase::Tracing, onward(self, 1), onward(self, 1)),
                 Signal::Halt => self.write_end(Task::Dismantle, 1),
                 Signal::Vanish => self.write_end(Task::Vanish, 1),
             }
+            self.lines[test].no = onward(self, 0);
         }
         self.write_calls(&godel.flagged().instructions, |code, instruction| {
             let (first, gadget) = (code.lines.len() as u32, godel.gadget(instruction));
