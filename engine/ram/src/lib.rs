@@ -1,13 +1,19 @@
 //! Register machines, their Goedel code and the shape language. Nothing here knows of particles' states or mail.
 
+mod compile;
+mod drawing;
 pub mod execute;
+mod figure;
 pub mod godel;
+mod jumps;
+mod language;
 mod level;
 mod plot;
 mod program;
 mod routine;
 mod shape;
 mod source;
+mod subset;
 
 pub use level::{Level, NoLevel, Particle};
 pub use program::{Listing, Notation, Program, Run};

@@ -3,10 +3,20 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::compile::compile;
+use crate::drawing::Drawing;
+use crate::language::{MAX_TEXT, Module};
 use crate::level::{Level, NoLevel};
 use crate::plot::{Job, plot};
-use crate::source::ShapeError;
-use crate::{Instruction, Program, Routine};
+use crate::source::{ShapeError, Source};
+use crate::subset::Subset;
+use crate::{Instruction, Program, Routine, figure};
+
+/// The greatest n.
+const MAX_PARTICLES: u64 = 10_000_000;
+
+/// The instructions and simple loops that a `.ram` shape may take: so many at least, and so many more per particle.
+const WORK: (u64, u64) = (100_000_000, 10_000);
 
 /// What becomes of the machine's own particles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,6 +49,14 @@ macro_rules! builtins {
 }
 
 const BUILTINS: &[(&str, &str, &str)] = &builtins! {
+    "sierpinski.shape" "the Sierpinski triangle, whole at n = 3^d"
+    "koch.shape" "the Koch snowflake, filled"
+    "circle.shape" "a circle: the curve alone"
+    "spiral.shape" "a spiral with one arm per leader"
+    "disc.shape" "a filled circle"
+    "hexagon.shape" "a filled hexagon"
+    "triangle.shape" "a filled triangle"
+    "ripples.shape" "rings around the leaders, not connected"
     "dashes.ram" "each line laid out again with gaps; small enough to step on godel"
     "sampler.ram" "a knot that takes every operation, expanded particles and trespassers"
 };
@@ -47,11 +65,38 @@ fn stem(file: &str) -> &str {
     file.split('.').next().unwrap_or(file)
 }
 
+/// Where a shape's levels come from, other than by running its routines.
+#[derive(Clone, Debug)]
+enum Definition {
+    Ram,
+    Language(Source, Box<[Module; 3]>),
+    Drawing(Drawing),
+}
+
 /// A computable shape, as the programs that form it under one, two and three leaders.
+///
+/// ```
+/// use amoebot_ram::{Dismantle, Shape};
+///
+/// let text = "
+///     fn reach(s) { return s }
+///     fn contains(x, y, s) { return abs(x) <= s and abs(y) <= s }";
+/// let rhombus = Shape::from_language("rhombus.shape", text, Dismantle::Place)?;
+/// let level = rhombus.level(45, 1)?;
+/// assert_eq!((level.particles.len(), level.nodes().len()), (45, 49));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Shape {
     name: String,
+    definition: Definition,
     routines: [Routine; 3],
+    vanishes: bool,
+}
+
+/// The value for each number of leaders, or the first error.
+fn for_leaders<T>(make: impl Fn(u8) -> Result<T, ShapeError>) -> Result<[T; 3], ShapeError> {
+    Ok([make(1)?, make(2)?, make(3)?])
 }
 
 impl Shape {
@@ -67,32 +112,47 @@ impl Shape {
 
     /// The built-in shape called `name`.
     pub fn builtin(name: &str, dismantle: Dismantle) -> Option<Result<Self, ShapeError>> {
-        Some(Self::from_ram(name, Self::builtin_text(name)?, dismantle))
+        let (file, _, text) = BUILTINS.iter().find(|(file, ..)| stem(file) == name)?;
+        let read = if file.ends_with(".ram") { Self::from_ram } else { Self::from_language };
+        Some(read(name, text, dismantle))
     }
 
     /// The shape that a `.ram` program draws. Such a program says for itself how it ends.
     pub fn from_ram(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
         let program = Program::parse(name, text)?;
-        let shape = Self { name: name.into(), routines: [program.link(1)?, program.link(2)?, program.link(3)?] };
-        if dismantle == Dismantle::Vanish && shape.spares(1) == 0 {
+        let routines = for_leaders(|leaders| program.link(leaders))?;
+        let vanishes = routines.iter().any(|routine| routine.instructions.contains(&Instruction::Vanish));
+        if dismantle == Dismantle::Vanish && !vanishes {
             return Err(ShapeError(format!("{name} is a RAM program without `vanish`, so its machine cannot vanish")));
         }
-        Ok(shape)
+        Ok(Self { name: name.into(), definition: Definition::Ram, routines, vanishes })
     }
 
     /// The shape that a `.shape` text defines.
-    pub fn from_language(name: &str, _: &str, _: Dismantle) -> Result<Self, ShapeError> {
-        Err(ShapeError(format!("{name}: the shape language is not written yet")))
+    pub fn from_language(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
+        let source = Source::new(name, text, MAX_TEXT)?;
+        let modules =
+            for_leaders(|leaders| Module::parse(&source, leaders, true).map_err(|flaw| source.explain(flaw)))?;
+        let routines = for_leaders(|leaders| compile(&source, leaders, dismantle))?;
+        let definition = Definition::Language(source, Box::new(modules));
+        Ok(Self { name: name.into(), definition, routines, vanishes: dismantle == Dismantle::Vanish })
     }
 
     /// A drawing, given as its nodes.
-    pub fn from_nodes(name: &str, _: &[(i32, i32)], _: Dismantle) -> Result<Self, ShapeError> {
-        Err(ShapeError(format!("{name}: drawings are not written yet")))
+    pub fn from_nodes(name: &str, nodes: &[(i32, i32)], dismantle: Dismantle) -> Result<Self, ShapeError> {
+        Self::from_drawing(name, Drawing::new(nodes), dismantle)
     }
 
-    /// A drawing, given as a black-and-white PNG.
-    pub fn from_png(name: &str, _: &[u8], _: Dismantle) -> Result<Self, ShapeError> {
-        Err(ShapeError(format!("{name}: drawings are not written yet")))
+    /// A drawing, given as a PNG in which each dark pixel is a node.
+    pub fn from_png(name: &str, bytes: &[u8], dismantle: Dismantle) -> Result<Self, ShapeError> {
+        Self::from_drawing(name, Drawing::from_png(bytes), dismantle)
+    }
+
+    fn from_drawing(name: &str, drawing: Result<Drawing, String>, dismantle: Dismantle) -> Result<Self, ShapeError> {
+        let drawing = drawing.map_err(|cause| ShapeError(format!("{name}: {cause}")))?;
+        let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, dismantle));
+        let vanishes = dismantle == Dismantle::Vanish;
+        Ok(Self { name: name.into(), definition: Definition::Drawing(drawing), routines, vanishes })
     }
 
     /// What one, two and three leaders run.
@@ -106,18 +166,25 @@ impl Shape {
 
     /// The only n for which a drawing has a level.
     pub fn own_n(&self) -> Option<u64> {
-        None
+        if let Definition::Drawing(drawing) = &self.definition { Some(drawing.len() as u64) } else { None }
     }
 
-    /// The particles that a start needs beyond those of the level, because they vanish.
+    /// The particles that a start needs beyond those of the level, because they vanish. `leaders` is 1, 2 or 3.
     pub fn spares(&self, leaders: u8) -> u64 {
-        let vanishes = self.routine(leaders).instructions.contains(&Instruction::Vanish);
-        if vanishes { self.minimum(leaders) } else { 0 }
+        if self.vanishes { self.minimum(leaders) } else { 0 }
     }
 
-    /// The fewest particles from which this many leaders can build either machine.
+    /// The fewest particles from which 1, 2 or 3 leaders can build either machine.
     pub fn minimum(&self, leaders: u8) -> u64 {
         self.routine(leaders).crew() as u64 * u64::from(leaders)
+    }
+
+    /// The level of `n` particles, spares not counted, under 1, 2 or 3 leaders, even if no machine can form it.
+    pub fn figure(&self, n: u64, leaders: u8) -> Result<Level, NoLevel> {
+        match self.subset(n, leaders)? {
+            Some(subset) => Ok(Level::from_subset(&subset.particles, leaders)),
+            None => self.level(n + self.spares(leaders), leaders),
+        }
     }
 
     /// The level that a start of `n` particles, spares included, forms under 1, 2 or 3 leaders on either machine.
@@ -127,9 +194,56 @@ impl Shape {
 
     /// As [`level`](Self::level), for one machine that consists of `machine` particles.
     pub fn level_on(&self, n: u64, leaders: u8, machine: usize) -> Result<Level, NoLevel> {
-        if n < machine as u64 * u64::from(leaders) {
-            return Err(NoLevel::Refused(format!("{} needs {machine} particles per leader", self.name)));
+        let crew = self.routine(leaders).crew();
+        let least = if matches!(self.definition, Definition::Ram) { machine } else { crew };
+        let least = (least as u64 + u64::from(self.vanishes)) * u64::from(leaders);
+        let subset = match self.subset(n.saturating_sub(self.spares(leaders)), leaders) {
+            Err(unformable @ NoLevel::Unformable(_)) => return Err(unformable),
+            _ if n < least => {
+                let several = if leaders > 1 { format!(" with {leaders} leaders") } else { String::new() };
+                return Err(self.refuse(format!("too few particles: {n}, and the minimum{several} is {least}")));
+            }
+            subset => subset?,
+        };
+        let Some(subset) = subset else { return self.plot(n, leaders, machine, WORK.0 + WORK.1 * n) };
+        if !self.vanishes {
+            subset.crew(crew).map_err(|cause| self.refuse(cause))?;
         }
-        plot(self.routine(leaders), Job { n, leaders, machine, budget: 50_000_000 })
+        Ok(Level::from_subset(&subset.particles, leaders))
+    }
+
+    /// As [`level`](Self::level), but always by running the routine, for at most `budget` instructions and loops.
+    pub fn trace(&self, n: u64, leaders: u8, budget: u64) -> Result<Level, NoLevel> {
+        self.plot(n, leaders, self.routine(leaders).crew(), budget)
+    }
+
+    fn plot(&self, n: u64, leaders: u8, machine: usize, budget: u64) -> Result<Level, NoLevel> {
+        plot(self.routine(leaders), Job { n, leaders, machine, budget }).map_err(|refusal| match refusal {
+            NoLevel::Refused(cause) => self.refuse(format!("for n = {n}, {cause}")),
+            unformable => unformable,
+        })
+    }
+
+    /// The first leader's share of the level of `n` particles, or `None` if only the routine can tell.
+    fn subset(&self, n: u64, leaders: u8) -> Result<Option<Subset>, NoLevel> {
+        if !(1..=MAX_PARTICLES).contains(&n) {
+            return Err(self.refuse(format!("n is {n}, and must be from 1 to the limit of {MAX_PARTICLES}")));
+        } else if !n.is_multiple_of(leaders.into()) {
+            return Err(self.refuse(format!("{leaders} leaders have equal lines, so {leaders} must divide n = {n}")));
+        }
+        match &self.definition {
+            Definition::Ram => Ok(None),
+            Definition::Language(source, modules) => {
+                figure::subset(source, &modules[usize::from(leaders) - 1], n as usize, leaders).map(Some)
+            }
+            Definition::Drawing(drawing) => match drawing.subset(&self.name, leaders)? {
+                subset if drawing.len() as u64 == n => Ok(Some(subset)),
+                _ => Err(self.refuse(format!("a drawing has only its own n, which is {}, not {n}", drawing.len()))),
+            },
+        }
+    }
+
+    fn refuse(&self, cause: String) -> NoLevel {
+        NoLevel::Refused(format!("{}: {cause}", self.name))
     }
 }

@@ -1,6 +1,7 @@
 //! Turns a program into the routine of one leader: no jumps, no dead code and no unused registers.
 
 use super::{MAX_REGISTERS, Program, Statement};
+use crate::jumps::landings;
 use crate::source::ShapeError;
 use crate::{Instruction, Routine};
 
@@ -13,9 +14,6 @@ pub(super) struct Linked {
     /// The jumps before the first instruction.
     pub(super) first_jumps: u32,
 }
-
-/// Where control comes to rest, and after how many jumps.
-type Landing = (usize, u32);
 
 /// Links `program` for this many leaders. Its first `inputs` registers may be given a value, and so may the one for n.
 pub(super) fn link(program: &Program, leaders: u8, inputs: usize) -> Result<Linked, ShapeError> {
@@ -48,7 +46,7 @@ pub(super) fn link(program: &Program, leaders: u8, inputs: usize) -> Result<Link
         }
     };
 
-    let landings = landings(statements, |at| match statements[at] {
+    let landings = landings(statements.len(), |at| match statements[at] {
         Statement::TestDec(register, target) if !varies[register] => Some((target, 1)),
         Statement::IfLeaders(count, target) => Some((if count == leaders { target } else { at + 1 }, 0)),
         Statement::Registers(_) | Statement::Input(_) => Some((at + 1, 0)),
@@ -102,24 +100,4 @@ fn reachable(statements: &[Statement], leaders: u8, varies: impl Fn(usize) -> bo
         }
     }
     seen
-}
-
-/// The landing of each statement, where `passes` says which ones only hand control on. One statement of every circle
-/// of those lands on itself.
-fn landings(statements: &[Statement], passes: impl Fn(usize) -> Option<Landing>) -> Vec<Landing> {
-    let mut landings: Vec<Landing> = (0..statements.len()).map(|at| (at, 0)).collect();
-    let mut seen = vec![false; statements.len()];
-    for first in 0..statements.len() {
-        let (mut path, mut at) = (Vec::new(), first);
-        while !std::mem::replace(&mut seen[at], true)
-            && let Some((next, jumps)) = passes(at)
-        {
-            path.push((at, next, jumps));
-            at = next;
-        }
-        for (from, next, jumps) in path.into_iter().rev().filter(|&(from, ..)| from != at) {
-            landings[from] = (landings[next].0, landings[next].1 + jumps);
-        }
-    }
-    landings
 }

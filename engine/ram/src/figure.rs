@@ -1,0 +1,212 @@
+//! The level rule on the host: which particles a figure of the language has for n. It uses the interpreter alone.
+//!
+//! It asks the figure about every node that the tracer would, so a fault in a shape shows before any particle moves.
+
+use std::ops::RangeInclusive;
+
+use crate::Heading;
+use crate::language::Module;
+use crate::language::interpret::Interpreter;
+use crate::level::{NoLevel, Node, Particle, centred, in_sector, rotate};
+use crate::source::{Flaw, Source};
+use crate::subset::Subset;
+
+/// How far a frame may extend, in each coordinate.
+const MAX_REACH: i64 = 1_000_000;
+
+/// The most nodes of a figure.
+const MAX_NODES: usize = 50_000_000;
+
+/// The calls and rounds of loops that finding a level may take: so many at least, and so many more per particle.
+const STEPS: (u64, u64) = (20_000_000, 5_000);
+
+/// The rectangle of axial coordinates in which a figure lies.
+#[derive(Clone, Debug, Default)]
+struct Frame {
+    left: i32,
+    right: i32,
+    bottom: i32,
+    top: i32,
+}
+
+impl Frame {
+    /// Its columns and rows, with a margin of one node.
+    fn widened(&self) -> (RangeInclusive<i32>, RangeInclusive<i32>) {
+        (self.left - 1..=self.right + 1, self.bottom - 1..=self.top + 1)
+    }
+}
+
+/// The figure at one scale.
+#[derive(Clone, Debug)]
+struct Figure {
+    scale: i64,
+    frame: Frame,
+    /// In scan order.
+    nodes: Vec<Node>,
+}
+
+struct Survey<'a> {
+    source: &'a Source,
+    module: &'a Module,
+    interpreter: Interpreter<'a>,
+    contains: usize,
+    leaders: u8,
+    n: usize,
+}
+
+/// The share of the first of `leaders` leaders in the level of `n` particles. `module` must be parsed for that many.
+pub(crate) fn subset(source: &Source, module: &Module, n: usize, leaders: u8) -> Result<Subset, NoLevel> {
+    let (interpreter, contains) = (Interpreter::new(module), module.index("contains"));
+    let mut survey = Survey { source, module, interpreter, contains, leaders, n };
+    let (smaller, figure) = survey.choose_scale()?;
+    survey.check_symmetry(&figure)?;
+    let particles = match survey.with_pairs(&figure)? {
+        Some(particles) => particles,
+        None => survey.with_layer(smaller, &figure)?,
+    };
+    Ok(Subset { particles, right: figure.frame.right })
+}
+
+impl Survey<'_> {
+    /// The figure with at least n nodes, and the one before it if the search came by that.
+    fn choose_scale(&mut self) -> Result<(Option<Figure>, Figure), NoLevel> {
+        let first = self.ask("first_scale", self.n as i64)?.clamp(0, i64::MAX / 2);
+        let (mut smaller, mut figure) = (None, self.figure(first)?);
+        while figure.nodes.len() > self.n && figure.scale > 0 {
+            figure = self.figure(figure.scale - 1)?;
+        }
+        while figure.nodes.len() < self.n {
+            let larger = self.figure(figure.scale + 1).map_err(|refusal| {
+                let (scale, nodes, n) = (figure.scale, figure.nodes.len(), self.n);
+                NoLevel::Refused(format!("{refusal}\nUp to scale {scale} it has too few nodes: {nodes}, and n is {n}."))
+            })?;
+            smaller = Some(std::mem::replace(&mut figure, larger));
+        }
+        Ok((smaller, figure))
+    }
+
+    fn figure(&mut self, scale: i64) -> Result<Figure, NoLevel> {
+        let mut side = |name| match self.ask(name, scale)? {
+            side if side.unsigned_abs() <= MAX_REACH as u64 => Ok(side as i32),
+            side => {
+                Err(self.refuse(format!("at scale {scale} its {name} is at {side}, past the limit of {MAX_REACH}")))
+            }
+        };
+        let frame = Frame { left: side("left")?, right: side("right")?, bottom: side("bottom")?, top: side("top")? };
+        let (mut figure, (columns, rows)) =
+            (Figure { scale, frame: frame.clone(), nodes: Vec::new() }, frame.widened());
+        let budget = STEPS.0 + STEPS.1 * self.n as u64;
+        let area = columns.size_hint().0 as u64 * rows.size_hint().0 as u64;
+        let mut unasked = area;
+        for node in rows.rev().flat_map(|y| columns.clone().map(move |x| (x, y))).take(area as usize) {
+            if self.interpreter.steps + unasked > budget || figure.nodes.len() > MAX_NODES {
+                break;
+            }
+            unasked -= 1;
+            if self.has(&figure, node)? {
+                figure.nodes.push(node);
+            }
+        }
+        if unasked > 0 || self.interpreter.steps > budget {
+            let limits = format!("{budget} calls and rounds of loops, or {MAX_NODES} nodes");
+            return Err(self.refuse(format!("at scale {scale} the search for the level passes its limit of {limits}")));
+        }
+        Ok(figure)
+    }
+
+    /// Asks `contains`, which must keep to the frame: the tracer looks past it and does not clip.
+    fn has(&mut self, figure: &Figure, (x, y): Node) -> Result<bool, NoLevel> {
+        let (scale, Frame { left, right, bottom, top }) = (figure.scale, &figure.frame);
+        let answer = self.interpreter.evaluate(self.contains, &[x.into(), y.into(), scale]);
+        let has = answer.map_err(|flaw| self.explain(*flaw, &format!("contains({x}, {y}, {scale})")))? != 0;
+        if has && !((left..=right).contains(&&x) && (bottom..=top).contains(&&y)) {
+            let message = format!(
+                "the figure draws too many nodes: at scale {scale} it contains ({x}, {y}), outside its frame of x from \
+                 {left} to {right} and y from {bottom} to {top}; make `reach` larger, or `contains` false there"
+            );
+            let flaw = Flaw::new(self.module.functions[self.contains].span.clone(), message);
+            return Err(NoLevel::Refused(self.source.explain(flaw).to_string()));
+        }
+        Ok(has)
+    }
+
+    fn check_symmetry(&mut self, figure: &Figure) -> Result<(), NoLevel> {
+        let (leaders, scale) = (self.leaders, figure.scale);
+        for &node in figure.nodes.iter().filter(|_| leaders > 1) {
+            if self.has(figure, rotate(node, leaders))? {
+                continue;
+            } else if centred(&figure.nodes, leaders).is_some() {
+                let centre = if leaders == 2 { "(0, 0) and (1, 0)" } else { "(0, 0), (1, 0) and (0, 1)" };
+                return Err(self.refuse(format!(
+                    "at scale {scale} it has {leaders}-fold symmetry, but not about the leaders' centre; where k == \
+                     {leaders}, move it so that its centre is the middle of {centre}"
+                )));
+            }
+            let what = format!("{} at scale {scale} ({} nodes)", self.source.name, figure.nodes.len());
+            return Err(NoLevel::asymmetric(&what, leaders));
+        }
+        Ok(())
+    }
+
+    /// The whole figure with as many expanded particles as it takes, or `None` if it has too few pairs for that.
+    fn with_pairs(&mut self, figure: &Figure) -> Result<Option<Vec<Particle>>, NoLevel> {
+        let leaders = self.leaders;
+        let mut wanted = (figure.nodes.len() - self.n) / usize::from(leaders);
+        let (mut particles, mut paired) = (Vec::new(), hashbrown::HashSet::new());
+        for j in (1..=-figure.frame.bottom).filter(|_| leaders > 1) {
+            let (own, heading) = if leaders == 2 { ((1, j), Heading::Back) } else { ((j, 0), Heading::Up) };
+            if wanted > 0 && self.has(figure, own)? && self.has(figure, (1, -j))? {
+                wanted -= 1;
+                paired.extend([own, (1, -j)]);
+                particles.push(Particle::left_on(own, Some(heading)));
+            }
+        }
+        for &(x, y) in figure.nodes.iter().filter(|&&node| in_sector(node, leaders)) {
+            let may_pair = (leaders == 1 || x > 1) && (y % 2 != 0) == (leaders == 3);
+            if may_pair && wanted > 0 && self.has(figure, (x, y - 1))? {
+                wanted -= 1;
+                paired.insert((x, y - 1));
+                particles.push(Particle::left_on((x, y - 1), Some(Heading::Up)));
+            } else if !paired.contains(&(x, y)) {
+                particles.push(Particle::left_on((x, y), None));
+            }
+        }
+        Ok((wanted == 0).then_some(particles))
+    }
+
+    /// The smaller figure, and the first nodes of the larger one that are not in it.
+    fn with_layer(&mut self, smaller: Option<Figure>, figure: &Figure) -> Result<Vec<Particle>, NoLevel> {
+        let (leaders, (columns, rows)) = (self.leaders, figure.frame.widened());
+        let (mut wanted, mut nodes) = (self.n, Vec::new());
+        if let Some(smaller) = &smaller {
+            self.check_symmetry(smaller)?;
+            // The tracer looks for the smaller figure all over the larger one's frame, and only there.
+            let reframed = Figure { scale: smaller.scale, frame: figure.frame.clone(), nodes: Vec::new() };
+            for node in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
+                self.has(smaller, node)?;
+            }
+            for &node in &smaller.nodes {
+                self.has(&reframed, node)?;
+            }
+            nodes.extend(smaller.nodes.iter().filter(|&&node| in_sector(node, leaders)));
+            wanted -= smaller.nodes.len();
+        }
+        let old: hashbrown::HashSet<Node> = nodes.iter().copied().collect();
+        let layer = figure.nodes.iter().filter(|&&node| in_sector(node, leaders) && !old.contains(&node));
+        nodes.extend(layer.take(wanted / usize::from(leaders)));
+        Ok(nodes.into_iter().map(|node| Particle::left_on(node, None)).collect())
+    }
+
+    fn ask(&mut self, name: &str, argument: i64) -> Result<i64, NoLevel> {
+        let answer = self.interpreter.evaluate(self.module.index(name), &[argument]);
+        answer.map_err(|flaw| self.explain(*flaw, &format!("{name}({argument})")))
+    }
+
+    fn explain(&self, flaw: Flaw, call: &str) -> NoLevel {
+        NoLevel::Refused(self.source.explain(Flaw::new(flaw.span, format!("in {call}: {}", flaw.message))).to_string())
+    }
+
+    fn refuse(&self, cause: String) -> NoLevel {
+        NoLevel::Refused(format!("{}: {cause}", self.source.name))
+    }
+}
