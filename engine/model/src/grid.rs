@@ -27,23 +27,23 @@ const SPARE_TILES: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(u32);
 
-/// The bits of a node and its six neighbours: seven of the head plane, and seven of the tail plane.
+/// The bits of the three-by-three block around a node: nine of the head plane, and nine of the tail plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Around(u64);
 
 impl Around {
-    /// The direction of each of the seven bits. The node itself is in the middle.
-    const DIRECTIONS: [Option<usize>; 7] = [Some(2), Some(1), Some(3), None, Some(0), Some(4), Some(5)];
+    /// The direction of each of the nine bits. The node itself and two corners are no neighbours.
+    const DIRECTIONS: [Option<usize>; 9] = [None, Some(4), Some(5), Some(3), None, Some(0), Some(2), Some(1), None];
 
-    /// The mask by port for each labelling and each value of the seven bits.
-    pub(crate) const PORTS: &[[u8; 128]; 12] = &{
-        let mut table = [[0; 128]; 12];
+    /// The mask by port for each labelling and each value of the nine bits.
+    pub(crate) const PORTS: &[[u8; 512]; 12] = &{
+        let mut table = [[0; 512]; 12];
         let mut entry = 0;
-        while entry < 12 * 128 * 7 {
-            let (labelling, bits, bit) = (entry / 7 / 128, entry / 7 % 128, entry % 7);
+        while entry < 12 * 512 * 9 {
+            let (labelling, bits, bit) = (entry / 9 / 512, entry / 9 % 512, entry % 9);
             if let Some(direction) = Self::DIRECTIONS[bit] {
                 let port = Labelling::new(labelling).port(Direction::ALL[direction]);
-                table[labelling][bits] |= (bits as u8 >> bit & 1) << port.index();
+                table[labelling][bits] |= ((bits >> bit) as u8 & 1) << port.index();
             }
             entry += 1;
         }
@@ -53,13 +53,14 @@ impl Around {
     /// From the rows at `y - 1`, `y` and `y + 1`, each shifted so that `x - 1` is its lowest bit.
     #[inline(always)]
     fn new([below, level, above]: [u64; 3]) -> Self {
-        Self(above & (3 * BOTH) | (level & (7 * BOTH)) << 2 | (below & (6 * BOTH)) << 4)
+        const THREE: u64 = 7 * BOTH;
+        Self((below & THREE) + 8 * ((level & THREE) + 8 * (above & THREE)))
     }
 
-    /// The seven bits of the head plane and of the tail plane, as indices into [`PORTS`](Self::PORTS).
+    /// The nine bits of the head plane and of the tail plane, as indices into [`PORTS`](Self::PORTS).
     #[inline(always)]
     pub(crate) fn keys(self) -> (usize, usize) {
-        (self.0 as usize & 127, (self.0 >> 32) as usize & 127)
+        (self.0 as usize & 511, (self.0 >> 32) as usize & 511)
     }
 
     /// Bit `p` is set if port `p` of `labelling` has its head bit set. [`Labelling::ALIGNED`] gives directions.
@@ -250,18 +251,21 @@ impl<const LOG: u32> Grid<LOG> {
     }
 
     /// Splices each row from two tiles, without a branch on which rim it is.
-    #[inline(never)]
+    #[inline(always)]
     fn around_rim(&self, cell: Cell) -> Around {
         let (tile, x, y) = Self::split(cell);
-        let links = &self.links[tile];
+        // SAFETY: see `Cell`.
+        let links = unsafe { self.links.get_unchecked(tile) };
         let (left, shift) = (usize::from(x > 0), x.wrapping_sub(1) & Self::LAST);
-        let from_left = ((1 << (Self::SIDE - shift).min(3)) - 1) * BOTH;
-        let row = |y: u32| {
-            let block = 3 * (y >> LOG).min(2) as usize + left;
-            let word = |tile: u32| self.row(Self::join(tile, 0, y));
-            word(links[block]) >> shift & from_left | word(links[block + 1]) << (Self::SIDE - shift).min(3) & !from_left
-        };
-        Around::new([row(y + Self::LAST), row(y + Self::SIDE), row(y + Self::SIDE + 1)])
+        let kept = (Self::SIDE - shift).min(3);
+        let from_left = (BOTH << kept) - BOTH;
+        let mut rows = [0; 3];
+        for (row, (block, y)) in rows.iter_mut().zip([(usize::from(y > 0), y.wrapping_sub(1)), (1, y), (1 + usize::from(y == Self::LAST), y + 1)]) {
+            let [west, east] = [links[3 * block + left], links[3 * block + left + 1]];
+            let [west, east] = [self.row(Self::join(west, 0, y)), self.row(Self::join(east, 0, y))];
+            *row = west >> shift & from_left | east << kept & !from_left;
+        }
+        Around::new(rows)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use crate::random::{Purpose, Random};
 use crate::{Port, Scheduler};
 
 /// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
-const BATCH: usize = 1024;
+pub(super) const BATCH: usize = 1024;
 /// Generators that run side by side: so many that the compiler makes a vector loop of them.
 const LANES: usize = 64;
 
@@ -43,14 +43,14 @@ impl Turns {
         self.n as usize
     }
 
-    /// The particles of the next stages: at least one and at most `most`.
+    /// The particles of the next stages: at least one, and at most `most` or [`BATCH`].
     #[inline(always)]
     pub(super) fn take(&mut self, most: u64) -> &[u32] {
         while self.used == self.batch.len() {
             self.refill();
         }
         let from = self.used;
-        self.used += ((self.batch.len() - from) as u64).min(most) as usize;
+        self.used += ((self.batch.len() - from).min(BATCH) as u64).min(most) as usize;
         &self.batch[from..self.used]
     }
 
@@ -131,6 +131,7 @@ impl Lanes {
 /// The coins of one activation: a function of the seed and the stage alone.
 ///
 /// They come from Wang Yi's wyrand, whose state is a counter, so that any stage's number costs one multiplication.
+#[derive(Clone)]
 pub(super) struct Coins {
     counter: u64,
     /// Whether a toss could have come out in more than one way. Such an activation is never idle.
@@ -138,6 +139,8 @@ pub(super) struct Coins {
 }
 
 impl Coins {
+    const STRIDE: u64 = 0x2d35_8dcc_aa6c_78a5;
+
     /// What [`Coins::new`] needs of a run's seed.
     pub(super) fn key(seed: u64) -> u64 {
         Random::new(seed, Purpose::Coins).bits()
@@ -145,7 +148,13 @@ impl Coins {
 
     #[inline(always)]
     pub(super) fn new(key: u64, stage: u64) -> Self {
-        Self { counter: key.wrapping_add(stage.wrapping_mul(0x2d35_8dcc_aa6c_78a5)), mattered: false }
+        Self { counter: key.wrapping_add(stage.wrapping_mul(Self::STRIDE)), mattered: false }
+    }
+
+    /// The next stage's coins. These must be untossed.
+    #[inline(always)]
+    pub(super) fn of_next_stage(&self) -> Self {
+        Self::new(self.counter, 1)
     }
 
     #[inline(always)]

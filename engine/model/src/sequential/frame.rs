@@ -5,9 +5,9 @@ use crate::grid::Around;
 use crate::{Direction, Labelling, Port};
 
 /// One labelling, tabulated.
-#[repr(C, align(256))]
+#[repr(C, align(64))]
 pub(super) struct Frame {
-    by_key: [u8; 128],
+    by_key: [u8; 512],
     by_directions: [u8; 64],
     directions: [Direction; 6],
     /// The direction from which a step through each port comes.
@@ -15,11 +15,12 @@ pub(super) struct Frame {
     ports: [Port; 6],
 }
 
+/// By port 0 and then by handedness, which is the cheapest index to compute.
 static FRAMES: [Frame; 12] = {
     let mut frames = [const { Frame::new(0) }; 12];
     let mut number = 1;
     while number < 12 {
-        frames[number] = Frame::new(number);
+        frames[number] = Frame::new(number / 2 + number % 2 * 6);
         number += 1;
     }
     frames
@@ -50,7 +51,7 @@ impl Frame {
 
     #[inline(always)]
     pub(super) fn of(labelling: Labelling) -> &'static Self {
-        &FRAMES[labelling.index()]
+        &FRAMES[2 * labelling.port0.index() + usize::from(labelling.clockwise)]
     }
 
     /// The ports whose nodes have their head bit set, and those whose nodes have their tail bit set.

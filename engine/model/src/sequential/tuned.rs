@@ -4,8 +4,8 @@
 //! Otherwise idle particles sleep, and a stage that draws one costs a look at one byte. It chooses again every epoch,
 //! from the count of busy stages alone, so `steps` is the same on every machine.
 
-use super::active::{Active, Effect};
-use super::draws::{Coins, Turns};
+use super::active::Active;
+use super::draws::{BATCH, Coins, Turns};
 use super::processor::{Column, Kernel, dispatch, prefetch};
 use super::rounds::Rounds;
 use super::run::{Moment, Progress, Steps};
@@ -17,8 +17,8 @@ const EPOCH: u64 = 1024;
 
 /// From about this many particles on, they no longer fit in the second cache.
 const CROWD: usize = 16_000;
-/// How many turns ahead a particle's row of the grid is fetched. Its columns are fetched twice as far ahead.
-const AHEAD: usize = 6;
+/// For a crowd, the turns that are fetched into the cache at a time.
+const BLOCK: usize = 16;
 
 pub(super) struct Tuned<'a, P: Protocol> {
     protocol: &'a P,
@@ -55,29 +55,29 @@ impl<'a, P: Protocol> Tuned<'a, P> {
     /// Computes every one of `turns`, which follow `stage`.
     #[inline(always)]
     fn compute_all<const COPY: u8>(&mut self, turns: &[u32], stage: u64) -> Work {
-        let mut work = Work { steps: turns.len() as u64, ..Work::default() };
-        let fetched = if self.system.n() < CROWD { 0 } else { turns.len().saturating_sub(2 * AHEAD) };
-        for (turn, &index) in turns.iter().enumerate() {
-            if turn < fetched {
-                self.fetch(*turns.at(turn + AHEAD) as usize, *turns.at(turn + 2 * AHEAD) as usize);
+        let Self { protocol, system, sleep, .. } = self;
+        // Adding up afterwards leaves the inner loop its registers.
+        let mut log = [0; BATCH];
+        let log = &mut log[..turns.len().min(BATCH)];
+        let crowd = system.n() >= CROWD;
+        let size = if crowd { BLOCK } else { BATCH };
+        let mut coins = Coins::new(self.coins, stage);
+        for (block, (turns_now, log)) in turns.chunks(size).zip(log.chunks_mut(size)).enumerate() {
+            if crowd {
+                let mut later = turns[block * BLOCK..].chunks(BLOCK).skip(1);
+                fetch(system, later.next().unwrap_or_default(), later.next().unwrap_or_default());
             }
-            let coins = Coins::new(self.coins, stage + 1 + turn as u64);
-            let effect = Active::<P, false, COPY>::run(self.protocol, &mut self.system, &mut self.sleep, index, coins);
-            work.add(turn, &effect);
+            for (&index, entry) in turns_now.iter().zip(log) {
+                coins = coins.of_next_stage();
+                let effect = Active::<P, false, COPY>::run(protocol, system, sleep, index, coins.clone());
+                *entry = u8::from(effect.busy) + 2 * effect.moves;
+            }
         }
-        work
-    }
-
-    #[inline(always)]
-    fn fetch(&self, near: usize, far: usize) {
-        let (grid, columns) = (&self.system.grid, &self.system.columns);
-        prefetch(columns.heads.at(far));
-        prefetch(columns.tails.at(far));
-        prefetch(columns.labellings.at(far));
-        prefetch(columns.states.at(far));
-        let row = std::ptr::from_ref(grid.row(*columns.heads.at(near)));
-        prefetch(row.wrapping_sub(1));
-        prefetch(row.wrapping_add(1));
+        let (busy, moves) = log.iter().fold((0u16, 0u16), |(busy, moves), &entry| {
+            (busy + u16::from(entry % 2), moves + u16::from(entry / 2))
+        });
+        let last_busy = log.iter().rposition(|&entry| entry > 0);
+        Work { steps: turns.len() as u64, busy: busy.into(), moves: moves.into(), last_busy: last_busy.unwrap_or(0) }
     }
 
     /// Computes those of `turns` whose particle is awake when its turn comes.
@@ -90,7 +90,9 @@ impl<'a, P: Protocol> Tuned<'a, P> {
             let (index, stage) = (turns[awake], stage + turn as u64);
             let effect = Active::<P, true, COPY>::run(protocol, system, sleep, index, Coins::new(self.coins, stage));
             work.steps += 1;
-            work.add(awake, &effect);
+            work.busy += u64::from(effect.busy);
+            work.moves += u64::from(effect.moves);
+            work.last_busy = std::hint::select_unpredictable(effect.busy, awake, work.last_busy);
             sleep.after(index as usize, effect.busy, effect.looked);
             sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         }
@@ -102,16 +104,24 @@ impl<'a, P: Protocol> Tuned<'a, P> {
 #[derive(Default)]
 struct Work {
     steps: u64,
-    /// The busy turns in the low half and the moves in the high half, which saves the inner loop a register.
-    counts: u64,
+    busy: u64,
+    moves: u64,
     last_busy: usize,
 }
 
-impl Work {
-    #[inline(always)]
-    fn add(&mut self, turn: usize, effect: &Effect) {
-        self.counts += u64::from(effect.busy) + (u64::from(effect.moves) << 32);
-        self.last_busy = std::hint::select_unpredictable(effect.busy, turn, self.last_busy);
+/// Fetches the neighbourhoods of the particles `soon`, and the columns of those `later`.
+#[inline(always)]
+fn fetch<S>(System { grid, columns, .. }: &System<S>, soon: &[u32], later: &[u32]) {
+    for &index in soon {
+        let row = std::ptr::from_ref(grid.row(*columns.heads.at(index as usize)));
+        prefetch(row.wrapping_sub(1));
+        prefetch(row.wrapping_add(1));
+    }
+    for index in later.iter().map(|&index| index as usize) {
+        prefetch(columns.heads.at(index));
+        prefetch(columns.tails.at(index));
+        prefetch(columns.labellings.at(index));
+        prefetch(columns.states.at(index));
     }
 }
 
@@ -135,12 +145,12 @@ impl<P: Protocol, const SLEEP: bool> Kernel for Stages<'_, '_, P, SLEEP> {
             };
             let progress = &mut stepper.progress;
             progress.now = Moment { stage: stage + stretch.len() as u64, round };
-            if work.counts > 0 {
+            if work.busy > 0 {
                 progress.busy = Moment { stage: stage + 1 + work.last_busy as u64, round };
             }
             progress.steps += work.steps;
-            progress.moves += work.counts >> 32;
-            stepper.busy += u64::from(work.counts as u32);
+            progress.moves += work.moves;
+            stepper.busy += work.busy;
         }
     }
 }
