@@ -150,6 +150,12 @@ impl<const LOG: u32> Grid<LOG> {
         if x | y < Self::SIDE {
             return Cell(cell.0.wrapping_add_signed((dy << LOG) + dx));
         }
+        self.beyond(tile, x, y)
+    }
+
+    /// The cell at `x` and `y` of `tile`, where each may be one step outside it.
+    #[inline(always)]
+    fn beyond(&self, tile: usize, x: u32, y: u32) -> Cell {
         let block = |coordinate: u32| (coordinate.wrapping_add(Self::SIDE) >> LOG) as usize;
         Self::join(self.links[tile][3 * block(y) + block(x)], x, y)
     }
@@ -211,6 +217,7 @@ impl<const LOG: u32> Grid<LOG> {
     #[inline(always)]
     pub(crate) fn owners_around(&self, cell: Cell) -> [u32; 6] {
         if Self::is_on_rim(cell) {
+            std::hint::cold_path();
             return self.owners_around_rim(cell);
         }
         let side = Self::SIDE as usize;
@@ -219,9 +226,15 @@ impl<const LOG: u32> Grid<LOG> {
         [block[side + 1], block[2 * side], block[2 * side - 1], block[side - 1], block[0], block[1]]
     }
 
-    #[inline(never)]
+    #[inline]
     fn owners_around_rim(&self, cell: Cell) -> [u32; 6] {
-        Direction::ALL.map(|direction| self.owner(self.step(cell, direction)))
+        let (tile, x, y) = Self::split(cell);
+        let mut owners = [0; 6];
+        for (owner, direction) in owners.iter_mut().zip(Direction::ALL) {
+            let (dx, dy) = direction.offset();
+            *owner = self.owner(self.beyond(tile, x.wrapping_add_signed(dx), y.wrapping_add_signed(dy)));
+        }
+        owners
     }
 
     #[inline(always)]
@@ -260,7 +273,11 @@ impl<const LOG: u32> Grid<LOG> {
         let kept = (Self::SIDE - shift).min(3);
         let from_left = (BOTH << kept) - BOTH;
         let mut rows = [0; 3];
-        for (row, (block, y)) in rows.iter_mut().zip([(usize::from(y > 0), y.wrapping_sub(1)), (1, y), (1 + usize::from(y == Self::LAST), y + 1)]) {
+        for (row, (block, y)) in rows.iter_mut().zip([
+            (usize::from(y > 0), y.wrapping_sub(1)),
+            (1, y),
+            (1 + usize::from(y == Self::LAST), y + 1),
+        ]) {
             let [west, east] = [links[3 * block + left], links[3 * block + left + 1]];
             let [west, east] = [self.row(Self::join(west, 0, y)), self.row(Self::join(east, 0, y))];
             *row = west >> shift & from_left | east << kept & !from_left;

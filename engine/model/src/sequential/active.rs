@@ -15,8 +15,8 @@ use crate::{Direction, Labelling, Port};
 
 /// With `SLEEP`, every change wakes whoever may have read the old value.
 ///
-/// `COPY` only tells instances apart: each then has one caller, into which the compiler inlines the whole protocol.
-pub(super) struct Active<'a, P: Protocol, const SLEEP: bool, const COPY: u8> {
+/// `GAIT` and `COPY` only tell instances apart: each then has one caller, into which the compiler inlines the whole protocol.
+pub(super) struct Active<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> {
     system: &'a mut System<P::State>,
     sleep: &'a mut Sleep,
     index: usize,
@@ -37,7 +37,7 @@ pub(super) struct Effect {
     pub(super) moves: u8,
 }
 
-impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, COPY> {
+impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<'a, P, SLEEP, GAIT, COPY> {
     /// Runs one activation of the particle `index`.
     #[inline(always)]
     pub(super) fn run(
@@ -149,18 +149,18 @@ impl<'a, P: Protocol, const SLEEP: bool, const COPY: u8> Active<'a, P, SLEEP, CO
 
 #[inline]
 fn wake_neighbours<S: Copy>(system: &System<S>, sleep: &mut Sleep, index: usize) {
-    let (grid, head) = (&system.grid, *system.columns.heads.at(index));
-    let mut rouse = |cell| {
-        let around = grid.around(cell);
-        sleep.rouse(grid.owners_around(cell), around.heads(Labelling::ALIGNED) | around.tails(Labelling::ALIGNED));
-    };
-    rouse(head);
-    if let Some(direction) = *system.columns.tails.at(index) {
-        rouse(system.step(head, direction));
+    let (mut cell, mut next) = (*system.columns.heads.at(index), *system.columns.tails.at(index));
+    loop {
+        let (heads, tails) = Frame::of(Labelling::ALIGNED).planes(system.grid.around(cell));
+        sleep.rouse(system.grid.owners_around(cell), (heads | tails).bits() as u8);
+        let Some(direction) = next.take() else { return };
+        cell = system.step(cell, direction);
     }
 }
 
-impl<P: Protocol, const SLEEP: bool, const COPY: u8> Amoebot<P::State> for Active<'_, P, SLEEP, COPY> {
+impl<P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Amoebot<P::State>
+    for Active<'_, P, SLEEP, GAIT, COPY>
+{
     #[inline(always)]
     fn state(&self) -> P::State {
         *self.system.columns.states.at(self.index)

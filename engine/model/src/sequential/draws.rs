@@ -44,14 +44,26 @@ impl Turns {
     }
 
     /// The particles of the next stages: at least one, and at most `most` or [`BATCH`].
-    #[inline(always)]
-    pub(super) fn take(&mut self, most: u64) -> &[u32] {
+    #[inline]
+    pub(super) fn peek(&mut self, most: u64) -> &[u32] {
         while self.used == self.batch.len() {
             self.refill();
         }
-        let from = self.used;
-        self.used += ((self.batch.len() - from).min(BATCH) as u64).min(most) as usize;
-        &self.batch[from..self.used]
+        let rest = &self.batch[self.used..];
+        &rest[..most.min(rest.len().min(BATCH) as u64) as usize]
+    }
+
+    /// Goes on by `stages` of those that [`peek`](Self::peek) has shown.
+    #[inline]
+    pub(super) fn pass(&mut self, stages: usize) {
+        self.used += stages;
+    }
+
+    /// The particle of the next stage.
+    pub(super) fn take(&mut self) -> u32 {
+        let index = self.peek(1)[0];
+        self.pass(1);
+        index
     }
 
     fn refill(&mut self) {
@@ -84,6 +96,8 @@ struct Uniform<'a> {
 }
 
 impl Kernel for Uniform<'_> {
+    type Output = ();
+
     #[inline(always)]
     fn work<const COPY: u8>(self) {
         let Self { lanes, n, batch } = self;
@@ -189,7 +203,7 @@ mod tests {
 
     fn first(scheduler: Scheduler, n: u32, stages: usize) -> Vec<u32> {
         let mut turns = Turns::new(scheduler, n, 1).unwrap();
-        (0..stages).map(|_| turns.take(1)[0]).collect()
+        (0..stages).map(|_| turns.take()).collect()
     }
 
     /// Pearson's statistic for `values` against the uniform distribution on `0..kinds`.

@@ -38,6 +38,7 @@
 mod active;
 mod draws;
 mod frame;
+mod gaits;
 mod layouts;
 mod local;
 mod observer;

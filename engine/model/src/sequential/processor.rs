@@ -2,20 +2,22 @@
 
 /// Work that is compiled twice: for any processor, and for x86-64 ones from about 2013 on.
 pub(super) trait Kernel {
+    type Output;
+
     /// Must be `#[inline(always)]`, or it gets no new instructions. `COPY` tells the two copies apart.
-    fn work<const COPY: u8>(self);
+    fn work<const COPY: u8>(self) -> Self::Output;
 }
 
 /// Runs the quickest copy of `kernel` that this processor can.
 #[inline]
-pub(super) fn dispatch(kernel: impl Kernel) {
+pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::is_x86_feature_detected as has;
 
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn with_avx2(kernel: impl Kernel) {
-            kernel.work::<1>();
+        fn with_avx2<K: Kernel>(kernel: K) -> K::Output {
+            kernel.work::<1>()
         }
 
         if has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt") {
@@ -23,7 +25,7 @@ pub(super) fn dispatch(kernel: impl Kernel) {
             return unsafe { with_avx2(kernel) };
         }
     }
-    kernel.work::<0>();
+    kernel.work::<0>()
 }
 
 /// Starts to bring `item` into the cache.

@@ -13,6 +13,7 @@ use crate::{Node, Particle, Port};
 pub(super) struct Reference<'a, P: Protocol> {
     protocol: &'a P,
     world: World<P::State>,
+    turns: Turns,
     coins: u64,
     progress: Progress,
     /// Who has been active in this round.
@@ -31,30 +32,39 @@ struct World<S> {
 }
 
 impl<'a, P: Protocol> Reference<'a, P> {
-    pub(super) fn new(protocol: &'a P, system: System<P::State>, coins: u64) -> Self {
+    pub(super) fn new(protocol: &'a P, system: System<P::State>, turns: Turns, seed: u64) -> Self {
         let world = World {
             particles: system.particles().collect(),
             holders: system.particles().map(|particle| particle.head).zip(0..).collect(),
             object: system.object().iter().copied().collect(),
         };
         let (seen, idle) = Default::default();
-        Self { protocol, world, coins, progress: Progress::default(), seen, idle, shown: system }
+        Self {
+            protocol,
+            world,
+            turns,
+            coins: Coins::key(seed),
+            progress: Progress::default(),
+            seen,
+            idle,
+            shown: system,
+        }
     }
 }
 
 impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
-    fn advance(&mut self, turns: &mut Turns, _until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
+    fn advance(&mut self, _until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
         let (progress, n) = (&mut self.progress, self.world.particles.len());
-        let index = turns.take(1)[0] as usize;
+        let index = self.turns.take() as usize;
         progress.steps += 1;
-        progress.now.stage += 1;
-        progress.now.round += u64::from(self.seen.is_empty());
+        progress.now.stages += 1;
+        progress.now.rounds += u64::from(self.seen.is_empty());
         self.seen.insert(index);
         if self.seen.len() == n {
             self.seen.clear();
         }
 
-        let mut me = Me::new(&mut self.world, index, Coins::new(self.coins, progress.now.stage));
+        let mut me = Me::new(&mut self.world, index, Coins::new(self.coins, progress.now.stages));
         self.protocol.activate(&mut me);
         progress.moves += me.moves;
         if me.was_idle() {
@@ -66,7 +76,7 @@ impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
         progress.silent = self.idle.len() == n;
         if observer.watches() {
             for index in me.changed {
-                observer.changed(progress.now.stage, index, me.world.particles[index]);
+                observer.changed(progress.now.stages, index, me.world.particles[index]);
             }
         }
         *progress

@@ -3,7 +3,7 @@
 //! One particle that has not yet been active is the *witness* that the round is still on. Only when it is drawn must
 //! another be found, and the round ends if there is none. A random scheduler needs about ln n witnesses a round.
 
-use super::processor::Column;
+use super::processor::{Column, Kernel, dispatch};
 
 pub(super) struct Rounds {
     /// Who has been active in this round. Everybody above the witness has.
@@ -23,25 +23,9 @@ impl Rounds {
         self.current
     }
 
-    /// Takes from `turns` a stretch that lies in the current round, and passes on to the next round if that ends it.
-    #[inline(always)]
-    pub(super) fn note<'a>(&mut self, turns: &mut &'a [u32]) -> &'a [u32] {
-        let mut clear = 0;
-        for block in turns.as_chunks::<16>().0 {
-            if block.iter().fold(false, |found, &index| found | (index == self.witness)) {
-                break;
-            }
-            clear += block.len();
-        }
-        let found = turns[clear..].iter().position(|&index| index == self.witness);
-        let (stretch, rest) = turns.split_at(found.map_or(turns.len(), |at| clear + at + 1));
-        let seen = &mut self.seen[..];
-        stretch.iter().for_each(|&index| *seen.at_mut(index as usize) = true);
-        *turns = rest;
-        if found.is_some() {
-            self.replace_witness();
-        }
-        stretch
+    /// Notes `turns` up to the end of the round, and says how many those were.
+    pub(super) fn note(&mut self, turns: &[u32]) -> usize {
+        dispatch(Note { rounds: self, turns })
     }
 
     /// Finds the next witness, in a new round if need be.
@@ -59,5 +43,34 @@ impl Rounds {
             self.seen.fill(false);
             (self.witness, self.current) = (self.seen.len() as u32 - 1, self.current + 1);
         }
+    }
+}
+
+struct Note<'a> {
+    rounds: &'a mut Rounds,
+    turns: &'a [u32],
+}
+
+impl Kernel for Note<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn work<const COPY: u8>(self) -> usize {
+        let Self { rounds, turns } = self;
+        let (round, mut noted) = (rounds.current, 0);
+        while noted < turns.len() && rounds.current == round {
+            let (rest, witness) = (&turns[noted..], rounds.witness);
+            let lacks_witness =
+                |block: &&[u32; 16]| block.iter().fold(true, |lacks, &index| lacks & (index != witness));
+            let clear = 16 * rest.as_chunks().0.iter().take_while(lacks_witness).count();
+            let found = rest[clear..].iter().position(|&index| index == witness);
+            let (stretch, seen) = (found.map_or(rest, |at| &rest[..=clear + at]), &mut rounds.seen[..]);
+            stretch.iter().for_each(|&index| *seen.at_mut(index as usize) = true);
+            noted += stretch.len();
+            if found.is_some() {
+                rounds.replace_witness();
+            }
+        }
+        noted
     }
 }

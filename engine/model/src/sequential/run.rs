@@ -1,9 +1,10 @@
 //! One run of the sequential model, from a start to its end.
 
-use super::draws::{Coins, Turns};
+use super::draws::Turns;
 use super::reference::Reference;
 use super::tuned::Tuned;
 use super::{Observer, Protocol, System};
+use crate::ledger::Moment;
 use crate::{Counters, Node, Particle, Scheduler, Settings, Start, Stepper, Stop, Tally};
 
 /// Stages between two looks at the clock.
@@ -60,23 +61,20 @@ pub(super) struct Progress {
     pub(super) silent: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Moment {
-    pub(super) stage: u64,
-    pub(super) round: u64,
-}
-
 /// What the two steppers have in common.
 pub(super) trait Steps<S> {
-    /// Runs up to stage `until`. It may return earlier, but not without progress.
-    fn advance(&mut self, turns: &mut Turns, until: u64, observer: &mut dyn Observer<S>) -> Progress;
+    /// Runs up to stage `until`. It returns earlier after about a thousand steps, or on finding silence.
+    fn advance(&mut self, until: u64, observer: &mut dyn Observer<S>) -> Progress;
     /// Whether some particle would not be idle now.
     fn has_work(&self) -> bool;
     fn system(&mut self) -> &System<S>;
     fn into_system(self) -> System<S>;
 }
 
-/// Runs `protocol` from `start` until it falls silent or is stopped. Both steppers give the same run for one seed.
+/// Runs `protocol` from `start` until it falls silent or is stopped.
+///
+/// For one seed both steppers give the same run, except that under `uniform` with 256 particles or more the tuned one
+/// may give another draw from the same distribution.
 ///
 /// # Panics
 /// If the protocol makes a move that the model forbids.
@@ -90,7 +88,6 @@ pub fn run<P: Protocol>(
         return Err(Refusal::Script);
     }
     let turns = Turns::new(settings.scheduler, start.n() as u32, settings.seed)?;
-    let coins = Coins::key(settings.seed);
     let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle): (_, Particle<_>)| {
         particle.labelling.clockwise &= !P::SHARED_HANDEDNESS;
         if index == 0 {
@@ -101,24 +98,29 @@ pub fn run<P: Protocol>(
     let object = P::OBJECT.map_or(Vec::new(), |object| object(start.nodes(), settings.seed));
     let system = System::new(particles, object).map_err(Refusal::Overlap)?;
     let duration = protocol.duration(start.n());
+    let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
     Ok(match settings.stepper {
-        Stepper::Tuned => drive(Tuned::new(protocol, system, coins), turns, duration, settings, observer),
-        Stepper::Reference => drive(Reference::new(protocol, system, coins), turns, duration, settings, observer),
+        Stepper::Tuned => {
+            let stepper = Tuned::new(protocol, system, turns, settings, limit, observer.watches());
+            drive(stepper, limit, duration.is_none(), settings, observer)
+        }
+        Stepper::Reference => {
+            drive(Reference::new(protocol, system, turns, settings.seed), limit, duration.is_none(), settings, observer)
+        }
     })
 }
 
+/// A protocol that never `ends` runs to the `limit` even if it falls silent.
 fn drive<S>(
     mut stepper: impl Steps<S>,
-    mut turns: Turns,
-    duration: Option<u64>,
+    limit: u64,
+    ends: bool,
     settings: &Settings,
     observer: &mut dyn Observer<S>,
 ) -> Ending<S> {
-    let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
-    let ends = duration.is_none();
     let (mut progress, mut inspection, mut poll) = (Progress::default(), Some(0), 0);
     let stop = loop {
-        let stage = progress.now.stage;
+        let stage = progress.now.stages;
         if inspection == Some(stage) {
             inspection = observer.inspect(stage, stepper.system()).filter(|&next| next > stage);
         }
@@ -134,12 +136,12 @@ fn drive<S>(
                 break stop;
             }
         }
-        progress = stepper.advance(&mut turns, limit.min(poll).min(inspection.unwrap_or(u64::MAX)), observer);
+        progress = stepper.advance(limit.min(inspection.unwrap_or(u64::MAX)), observer);
     };
-    let Moment { stage, round } = if stop == Stop::Silent { progress.busy } else { progress.now };
-    let total = Counters { stages: stage, rounds: round, moves: progress.moves, messages: 0 };
+    let Moment { stages, rounds } = if stop == Stop::Silent { progress.busy } else { progress.now };
+    let total = Counters { stages, rounds, moves: progress.moves, messages: 0 };
     let system = stepper.into_system();
-    observer.ended(stage, &system);
+    observer.ended(stages, &system);
     Ending {
         stop,
         complete: stop == Stop::Silent || stop == Stop::Limit && settings.max_stages.is_none(),

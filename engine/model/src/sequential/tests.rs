@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::local::rule;
 use super::*;
-use crate::{Layout, Node, Particle, Port, Ports, Scheduler, Settings, Start, Stepper, Stop};
+use crate::{Counters, Layout, Node, Particle, Port, Ports, Scheduler, Settings, Start, Stepper, Stop};
 
 const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
 const SCHEDULERS: [Scheduler; 3] = [Scheduler::Uniform, Scheduler::Permutation, Scheduler::RoundRobin];
@@ -169,6 +169,78 @@ fn sleepers_are_not_computed_and_rounds_last_as_long_as_coupon_collecting() {
         "{stages} {rounds}"
     );
     assert!(ending.steps < 8 * n as u64, "{} steps", ending.steps);
+}
+
+/// The mean of `values`, and the variance of that mean.
+fn mean(values: &[f64]) -> (f64, f64) {
+    let runs = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / runs;
+    (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (runs - 1.0) / runs)
+}
+
+#[test]
+fn leaping_keeps_the_distribution_of_stages_and_rounds() {
+    // A short row on top of a long one: the token walks 30 steps among 300 sleepers.
+    let nodes = (0..31).map(|x| Node::new(x, 1)).chain((0..269).map(|x| Node::new(x, 0))).collect();
+    let start = Start::new(nodes, Ports::Aligned, 0).unwrap();
+    let [tuned, reference] = STEPPERS.map(|stepper| {
+        let total = |seed| {
+            let settings = Settings { seed, ..settings(Scheduler::Uniform, stepper, None) };
+            run(&Token, &start, &settings, &mut ()).unwrap().tally.total
+        };
+        (0..600).map(total).collect::<Vec<_>>()
+    });
+    assert_ne!(tuned, reference, "the tuned stepper never leapt");
+    for counter in [|total: &Counters| total.stages as f64, |total: &Counters| total.rounds as f64] {
+        let [a, b] = [&tuned, &reference].map(|runs| mean(&runs.iter().map(counter).collect::<Vec<_>>()));
+        assert!((a.0 - b.0).abs() < 4.0 * (a.1 + b.1).sqrt() && (0.7..1.4).contains(&(a.1 / b.1)), "{a:?} {b:?}");
+    }
+}
+
+/// Replays the changes that it is told of, and checks each snapshot against them.
+#[derive(Default)]
+struct Mirror(Vec<Particle<u8>>);
+
+impl Observer<u8> for Mirror {
+    fn inspect(&mut self, stage: u64, system: &System<u8>) -> Option<u64> {
+        if stage == 0 {
+            self.0 = system.particles().collect();
+        }
+        assert!(system.particles().eq(self.0.iter().copied()));
+        Some(stage + 777)
+    }
+
+    fn watches(&self) -> bool {
+        true
+    }
+
+    fn changed(&mut self, _: u64, index: usize, particle: Particle<u8>) {
+        self.0[index] = particle;
+    }
+}
+
+#[test]
+fn a_run_that_leaps_leaves_nobody_with_work_asleep_and_is_the_same_when_watched_or_cut_short() {
+    let mut silent = 0;
+    for seed in 0..60 {
+        let protocol = Arbitrary::<true> { salt: seed, laziness: 3 + seed % 3 };
+        let start = Start::generate(Layout::Blob, 400, Ports::Random, seed).unwrap();
+        let until = |stages, observer: &mut dyn Observer<u8>| {
+            let settings = Settings { seed, ..settings(Scheduler::Uniform, Stepper::Tuned, Some(stages)) };
+            let ending = run(&protocol, &start, &settings, observer).unwrap();
+            (ending.stop, ending.tally, ending.system.particles().collect::<Vec<_>>())
+        };
+        let plain = until(40_000, &mut ());
+        assert_eq!(until(40_000, &mut Mirror::default()), plain, "seed {seed}");
+        if plain.0 == Stop::Silent {
+            // At its limit a run asks every particle afresh whether it has work.
+            let stages = plain.1.total.stages;
+            assert_eq!(until(stages, &mut ()), plain, "seed {seed}");
+            assert!(stages == 0 || until(stages - 1, &mut ()).0 == Stop::Limit, "seed {seed}");
+            silent += usize::from(stages > 5000);
+        }
+    }
+    assert!(silent >= 5, "only {silent} runs fell silent late");
 }
 
 /// On a line of two, makes the moves that its number names.

@@ -1,191 +1,152 @@
-//! The tuned stepper of the sequential model.
+//! The tuned stepper of the sequential model, and its choice of gait.
 //!
-//! It has two gaits. While many activations have work to do it computes them all, and keeps no books on who is idle.
-//! Otherwise idle particles sleep, and a stage that draws one costs a look at one byte. It chooses again every epoch,
-//! from the count of busy stages alone, so `steps` is the same on every machine.
+//! | gait | when | a stage that draws an idle particle costs |
+//! |---|---|---|
+//! | march | at least one stage in eight is busy | an activation, but no move has to wake anybody |
+//! | skim | otherwise | a look at one byte |
+//! | leap | for good, once a round of `uniform` ends with very few awake | nothing |
+//!
+//! The choice depends on counts alone, never on a clock or an observer, so a seed gives one run on every machine.
 
 use super::active::Active;
-use super::draws::{BATCH, Coins, Turns};
-use super::processor::{Column, Kernel, dispatch, prefetch};
+use super::draws::{Coins, Turns};
+use super::gaits::{Leap, Leaping, March, Skim};
+use super::processor::dispatch;
 use super::rounds::Rounds;
-use super::run::{Moment, Progress, Steps};
+use super::run::{Progress, Steps};
 use super::sleep::Sleep;
 use super::{Observer, Protocol, System};
+use crate::clock::{Clock, Time};
+use crate::start::Orbits;
+use crate::{Scheduler, Settings};
 
-/// The shortest epoch, in stages. A change of gait touches every particle, so an epoch also lasts n stages.
+/// The shortest time between two choices of gait, in stages. A change touches every particle, so it is also at least n.
 const EPOCH: u64 = 1024;
+/// A leap costs about as much as skimming this many stages.
+const LEAP: usize = 32;
+/// Fewer particles never leap, and so give the reference stepper's run under every scheduler.
+const FEWEST_TO_LEAP: usize = 256;
 
-/// From about this many particles on, they no longer fit in the second cache.
-const CROWD: usize = 16_000;
-/// For a crowd, the turns that are fetched into the cache at a time.
-const BLOCK: usize = 16;
+/// What every gait works on.
+pub(super) struct Core<'a, P: Protocol> {
+    pub(super) protocol: &'a P,
+    pub(super) system: System<P::State>,
+    pub(super) sleep: Sleep,
+    pub(super) coins: u64,
+    pub(super) progress: Progress,
+}
 
 pub(super) struct Tuned<'a, P: Protocol> {
-    protocol: &'a P,
-    system: System<P::State>,
-    coins: u64,
+    core: Core<'a, P>,
+    turns: Turns,
     rounds: Rounds,
-    sleep: Sleep,
-    sleeping: bool,
-    progress: Progress,
+    watched: bool,
+    marching: bool,
     epoch_end: u64,
     /// Stages of this epoch that were not idle.
     busy: u64,
+    /// The last stage that may be run, if this run may leap.
+    leap_limit: Option<u64>,
+    leaping: Option<Leaping>,
 }
 
 impl<'a, P: Protocol> Tuned<'a, P> {
-    pub(super) fn new(protocol: &'a P, system: System<P::State>, coins: u64) -> Self {
-        let (rounds, sleep, progress) = (Rounds::new(system.n()), Sleep::default(), Progress::default());
-        Self { protocol, system, coins, rounds, sleep, sleeping: false, progress, epoch_end: 0, busy: 0 }
+    pub(super) fn new(
+        protocol: &'a P,
+        system: System<P::State>,
+        turns: Turns,
+        settings: &Settings,
+        limit: u64,
+        watched: bool,
+    ) -> Self {
+        let (n, mut sleep) = (system.n(), Sleep::new(watched));
+        assert_eq!(turns.n(), n, "the columns are indexed by turns without a check");
+        if watched {
+            sleep.wake_all(n);
+        }
+        let may_leap = settings.scheduler == Scheduler::Uniform && n >= FEWEST_TO_LEAP;
+        Self {
+            core: Core { protocol, system, sleep, coins: Coins::key(settings.seed), progress: Progress::default() },
+            turns,
+            rounds: Rounds::new(n),
+            watched,
+            marching: true,
+            epoch_end: EPOCH.max(n as u64),
+            busy: 0,
+            leap_limit: may_leap.then_some(limit),
+            leaping: None,
+        }
     }
 
-    fn begin_epoch(&mut self, watched: bool) {
-        let length = EPOCH.max(self.system.n() as u64);
+    fn end_epoch(&mut self) {
+        let Core { system, sleep, progress, .. } = &mut self.core;
+        let length = EPOCH.max(system.n() as u64);
+        progress.silent = !self.marching && self.busy == 0 && sleep.count_awake() == 0;
         // Two thresholds, so that a run near one of them does not change gait all the time.
-        let quiet = self.epoch_end > 0 && self.busy < length / if self.sleeping { 4 } else { 8 };
-        // Only the sleeping gait knows whom an activation changed.
-        let sleeping = quiet || watched;
-        if sleeping && !self.sleeping {
-            self.sleep.wake_all(self.system.n());
-            self.sleep.changed = watched.then(Vec::new);
+        let quiet = self.busy < length / if self.marching { 8 } else { 4 };
+        if self.marching && quiet {
+            sleep.wake_all(system.n());
         }
-        (self.sleeping, self.busy, self.epoch_end) = (sleeping, 0, self.epoch_end + length);
+        (self.marching, self.busy, self.epoch_end) = (!quiet, 0, self.epoch_end + length);
     }
 
-    /// Computes every one of `turns`, which follow `stage`.
-    #[inline(always)]
-    fn compute_all<const COPY: u8>(&mut self, turns: &[u32], stage: u64) -> Work {
-        let Self { protocol, system, sleep, .. } = self;
-        // Adding up afterwards leaves the inner loop its registers.
-        let mut log = [0; BATCH];
-        let log = &mut log[..turns.len().min(BATCH)];
-        let crowd = system.n() >= CROWD;
-        let size = if crowd { BLOCK } else { BATCH };
-        let mut coins = Coins::new(self.coins, stage);
-        for (block, (turns_now, log)) in turns.chunks(size).zip(log.chunks_mut(size)).enumerate() {
-            if crowd {
-                let mut later = turns[block * BLOCK..].chunks(BLOCK).skip(1);
-                fetch(system, later.next().unwrap_or_default(), later.next().unwrap_or_default());
-            }
-            for (&index, entry) in turns_now.iter().zip(log) {
-                coins = coins.of_next_stage();
-                let effect = Active::<P, false, COPY>::run(protocol, system, sleep, index, coins.clone());
-                *entry = u8::from(effect.busy) + 2 * effect.moves;
-            }
-        }
-        let (busy, moves) = log.iter().fold((0u16, 0u16), |(busy, moves), &entry| {
-            (busy + u16::from(entry % 2), moves + u16::from(entry / 2))
-        });
-        let last_busy = log.iter().rposition(|&entry| entry > 0);
-        Work { steps: turns.len() as u64, busy: busy.into(), moves: moves.into(), last_busy: last_busy.unwrap_or(0) }
-    }
-
-    /// Computes those of `turns` whose particle is awake when its turn comes.
-    #[inline(always)]
-    fn compute_awake<const COPY: u8>(&mut self, turns: &[u32], stage: u64, observer: &mut dyn Observer<P::State>) -> Work {
-        let Self { protocol, system, sleep, .. } = self;
-        let (mut work, mut turn) = (Work::default(), 0);
-        while let Some(awake) = sleep.next_awake(turns, turn) {
-            turn = awake + 1;
-            let (index, stage) = (turns[awake], stage + turn as u64);
-            let effect = Active::<P, true, COPY>::run(protocol, system, sleep, index, Coins::new(self.coins, stage));
-            work.steps += 1;
-            work.busy += u64::from(effect.busy);
-            work.moves += u64::from(effect.moves);
-            work.last_busy = std::hint::select_unpredictable(effect.busy, awake, work.last_busy);
-            sleep.after(index as usize, effect.busy, effect.looked);
-            sleep.report(|index| observer.changed(stage, index, system.particle(index)));
-        }
-        work
-    }
-}
-
-/// What a stretch of turns came to.
-#[derive(Default)]
-struct Work {
-    steps: u64,
-    busy: u64,
-    moves: u64,
-    last_busy: usize,
-}
-
-/// Fetches the neighbourhoods of the particles `soon`, and the columns of those `later`.
-#[inline(always)]
-fn fetch<S>(System { grid, columns, .. }: &System<S>, soon: &[u32], later: &[u32]) {
-    for &index in soon {
-        let row = std::ptr::from_ref(grid.row(*columns.heads.at(index as usize)));
-        prefetch(row.wrapping_sub(1));
-        prefetch(row.wrapping_add(1));
-    }
-    for index in later.iter().map(|&index| index as usize) {
-        prefetch(columns.heads.at(index));
-        prefetch(columns.tails.at(index));
-        prefetch(columns.labellings.at(index));
-        prefetch(columns.states.at(index));
-    }
-}
-
-/// Some turns in one gait.
-struct Stages<'a, 'b, P: Protocol, const SLEEP: bool> {
-    stepper: &'a mut Tuned<'b, P>,
-    turns: &'a [u32],
-    observer: &'a mut dyn Observer<P::State>,
-}
-
-impl<P: Protocol, const SLEEP: bool> Kernel for Stages<'_, '_, P, SLEEP> {
-    #[inline(always)]
-    fn work<const COPY: u8>(self) {
-        let Self { stepper, mut turns, observer } = self;
-        while !turns.is_empty() {
-            let (stage, round) = (stepper.progress.now.stage, stepper.rounds.current());
-            let stretch = stepper.rounds.note(&mut turns);
-            let work = match SLEEP {
-                true => stepper.compute_awake::<COPY>(stretch, stage, observer),
-                false => stepper.compute_all::<COPY>(stretch, stage),
-            };
-            let progress = &mut stepper.progress;
-            progress.now = Moment { stage: stage + stretch.len() as u64, round };
-            if work.busy > 0 {
-                progress.busy = Moment { stage: stage + 1 + work.last_busy as u64, round };
-            }
-            progress.steps += work.steps;
-            progress.moves += work.moves;
-            stepper.busy += work.busy;
+    /// Only between rounds can the clock take over, for then it need not know who has been active.
+    fn end_round(&mut self) {
+        static NO_ORBITS: std::sync::LazyLock<Orbits> = std::sync::LazyLock::new(Orbits::default);
+        let Core { system, sleep, progress, coins, .. } = &self.core;
+        if let Some(limit) = self.leap_limit
+            && !self.marching
+            && sleep.count_awake() * LEAP < system.n()
+        {
+            let mut time = Time::until(limit);
+            time.now = progress.now;
+            let clock = Clock::new(Scheduler::Uniform, *coins, system.n(), &NO_ORBITS);
+            self.leaping = Some(Leaping { clock, time, list: sleep.awake(), drawn: false });
         }
     }
 }
 
 impl<P: Protocol> Steps<P::State> for Tuned<'_, P> {
-    fn advance(&mut self, draws: &mut Turns, until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
-        assert_eq!(draws.n(), self.system.n());
-        if self.progress.now.stage == self.epoch_end {
-            self.begin_epoch(observer.watches());
+    fn advance(&mut self, until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
+        if let Some(leaping) = &mut self.leaping {
+            dispatch(Leap { core: &mut self.core, leaping, until, observer });
+            return self.core.progress;
         }
-        let until = until.min(self.epoch_end);
-        while self.progress.now.stage < until {
-            let turns = draws.take(until - self.progress.now.stage);
-            match self.sleeping {
-                true => dispatch(Stages::<P, true> { stepper: self, turns, observer }),
-                false => dispatch(Stages::<P, false> { stepper: self, turns, observer }),
-            }
+        let (stage, round, core) = (self.core.progress.now.stages, self.rounds.current(), &mut self.core);
+        let turns = self.turns.peek(until.min(self.epoch_end) - stage);
+        let taken = self.rounds.note(turns);
+        let turns = &turns[..taken];
+        // Only the gaits that wake particles know whom an activation changed.
+        let work = match self.marching && !self.watched {
+            true => dispatch(March { core, turns }),
+            false => dispatch(Skim { core, turns, observer }),
+        };
+        self.turns.pass(taken);
+        self.busy += work.busy;
+        self.core.progress.add(&work, taken as u64, round);
+        if self.core.progress.now.stages == self.epoch_end {
+            self.end_epoch();
         }
-        self.progress.silent = self.sleeping && until == self.epoch_end && self.busy == 0 && self.sleep.is_silent();
-        self.progress
+        if self.rounds.current() > round {
+            self.end_round();
+        }
+        self.core.progress
     }
 
     fn has_work(&self) -> bool {
-        let copy = System::new(self.system.particles(), self.system.object().to_vec());
-        let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::default());
+        let Core { protocol, system, coins, .. } = &self.core;
+        let copy = System::new(system.particles(), system.object().to_vec());
+        let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::new(false));
         (0..copy.n() as u32).any(|index| {
-            Active::<P, false, 2>::run(self.protocol, &mut copy, &mut sleep, index, Coins::new(self.coins, 0)).busy
+            Active::<P, false, 0, 0>::run(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
         })
     }
 
     fn system(&mut self) -> &System<P::State> {
-        &self.system
+        &self.core.system
     }
 
     fn into_system(self) -> System<P::State> {
-        self.system
+        self.core.system
     }
 }
