@@ -62,6 +62,7 @@ impl Protocol for Changed {
         self.0.activate(&mut memory.state, view, mail, actions);
         let Some((pc, _)) = before.state.pc() else { return };
         let alone = Port::ALL.iter().all(|&port| view.at(port) != Seen::Head);
+        let finished = memory.state.is_between_tasks() && !before.state.is_between_tasks();
         match self.1 {
             Change::Slow | Change::Lonely if actions.motion() == Motion::Contract => {
                 memory.rested = !before.rested && (self.1 == Change::Slow || alone);
@@ -73,10 +74,8 @@ impl Protocol for Changed {
                 let sent = *actions.sent();
                 sent.iter().for_each(|(port, message)| actions.send(port.turned(1), message));
             }
-            Change::Forgetful if memory.state.is_between_tasks() && !before.state.is_between_tasks() => {
-                if self.0.code(1).task(pc) == Task::Do(amoebot_ram::Op::Advance) {
-                    self.0.redirect(&mut memory.state, Code::START);
-                }
+            Change::Forgetful if finished && self.0.code(1).task(pc) == Task::Do(amoebot_ram::Op::Advance) => {
+                self.0.redirect(&mut memory.state, Code::START);
             }
             _ => {}
         }

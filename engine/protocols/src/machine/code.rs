@@ -254,7 +254,7 @@ impl Code {
         let spell = |task: Task, name: &dyn Fn(u8) -> String| match task {
             Task::Inc(register) => format!("inc {}", name(register)),
             Task::TestDec(register) => format!("testdec {}", name(register)),
-            Task::Do(op) => format!("{op:?}").to_lowercase(),
+            Task::Do(op) => op.to_string(),
             Task::Divides(prime) => format!("test the flag with prime {prime}"),
             Task::Count => "count to 2^n".into(),
             Task::Enrol => "count the trail".into(),
