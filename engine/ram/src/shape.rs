@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use crate::compile::compile;
 use crate::drawing::Drawing;
@@ -90,8 +91,9 @@ enum Definition {
 pub struct Shape {
     name: String,
     definition: Definition,
-    routines: [Routine; 3],
-    vanishes: bool,
+    /// Empty only for a built-in shape that nobody has needed to compile yet.
+    routines: OnceLock<[Routine; 3]>,
+    dismantle: Dismantle,
 }
 
 /// The value for each number of leaders, or the first error.
@@ -113,7 +115,7 @@ impl Shape {
     /// The built-in shape called `name`.
     pub fn builtin(name: &str, dismantle: Dismantle) -> Option<Result<Self, ShapeError>> {
         let (file, _, text) = BUILTINS.iter().find(|(file, ..)| stem(file) == name)?;
-        let read = if file.ends_with(".ram") { Self::from_ram } else { Self::from_language };
+        let read = if file.ends_with(".ram") { Self::from_ram } else { Self::parse };
         Some(read(name, text, dismantle))
     }
 
@@ -125,17 +127,28 @@ impl Shape {
         if dismantle == Dismantle::Vanish && !vanishes {
             return Err(ShapeError(format!("{name} is a RAM program without `vanish`, so its machine cannot vanish")));
         }
-        Ok(Self { name: name.into(), definition: Definition::Ram, routines, vanishes })
+        let dismantle = if vanishes { Dismantle::Vanish } else { Dismantle::Place };
+        Ok(Self { name: name.into(), definition: Definition::Ram, routines: routines.into(), dismantle })
     }
 
     /// The shape that a `.shape` text defines.
     pub fn from_language(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
+        let shape = Self::parse(name, text, dismantle)?;
+        Ok(Self { routines: shape.compile()?.into(), ..shape })
+    }
+
+    fn parse(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
         let source = Source::new(name, text, MAX_TEXT)?;
         let modules =
             for_leaders(|leaders| Module::parse(&source, leaders, true).map_err(|flaw| source.explain(flaw)))?;
-        let routines = for_leaders(|leaders| compile(&source, leaders, dismantle))?;
+
         let definition = Definition::Language(source, Box::new(modules));
-        Ok(Self { name: name.into(), definition, routines, vanishes: dismantle == Dismantle::Vanish })
+        Ok(Self { name: name.into(), definition, routines: OnceLock::new(), dismantle })
+    }
+
+    fn compile(&self) -> Result<[Routine; 3], ShapeError> {
+        let Definition::Language(source, _) = &self.definition else { unreachable!("other shapes come compiled") };
+        for_leaders(|leaders| compile(source, leaders, self.dismantle))
     }
 
     /// A drawing, given as its nodes.
@@ -150,18 +163,17 @@ impl Shape {
 
     fn from_drawing(name: &str, drawing: Result<Drawing, String>, dismantle: Dismantle) -> Result<Self, ShapeError> {
         let drawing = drawing.map_err(|cause| ShapeError(format!("{name}: {cause}")))?;
-        let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, dismantle));
-        let vanishes = dismantle == Dismantle::Vanish;
-        Ok(Self { name: name.into(), definition: Definition::Drawing(drawing), routines, vanishes })
+        let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, dismantle)).into();
+        Ok(Self { name: name.into(), definition: Definition::Drawing(drawing), routines, dismantle })
     }
 
     /// What one, two and three leaders run.
     pub fn routines(&self) -> &[Routine; 3] {
-        &self.routines
+        self.routines.get_or_init(|| self.compile().expect("the built-in shapes compile"))
     }
 
     fn routine(&self, leaders: u8) -> &Routine {
-        &self.routines[usize::from(leaders) - 1]
+        &self.routines()[usize::from(leaders) - 1]
     }
 
     /// The only n for which a drawing has a level.
@@ -171,7 +183,7 @@ impl Shape {
 
     /// The particles that a start needs beyond those of the level, because they vanish. `leaders` is 1, 2 or 3.
     pub fn spares(&self, leaders: u8) -> u64 {
-        if self.vanishes { self.minimum(leaders) } else { 0 }
+        if self.dismantle == Dismantle::Vanish { self.minimum(leaders) } else { 0 }
     }
 
     /// The fewest particles from which 1, 2 or 3 leaders can build either machine.
@@ -196,7 +208,7 @@ impl Shape {
     pub fn level_on(&self, n: u64, leaders: u8, machine: usize) -> Result<Level, NoLevel> {
         let crew = self.routine(leaders).crew();
         let least = if matches!(self.definition, Definition::Ram) { machine } else { crew };
-        let least = (least as u64 + u64::from(self.vanishes)) * u64::from(leaders);
+        let least = (least as u64 + u64::from(self.dismantle == Dismantle::Vanish)) * u64::from(leaders);
         let subset = match self.subset(n.saturating_sub(self.spares(leaders)), leaders) {
             Err(unformable @ NoLevel::Unformable(_)) => return Err(unformable),
             _ if n < least => {
@@ -206,7 +218,7 @@ impl Shape {
             subset => subset?,
         };
         let Some(subset) = subset else { return self.plot(n, leaders, machine, WORK.0 + WORK.1 * n) };
-        if !self.vanishes {
+        if self.dismantle == Dismantle::Place {
             subset.crew(crew).map_err(|cause| self.refuse(cause))?;
         }
         Ok(Level::from_subset(&subset.particles, leaders))

@@ -5,20 +5,19 @@
 
 use hashbrown::HashSet;
 
-use super::graph::{Act, Graph, INPUT, Label, Node, Reg, Sets};
+use super::flow::Flow;
+use super::graph::{Act, Graph, INPUT, Label, Node, Reg};
 use crate::jumps::landings;
 use crate::{Instruction, MAX_CREW, Routine};
 
 /// The routine for a tidy graph, or `None` if it would need too large a crew.
 pub(super) fn allocate(graph: &Graph) -> Option<Routine> {
-    let live = graph.live(|_| true);
-    let uses = Uses { graph, held: graph.held(&live), live };
-    let rivals = uses.rivals();
+    let Lifetimes { deaths, rivals } = Lifetimes::new(graph);
     let weight = |&register: &Reg| graph.registers[register as usize].weight;
 
     // Busy registers choose first, so that they gather in front. That can waste a slot, which the plain order may save.
-    let plain: Vec<Reg> =
-        (0..).zip(&rivals).filter(|(r, rivals)| *r == INPUT || rivals.is_some()).map(|(r, _)| r).collect();
+    let is_used = |&register: &Reg| register == INPUT || !rivals[register as usize].is_empty();
+    let plain: Vec<Reg> = (0..rivals.len() as Reg).filter(is_used).collect();
     let mut busy_first = plain.clone();
     busy_first.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
     let mut sharers = [busy_first, plain].map(|order| share(&order, &rivals)).into_iter().min_by_key(Vec::len)?;
@@ -37,16 +36,15 @@ pub(super) fn allocate(graph: &Graph) -> Option<Routine> {
         names.push(if is_taken { format!("{name}.{slot}") } else { name.into() });
     }
     let mut routine = Routine { registers: names, input: slots[INPUT as usize], instructions: Vec::new() };
-    routine.instructions = instructions(&uses.spelt_out(routine.crew()), &slots);
+    routine.instructions = instructions(&spell_out(graph, &deaths, routine.crew()), &slots);
     Some(routine)
 }
 
 /// Puts each register of `order` in the first group that has no rival of it.
-fn share(order: &[Reg], rivals: &[Option<HashSet<Reg>>]) -> Vec<Vec<Reg>> {
+fn share(order: &[Reg], rivals: &[HashSet<Reg>]) -> Vec<Vec<Reg>> {
     let (mut groups, mut group_of) = (Vec::<Vec<Reg>>::new(), vec![None; rivals.len()]);
     for &register in order {
-        let barred: HashSet<usize> =
-            rivals[register as usize].iter().flatten().filter_map(|&rival| group_of[rival as usize]).collect();
+        let barred: HashSet<usize> = rivals[register as usize].iter().filter_map(|&r| group_of[r as usize]).collect();
         let group = (0..groups.len()).find(|group| !barred.contains(group)).unwrap_or_else(|| {
             groups.push(Vec::new());
             groups.len() - 1
@@ -57,65 +55,67 @@ fn share(order: &[Reg], rivals: &[Option<HashSet<Reg>>]) -> Vec<Vec<Reg>> {
     groups
 }
 
-struct Uses<'a> {
-    graph: &'a Graph,
-    live: Sets,
-    held: Sets,
+struct Lifetimes {
+    /// For each node, the registers that may be above 0 and die on leaving it, and whether that is by its `zero`.
+    deaths: Vec<Vec<(Reg, bool)>>,
+    /// For each register, those that cannot share with it. One that is used at all is its own rival.
+    rivals: Vec<HashSet<Reg>>,
 }
 
-impl Uses<'_> {
-    /// The registers that may be above 0 and die on leaving node `at`, by its `zero` or by its `next`.
-    fn dying(&self, at: usize, by_zero: bool) -> impl Iterator<Item = Reg> {
-        let node = self.graph.nodes[at];
-        let successor = node.successors().nth(by_zero.into());
-        self.held[at].iter().copied().filter(move |register| {
-            let is_empty = by_zero && node.act == Act::TestDec(*register);
-            !is_empty && successor.is_some_and(|successor| !self.live[successor as usize].contains(register))
-        })
-    }
-
-    /// For each register that is used at all, those that cannot share with it.
-    fn rivals(&self) -> Vec<Option<HashSet<Reg>>> {
-        let mut rivals = vec![None; self.graph.registers.len()];
-        for (at, node) in self.graph.nodes.iter().enumerate() {
-            let changed = match node.act {
-                Act::Inc(register) | Act::AddCrew(register) | Act::TestDec(register) => Some(register),
-                _ => None,
-            };
-            for register in changed.into_iter().chain(self.dying(at, false)).chain(self.dying(at, true)) {
-                rivals[register as usize].get_or_insert_with(HashSet::new).extend(&self.held[at]);
-                for &other in &self.held[at] {
-                    rivals[other as usize].get_or_insert_with(HashSet::new).insert(register);
+impl Lifetimes {
+    fn new(graph: &Graph) -> Self {
+        let (mut flow, registers) = (Flow::new(graph), 0..graph.registers.len() as Reg);
+        let (mut deaths, mut regions) = (vec![Vec::new(); graph.nodes.len()], Vec::new());
+        for register in registers.clone() {
+            flow.trace(graph, register);
+            for &at in &flow.held.labels {
+                let node = graph.nodes[at as usize];
+                let exits =
+                    node.successors().zip([false, true]).take(if node.act == Act::TestDec(register) { 1 } else { 2 });
+                let fatal = exits.filter(|&(successor, _)| !flow.live.contains(successor));
+                deaths[at as usize].extend(fatal.map(|(_, by_zero)| (register, by_zero)));
+            }
+            regions.push(flow.held.labels.clone());
+        }
+        let (mut rivals, mut met) = (vec![HashSet::new(); registers.len()], vec![None; registers.len()]);
+        for (register, region) in registers.zip(regions) {
+            for at in region {
+                let act = graph.nodes[at as usize].act;
+                let changed = act.register().filter(|_| !matches!(act, Act::Clear(_)));
+                for other in changed.into_iter().chain(deaths[at as usize].iter().map(|&(dying, _)| dying)) {
+                    if met[other as usize].replace(register) != Some(register) {
+                        rivals[register as usize].insert(other);
+                        rivals[other as usize].insert(register);
+                    }
                 }
             }
         }
-        rivals
+        Self { deaths, rivals }
     }
+}
 
-    /// The nodes with a loop wherever a value dies, with skips for clears, and with increments for the crew.
-    fn spelt_out(&self, crew: usize) -> Vec<Node> {
-        let mut nodes = self.graph.nodes.clone();
-        for at in 0..nodes.len() {
-            let mut node = nodes[at];
-            for (by_zero, onward) in [(false, &mut node.next), (true, &mut node.zero)] {
-                for register in self.dying(at, by_zero) {
-                    let here = nodes.len() as Label;
-                    nodes.push(Node { act: Act::TestDec(register), next: here, zero: std::mem::replace(onward, here) });
-                }
-            }
-            if let Act::AddCrew(register) = node.act {
-                for _ in 0..crew {
-                    nodes.push(Node::new(Act::Inc(register), node.next));
-                    node.next = nodes.len() as Label - 1;
-                }
-            }
-            if let Act::AddCrew(_) | Act::Clear(_) = node.act {
-                node.act = Act::Skip;
-            }
-            nodes[at] = node;
+/// The nodes with a loop wherever a value dies, with skips for clears, and with increments for the crew.
+fn spell_out(graph: &Graph, deaths: &[Vec<(Reg, bool)>], crew: usize) -> Vec<Node> {
+    let mut nodes = graph.nodes.clone();
+    for (at, deaths) in deaths.iter().enumerate() {
+        let mut node = nodes[at];
+        for &(register, by_zero) in deaths {
+            let here = nodes.len() as Label;
+            let onward = std::mem::replace(if by_zero { &mut node.zero } else { &mut node.next }, here);
+            nodes.push(Node { act: Act::TestDec(register), next: here, zero: onward });
         }
-        nodes
+        if let Act::AddCrew(register) = node.act {
+            for _ in 0..crew {
+                nodes.push(Node::new(Act::Inc(register), node.next));
+                node.next = nodes.len() as Label - 1;
+            }
+        }
+        if let Act::AddCrew(_) | Act::Clear(_) = node.act {
+            node.act = Act::Skip;
+        }
+        nodes[at] = node;
     }
+    nodes
 }
 
 /// One instruction for each node, though nothing leads to a skip's. The first is where execution begins.

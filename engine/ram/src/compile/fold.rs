@@ -2,7 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::graph::{Act, Graph, Label, Node, Reg, Sets};
+use super::flow::Flow;
+use super::graph::{Act, Graph, Label, Node, Reg};
+use super::tidy::sweep;
 use super::{MAX_INSTRUCTIONS, TooLarge};
 
 /// After this many steps on folded registers alone, a node is written anyway, so that an endless loop can close.
@@ -12,8 +14,13 @@ const PATIENCE: usize = 1_000;
 type State = (Label, Vec<Reg>);
 
 pub(super) fn fold(mut graph: Graph) -> Result<Graph, TooLarge> {
+    sweep(&mut graph);
     graph.compact();
-    let live = graph.live(|register| register.is_folded);
+    let (mut flow, mut live) = (Flow::new(&graph), vec![Vec::new(); graph.nodes.len()]);
+    for register in (0..graph.registers.len() as Reg).filter(|&register| graph.registers[register as usize].is_folded) {
+        flow.trace(&graph, register);
+        flow.held.labels.iter().for_each(|&at| live[at as usize].push(register));
+    }
     let mut states = vec![settle(&graph, &live, (0, Vec::new()))];
     let mut labels: HashMap<State, Label> = HashMap::from_iter([(states[0].clone(), 0)]);
     let mut nodes = Vec::new();
@@ -38,11 +45,11 @@ pub(super) fn fold(mut graph: Graph) -> Result<Graph, TooLarge> {
 }
 
 fn is_folded(graph: &Graph, act: Act) -> bool {
-    matches!(act, Act::Inc(r) | Act::TestDec(r) | Act::Clear(r) if graph.registers[r as usize].is_folded)
+    act.register().is_some_and(|register| graph.registers[register as usize].is_folded)
 }
 
 /// Runs up to the next node that does not act on a folded register, and forgets the values that are dead there.
-fn settle(graph: &Graph, live: &Sets, (mut at, mut values): State) -> State {
+fn settle(graph: &Graph, live: &[Vec<Reg>], (mut at, mut values): State) -> State {
     for _ in 0..PATIENCE {
         let node = graph.nodes[at as usize];
         if !is_folded(graph, node.act) {

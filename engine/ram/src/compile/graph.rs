@@ -1,4 +1,4 @@
-//! A program on its way to becoming a routine, and where its registers are in use.
+//! A program on its way to becoming a routine.
 
 use crate::Op;
 use crate::jumps::landings;
@@ -27,6 +27,17 @@ pub(super) enum Act {
     Vanish,
 }
 
+impl Act {
+    pub(super) fn register(self) -> Option<Reg> {
+        match self {
+            Self::Inc(register) | Self::AddCrew(register) | Self::TestDec(register) | Self::Clear(register) => {
+                Some(register)
+            }
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Node {
     pub(super) act: Act,
@@ -39,7 +50,7 @@ impl Node {
         Self { act, next, zero: next }
     }
 
-    pub(super) fn successors(self) -> impl Iterator<Item = Label> {
+    pub(super) fn successors(self) -> impl Iterator<Item = Label> + Clone {
         let count = match self.act {
             Act::Halt | Act::Vanish => 0,
             Act::TestDec(_) => 2,
@@ -66,9 +77,6 @@ pub(super) struct Graph {
     pub(super) registers: Vec<Register>,
 }
 
-/// For each node, some registers in ascending order.
-pub(super) type Sets = Vec<Vec<Reg>>;
-
 impl Graph {
     /// Drops the skips, except one of each circle of them, and all that cannot be reached.
     pub(super) fn compact(&mut self) {
@@ -90,55 +98,5 @@ impl Graph {
             kept.push(Node { act: nodes[at].act, next, zero: relabelled.next().unwrap_or(next) });
         }
         self.nodes = kept;
-    }
-
-    /// The registers, of those that are `wanted`, whose value on entering each node may yet decide a branch.
-    pub(super) fn live(&self, wanted: impl Fn(&Register) -> bool) -> Sets {
-        let mut predecessors = vec![Vec::new(); self.nodes.len()];
-        let mut readers = vec![Vec::new(); self.registers.len()];
-        for (at, node) in (0..).zip(&self.nodes) {
-            node.successors().for_each(|successor| predecessors[successor as usize].push(at));
-            if let Act::TestDec(register) = node.act
-                && node.next != node.zero
-                && wanted(&self.registers[register as usize])
-            {
-                readers[register as usize].push(at);
-            }
-        }
-        self.flood(readers, |register, at, open| {
-            let keeps = |&&before: &&Label| self.nodes[before as usize].act != Act::Clear(register);
-            open.extend(predecessors[at as usize].iter().filter(keeps));
-        })
-    }
-
-    /// The `live` registers that may be above 0 on entering each node. Only these need a particle.
-    pub(super) fn held(&self, live: &Sets) -> Sets {
-        let is_live = |register, at: Label| live[at as usize].binary_search(&register).is_ok();
-        let mut raised = vec![Vec::new(); self.registers.len()];
-        raised[INPUT as usize].extend(is_live(INPUT, 0).then_some(0));
-        for node in &self.nodes {
-            if let Act::Inc(register) | Act::AddCrew(register) = node.act {
-                raised[register as usize].extend(is_live(register, node.next).then_some(node.next));
-            }
-        }
-        self.flood(raised, |register, at, open| {
-            let node = self.nodes[at as usize];
-            let successors = node.successors().take(if node.act == Act::TestDec(register) { 1 } else { 2 });
-            open.extend(successors.filter(|&successor| is_live(register, successor)));
-        })
-    }
-
-    /// Spreads each register from its `seeds` to the nodes that `spread` adds.
-    fn flood(&self, seeds: Vec<Vec<Label>>, spread: impl Fn(Reg, Label, &mut Vec<Label>)) -> Sets {
-        let mut sets: Sets = vec![Vec::new(); self.nodes.len()];
-        for (register, mut open) in (0..).zip(seeds) {
-            while let Some(at) = open.pop() {
-                if sets[at as usize].last() != Some(&register) {
-                    sets[at as usize].push(register);
-                    spread(register, at, &mut open);
-                }
-            }
-        }
-        sets
     }
 }

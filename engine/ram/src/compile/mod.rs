@@ -4,15 +4,18 @@
 //!    register for its magnitude and one for its sign, and no operation destroys an operand.
 //! 2. [`fold`] moves the registers that stay small, such as signs and truth values, into the program counter.
 //! 3. [`tidy`] removes what nothing reads. That turns a copy into a move where the operand is not needed again.
-//! 4. [`allocate`] lets registers share a particle when they are never in use together, and puts busy ones in front.
+//! 4. [`allocate`] lets registers share a particle when they are never in use together.
 //! 5. [`merge`] joins instructions that behave alike.
+//! 6. [`order`] puts the registers that change most in front.
 
 mod allocate;
 mod arithmetic;
+mod flow;
 mod fold;
 mod graph;
 mod lower;
 mod merge;
+mod order;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -52,5 +55,5 @@ pub(crate) fn compile(source: &Source, leaders: u8, dismantle: Dismantle) -> Res
 fn translate(module: &Module, main: &str) -> Result<Option<Routine>, TooLarge> {
     let mut graph = fold::fold(lower::lower(module, module.index(main))?)?;
     tidy::tidy(&mut graph);
-    Ok(allocate::allocate(&graph).map(merge::merge))
+    Ok(allocate::allocate(&graph).map(merge::merge).map(order::order))
 }

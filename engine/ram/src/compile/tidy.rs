@@ -1,52 +1,76 @@
 //! Removes instructions whose effect nothing reads, and tests whose answer is known.
 
-use super::graph::{Act, Graph, Node};
+use super::flow::Flow;
+use super::graph::{Act, Graph, Label, Node, Reg};
+
+/// How many skips in a row are looked past before the next compaction.
+const LOOKAHEAD: usize = 32;
 
 /// Afterwards every increment can be read, and every test is of a register that is held there.
 pub(super) fn tidy(graph: &mut Graph) {
-    graph.compact();
-    while shorten(graph) || prune(graph) {
-        graph.compact();
-    }
+    while sweep(graph) {}
 }
 
-/// Replaces patterns of one or two nodes. Says whether there was any.
-fn shorten(graph: &mut Graph) -> bool {
-    let mut changed = false;
-    for at in 0..graph.nodes.len() {
-        let node = graph.nodes[at];
-        let after = graph.nodes[node.next as usize];
-        graph.nodes[at] = match (node.act, after.act) {
-            (Act::TestDec(register), _) if node.next as usize == at && node.zero != node.next => {
-                Node::new(Act::Clear(register), node.zero)
-            }
-            (Act::Inc(raised), Act::TestDec(tested)) if raised == tested => Node::new(Act::Skip, after.next),
-            (Act::TestDec(tested), Act::Inc(raised)) if raised == tested && after.next == node.zero => {
-                Node::new(Act::Skip, node.zero)
-            }
-            _ => continue,
-        };
-        changed = true;
-    }
-    changed
+/// One round of tidying, which does most of it. Says whether it changed anything.
+pub(super) fn sweep(graph: &mut Graph) -> bool {
+    graph.compact();
+    let shortened = (0..graph.nodes.len()).fold(false, |any, at| shorten(graph, at as Label) | any);
+    prune(graph) | shortened
+}
+
+/// The first node from `at` on that does something.
+fn past_skips(graph: &Graph, at: Label) -> Label {
+    let onward =
+        |&at: &Label| Some(graph.nodes[at as usize]).filter(|node| node.act == Act::Skip).map(|node| node.next);
+    std::iter::successors(Some(at), onward).take(LOOKAHEAD).last().unwrap_or(at)
+}
+
+/// Turns the node into a clear if it is a loop that only empties a register, and returns that register.
+fn recognise_clear(graph: &mut Graph, at: Label) -> Option<Reg> {
+    let Node { act: Act::TestDec(register), next, zero } = graph.nodes[at as usize] else { return None };
+    (next != zero && past_skips(graph, next) == at).then(|| {
+        graph.nodes[at as usize] = Node::new(Act::Clear(register), zero);
+        register
+    })
+}
+
+/// Skips the node if the next one undoes it. Says whether it changed anything.
+fn shorten(graph: &mut Graph, at: Label) -> bool {
+    let node = graph.nodes[at as usize];
+    let after = graph.nodes[node.next as usize];
+    let onward = match (node.act, after.act) {
+        (Act::Inc(raised), Act::TestDec(tested)) if raised == tested => after.next,
+        (Act::TestDec(tested), Act::Inc(raised)) if raised == tested && after.next == node.zero => node.zero,
+        _ => return recognise_clear(graph, at).is_some(),
+    };
+    graph.nodes[at as usize] = Node::new(Act::Skip, onward);
+    true
 }
 
 /// Skips what acts on a dead register, and tests of a register that holds 0. Says whether there was any.
 fn prune(graph: &mut Graph) -> bool {
-    let live = graph.live(|_| true);
-    let held = graph.held(&live);
-    let mut changed = false;
-    for (node, held) in graph.nodes.iter_mut().zip(held) {
-        let is_idle = match node.act {
-            Act::Inc(register) | Act::AddCrew(register) | Act::Clear(register) => {
-                !live[node.next as usize].contains(&register)
+    let (mut flow, mut changed) = (Flow::new(graph), false);
+    let mut open: Vec<Reg> = (0..graph.registers.len() as Reg).collect();
+    while let Some(register) = open.pop() {
+        flow.trace(graph, register);
+        let (mut skipped, mut emptied) = (Vec::new(), Vec::new());
+        for &at in flow.users(register) {
+            let node = &mut graph.nodes[at as usize];
+            let is_idle = match node.act {
+                Act::TestDec(_) => !flow.held.contains(at),
+                act => act != Act::Skip && !flow.live.contains(node.next),
+            };
+            if is_idle {
+                *node = Node::new(Act::Skip, node.zero);
+                skipped.push(at);
             }
-            Act::TestDec(register) => !held.contains(&register),
-            _ => false,
-        };
-        if is_idle {
-            (*node, changed) = (Node::new(Act::Skip, node.zero), true);
         }
+        changed |= !skipped.is_empty();
+        // A loop that poured into this register may now only empty its source, which can kill what fills that.
+        emptied.extend(skipped.into_iter().filter_map(|at| recognise_clear(graph, past_skips(graph, at))));
+        emptied.sort_unstable();
+        emptied.dedup();
+        open.append(&mut emptied);
     }
     changed
 }
