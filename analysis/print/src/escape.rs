@@ -51,6 +51,8 @@ pub fn latex(text: &str) -> String {
             '±' => out.push_str(r"$\pm$"),
             'λ' => out.push_str(r"$\lambda$"),
             'Δ' => out.push_str(r"$\Delta$"),
+            '₁' => out.push_str(r"\textsubscript{1}"),
+            '₂' => out.push_str(r"\textsubscript{2}"),
             '²' => out.push_str(r"\textsuperscript{2}"),
             c if c.is_ascii() || (('À'..='ÿ').contains(&c) && !"ÐÞðþ".contains(c)) => out.push(c),
             c => write!(out, "{{[}}U+{:04X}{{]}}", u32::from(c)).expect("a string takes any text"),

@@ -183,7 +183,7 @@ fn counts_of_fifty_thousand_digits_stand_beside_small_ones() {
     assert_eq!(report.column("statistics/summary.csv", "stages_high"), "3.588e50000 ");
     assert_eq!(report.column("statistics/summary.csv", "counts"), "estimated exact");
     let figure = report.text("figures/machines.svg");
-    assert!(["log of log", "estimated counts", "exact counts"].iter().all(|words| figure.contains(words)));
+    assert!(["double-log", "estimated counts", "exact counts"].iter().all(|words| figure.contains(words)));
 }
 
 #[test]

@@ -132,11 +132,12 @@ fn logarithmic(low: f64, high: f64, most: usize, label: impl Fn(Value, bool) -> 
     let multiples = (low.floor() as i64..=high.floor() as i64)
         .flat_map(|decade| (1..10).map(move |digit| (digit, decade as f64 + f64::from(digit).log10())))
         .filter(|(_, at)| (low..=high).contains(at));
-    let digits: &[i32] = if whole >= 3.0 { &[1] } else { &[1, 2, 5] };
+    let digits: &[i32] =
+        if whole >= 3.0 || (whole == 2.0 && 3.0 * (high - low) > most as f64 + 1.0) { &[1] } else { &[1, 2, 5] };
     let ticks: Vec<Tick> = multiples
         .map(|(digit, at)| if digits.contains(&digit) { labelled(at, whole >= 3.0) } else { (at, None) })
         .collect();
-    if ticks.iter().filter(|tick| tick.1.is_some()).count() >= 3 {
+    if whole >= 2.0 || ticks.iter().filter(|tick| tick.1.is_some()).count() >= 3 {
         return ticks;
     }
     // Less than a decade is shown: round values of a linear axis read best.

@@ -125,7 +125,7 @@ impl Chart<'_> {
     }
 
     fn y_label(&self, axis: Axis) -> Text {
-        self.y_label.clone() + if axis.scale == Scale::DoubleLog { " (log of log)" } else { "" }
+        self.y_label.clone() + if axis.scale == Scale::DoubleLog { " (double-log scale)" } else { "" }
     }
 
     fn draw_curves(&self, sheet: &mut Sheet, panel: &Panel, area: Frame, x_label: &Text, x_scale: Scale) -> f64 {

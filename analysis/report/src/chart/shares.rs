@@ -42,7 +42,7 @@ impl Shares<'_> {
             used.map(|part| (Sign::Part(self.colour(part), self.parts[part].0.clone()), self.parts[part].1.clone())),
         );
 
-        let fitted = |text: &Text| text.wrap(SMALL, 0.3 * width, 1).pop().unwrap_or_default();
+        let fitted = |text: &Text| text.wrap(SMALL, 0.42 * width, 1).pop().unwrap_or_default();
         let (names, notes): (Vec<_>, Vec<_>) =
             self.bars.iter().map(|bar| (fitted(&bar.name), fitted(&bar.note))).unzip();
         let (left, right) = (EDGE + widest(&names) + 8.0, width - EDGE - widest(&notes).max(8.0) - 5.0);

@@ -58,7 +58,7 @@ fn standard(study: &Study, columns: Option<u8>, ratios: &[Vec<Datum>], baseline:
     let both = |data: &Vec<Datum>| values(data.iter().map(|datum| &datum.setting), Dimension::MACHINE).len() > 1;
     let machines: Vec<_> = machines.into_values().filter(both).flatten().collect();
     let caption =
-        "The two machines side by side. On a log-of-log axis each equal step multiplies the number of digits.";
+        "The two machines side by side. On a double-log scale each equal step multiplies the number of digits.";
     let request = plain("machines", caption.into(), "stages", spec(Some(Dimension::N), &[Dimension::MACHINE]));
     figures.push(Request { fit: true, ..request }.draw(study, &machines));
 

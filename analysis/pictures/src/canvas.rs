@@ -1,0 +1,235 @@
+//! Draws a part of the grid, and the particles on it, into a box on a page.
+
+use amoebot_model::{Node, Role};
+use amoebot_print::{Anchor, Colour, Drawing, Point, Stroke, Text};
+
+use crate::film::Body;
+
+/// The distance between two rows of the grid, whose edges have length 1.
+pub(crate) const ROW: f64 = 0.866_025_403_784_438_6;
+pub(crate) const OBJECT: Colour = Colour(0x8c8c8c);
+pub(crate) const GRID: Colour = Colour(0xdedede);
+/// The size of captions and keys, in points.
+pub(crate) const TYPE: f64 = 8.0;
+
+/// The colour of a role, and the letter that tells it from the others without colour.
+pub(crate) fn look(role: Role) -> (Colour, &'static str) {
+    match role {
+        Role::Undecided => (Colour::WHITE, ""),
+        Role::Candidate => (Colour(0xf0e442), "C"),
+        Role::Leader => (Colour(0xd55e00), "L"),
+        Role::Pioneer => (Colour(0xcc79a7), "I"),
+        Role::Marker => (Colour(0xe69f00), "M"),
+        Role::Pivot => (Colour(0x009e73), "P"),
+        Role::Settled => (Colour(0x0b63a0), ""),
+        _ => (Colour(0xa9cfe8), ""),
+    }
+}
+
+/// Where axial coordinates lie in the plane, with y growing downwards as on the page.
+pub(crate) fn axial(x: f64, y: f64) -> Point {
+    (x + y / 2.0, -y * ROW)
+}
+
+pub(crate) fn position(node: Node) -> Point {
+    axial(node.x.into(), node.y.into())
+}
+
+/// An upright rectangle, in the plane or on the page.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Rect {
+    pub low: Point,
+    pub high: Point,
+}
+
+impl Rect {
+    /// The least that holds `nodes`, or the origin if there are none.
+    pub fn around(nodes: impl IntoIterator<Item = Node>) -> Self {
+        let points = nodes.into_iter().map(position).map(|point| Self { low: point, high: point });
+        points.reduce(Self::union).unwrap_or(Self { low: (0.0, 0.0), high: (0.0, 0.0) })
+    }
+
+    pub fn union(self, other: Self) -> Self {
+        self.combined(other, f64::min, f64::max)
+    }
+
+    /// Each coordinate of the low corners by `low`, and of the high ones by `high`.
+    pub fn combined(self, other: Self, low: impl Fn(f64, f64) -> f64, high: impl Fn(f64, f64) -> f64) -> Self {
+        Self {
+            low: (low(self.low.0, other.low.0), low(self.low.1, other.low.1)),
+            high: (high(self.high.0, other.high.0), high(self.high.1, other.high.1)),
+        }
+    }
+
+    pub fn grown(self, by: f64) -> Self {
+        self.combined(self, |low, _| low - by, |high, _| high + by)
+    }
+
+    pub fn size(self) -> (f64, f64) {
+        (self.high.0 - self.low.0, self.high.1 - self.low.1)
+    }
+
+    pub fn centre(self) -> Point {
+        (self.low.0.midpoint(self.high.0), self.low.1.midpoint(self.high.1))
+    }
+}
+
+/// Maps the plane onto a box on the page.
+#[derive(Clone, Copy)]
+pub(crate) struct Canvas {
+    /// The box.
+    pub area: Rect,
+    /// The point of the plane at its middle.
+    centre: Point,
+    /// Points to an edge of the grid.
+    pub scale: f64,
+    has_grid: bool,
+}
+
+impl Canvas {
+    /// The most points that an edge takes, so that a few particles do not fill a page.
+    pub const CLOSEST: f64 = 18.0;
+
+    /// Shows all of `view`, as large as it fits.
+    pub fn new(area: Rect, view: Rect) -> Self {
+        let scale = (area.size().0 / view.size().0).min(area.size().1 / view.size().1).min(Self::CLOSEST);
+        Self { area, centre: view.centre(), scale, has_grid: scale >= 5.0 }
+    }
+
+    pub fn without_grid(self) -> Self {
+        Self { has_grid: false, ..self }
+    }
+
+    /// The place on the page of a point of the plane.
+    pub fn locate(&self, (x, y): Point) -> Point {
+        let middle = self.area.centre();
+        (middle.0 + (x - self.centre.0) * self.scale, middle.1 + (y - self.centre.1) * self.scale)
+    }
+
+    pub fn node(&self, node: Node) -> Point {
+        self.locate(position(node))
+    }
+
+    /// The edges of the grid, unless they would be too close to tell apart. Clip them to the box.
+    pub fn grid(&self, page: &mut Drawing) {
+        if !self.has_grid {
+            return;
+        }
+        let (half_width, half_height) = (self.area.size().0 / 2.0 / self.scale, self.area.size().1 / 2.0 / self.scale);
+        let (top, bottom) = (-(self.centre.1 - half_height) / ROW, -(self.centre.1 + half_height) / ROW);
+        let (left, right) = (self.centre.0 - half_width, self.centre.0 + half_width);
+        let whole = |from: f64, to: f64| (from.ceil() as i64..=to.floor() as i64).map(|at| at as f64);
+        let rows = whole(bottom, top).map(|y| [(left, -y * ROW), (right, -y * ROW)]);
+        let rising = whole(left - top / 2.0, right - bottom / 2.0).map(|x| [axial(x, top), axial(x, bottom)]);
+        let falling = whole(left + bottom / 2.0, right + top / 2.0)
+            .map(|sum| [axial(sum - top, top), axial(sum - bottom, bottom)]);
+        for ends in rows.chain(rising).chain(falling) {
+            page.line(ends.map(|end| self.locate(end)), Stroke::solid(GRID, 0.3));
+        }
+    }
+
+    /// The grid, the object and the particles in the colours of their roles.
+    pub fn scene(&self, page: &mut Drawing, bodies: &[Body], object: &[Node]) {
+        page.clipped(self.area.low, self.area.high, |page| {
+            self.grid(page);
+            object.iter().for_each(|&node| hexagon(page, self.node(node), 0.56 * self.scale));
+            // Those with a special part come last, since from afar they are drawn larger than the rest.
+            for special in [false, true] {
+                for body in
+                    bodies.iter().filter(|body| body.role != Role::Gone && look(body.role).1.is_empty() != special)
+                {
+                    let (colour, letter) = look(body.role);
+                    self.particle(page, body, colour, letter);
+                }
+            }
+        });
+    }
+
+    /// A disc, or for an expanded particle a disc on its head that is joined to a smaller one on its tail.
+    pub fn particle(&self, page: &mut Drawing, body: &Body, colour: Colour, letter: impl Into<Text>) {
+        let (head, letter) = (self.node(body.head), letter.into());
+        let seen = self.area.grown(2.0 * self.scale);
+        if !(seen.low.0..seen.high.0).contains(&head.0) || !(seen.low.1..seen.high.1).contains(&head.1) {
+            return;
+        }
+        let is_outlined = self.scale >= 3.0;
+        let radius = if is_outlined {
+            0.41 * self.scale
+        } else {
+            (0.5 * self.scale).max(if letter.is_empty() { 0.4 } else { 1.5 })
+        };
+        let outline = (0.045 * self.scale).min(0.6);
+        // Without an outline, a pale particle would be lost on the page.
+        let pale =
+            colour.towards(Colour::INK, if colour.contrast() == Colour::INK && letter.is_empty() { 0.3 } else { 0.0 });
+        let layers: &[_] = if is_outlined { &[(Colour::INK, 0.0), (colour, outline)] } else { &[(pale, 0.0)] };
+        for &(colour, inset) in layers {
+            if let Some(tail) = body.tail.map(|tail| self.node(tail)) {
+                page.line([tail, head], Stroke::solid(colour, 1.05 * radius - 2.0 * inset));
+                page.disc(tail, 0.8 * radius - inset, colour);
+            }
+            page.disc(head, radius - inset, colour);
+        }
+        if self.scale >= 7.5 && !letter.is_empty() {
+            page.badge(head, letter, 0.52 * self.scale, colour);
+        }
+    }
+}
+
+fn hexagon(page: &mut Drawing, (x, y): Point, radius: f64) {
+    let corners = [0, 1, 2, 3, 4, 5].map(|corner| (f64::from(corner) * std::f64::consts::FRAC_PI_3).sin_cos());
+    page.polygon(corners.map(|(sin, cos)| (x + radius * sin, y + radius * cos)), OBJECT);
+}
+
+/// What a key shows before its words.
+pub(crate) enum Key {
+    Particle(Colour, &'static str),
+    Expanded(Colour),
+    Object,
+    Line(Stroke),
+}
+
+/// The keys to the roles among `bodies`, and to an object. Particles that are all alike need none.
+pub(crate) fn role_keys<'a>(
+    bodies: impl Iterator<Item = &'a Body> + Clone,
+    has_object: bool,
+) -> Vec<(Key, &'static str)> {
+    let roles =
+        Role::NAMES.iter().filter(|(role, _)| *role != Role::Gone && bodies.clone().any(|body| body.role == *role));
+    let mut keys: Vec<_> = roles.map(|&(role, name)| (Key::Particle(look(role).0, look(role).1), name)).collect();
+    if keys.len() == 1 {
+        keys.clear();
+    } else if bodies.clone().any(|body| body.tail.is_some()) {
+        keys.push((Key::Expanded(look(Role::Follower).0), "expanded"));
+    }
+    keys.extend(has_object.then_some((Key::Object, "object")));
+    keys
+}
+
+/// Adds centred rows of keys at the foot of `page`, and makes the page longer by them.
+pub(crate) fn legend(page: &mut Drawing, keys: &[(Key, &str)]) {
+    const SCALE: f64 = 10.0;
+    let sign = |key: &Key| if matches!(key, Key::Expanded(_) | Key::Line(_)) { 21.0 } else { 11.0 };
+    let width = |(key, words): &(Key, &str)| sign(key) + Text::from(*words).width(TYPE - 1.0) + 8.0;
+    let rows = (keys.iter().map(width).sum::<f64>() / page.width).ceil().max(1.0) as usize;
+    let fits = |count: &usize| keys.chunks(*count).all(|row| row.iter().map(width).sum::<f64>() <= page.width);
+    for row in keys.chunks((1..=keys.len().div_ceil(rows)).rev().find(fits).unwrap_or(1)) {
+        let (mut left, y) = ((page.width - row.iter().map(width).sum::<f64>() + 8.0) / 2.0, page.height + 7.0);
+        for entry @ (key, words) in row {
+            let at = (left + 4.0, y);
+            let canvas = Canvas { area: Rect { low: at, high: at }, centre: (0.0, 0.0), scale: SCALE, has_grid: false };
+            let body = Body { head: Node::new(0, 0), tail: None, role: Role::Follower };
+            match *key {
+                Key::Particle(colour, letter) => canvas.particle(page, &body, colour, letter),
+                Key::Expanded(colour) => {
+                    canvas.particle(page, &Body { head: Node::new(1, 0), tail: Some(body.head), ..body }, colour, "")
+                }
+                Key::Object => hexagon(page, at, 4.5),
+                Key::Line(stroke) => page.line([(left, y), (left + 18.0, y)], stroke),
+            }
+            page.text((left + sign(key), y + 2.5), *words, TYPE - 1.0, Anchor::Start);
+            left += width(entry);
+        }
+        page.height += 13.0;
+    }
+}

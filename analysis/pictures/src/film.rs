@@ -1,0 +1,134 @@
+//! What is kept of a run, with its protocol's types turned into text.
+
+use amoebot_model::{Labelling, Node, Particle, Role};
+
+/// A particle as a picture shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Body {
+    /// Its node, or the one into which it expanded.
+    pub head: Node,
+    /// Its second node, if it is expanded.
+    pub tail: Option<Node>,
+    /// The part that it plays.
+    pub role: Role,
+}
+
+impl Body {
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
+        std::iter::once(self.head).chain(self.tail)
+    }
+}
+
+impl From<&Particle<Role>> for Body {
+    fn from(particle: &Particle<Role>) -> Self {
+        Self { head: particle.head, tail: particle.tail, role: particle.state }
+    }
+}
+
+/// What the host reads off one register machine.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Gauge {
+    /// The index of its leader.
+    pub leader: usize,
+    /// What the leader is doing.
+    pub instruction: String,
+    /// The registers' names and values.
+    pub registers: Vec<(String, u64)>,
+}
+
+/// A particle that differs from the frame before.
+pub(crate) struct Change {
+    pub particle: usize,
+    pub body: Body,
+    /// Indices into [`Film::texts`].
+    pub state: usize,
+    pub mail: usize,
+}
+
+/// The configuration at the end of a stage.
+pub(crate) struct Frame {
+    pub stage: u64,
+    pub phase: usize,
+    /// Whether nothing happened between the frame before and this stage.
+    pub whole: bool,
+    /// Whether some particle came to its final place in this stage.
+    pub settles: bool,
+    pub changes: Vec<Change>,
+    pub gauges: Vec<Gauge>,
+}
+
+/// Frames of a run, from its start to its end.
+pub struct Film {
+    /// The first is stage 0, and has every particle.
+    pub(crate) frames: Vec<Frame>,
+    /// The distinct texts of states and of mail.
+    pub(crate) texts: Vec<String>,
+    pub(crate) phases: &'static [&'static str],
+    pub(crate) labellings: Vec<Labelling>,
+    pub(crate) object: Vec<Node>,
+}
+
+impl Film {
+    /// Shows `visit` each frame's index and particles, in order.
+    pub(crate) fn play(&self, mut visit: impl FnMut(usize, &[Body])) {
+        let mut bodies: Vec<_> = self.frames[0].changes.iter().map(|change| change.body).collect();
+        for (index, frame) in self.frames.iter().enumerate() {
+            frame.changes.iter().for_each(|change| bodies[change.particle] = change.body);
+            visit(index, &bodies);
+        }
+    }
+
+    /// The particles of each of `frames`, whose indices must not fall.
+    pub(crate) fn bodies(&self, frames: &[usize]) -> Vec<Vec<Body>> {
+        let mut shown = Vec::new();
+        self.play(|index, bodies| {
+            while frames.get(shown.len()) == Some(&index) {
+                shown.push(bodies.to_vec());
+            }
+        });
+        shown
+    }
+
+    /// The stages of about `count` frames that tell the story of the run, the first and the last among them.
+    ///
+    /// Frames in which nothing moves or changes its role are passed over. A phase gets more frames the more there is to
+    /// see in it, but not in proportion. While a shape is laid down, time is counted in particles that settle.
+    pub fn highlights(&self, count: usize) -> Vec<u64> {
+        const MANY_SETTLE: usize = 16;
+        let mut bodies = self.bodies(&[0]).remove(0);
+        let mut by_phase = vec![(0, Vec::new(), Vec::new()); self.phases.len()];
+        for frame in &self.frames {
+            let differs =
+                |change: &&Change| std::mem::replace(&mut bodies[change.particle], change.body) != change.body;
+            let visible = frame.changes.iter().filter(differs).count();
+            let (changes, lively, settling) = &mut by_phase[frame.phase];
+            *changes += visible;
+            lively.extend((visible > 0).then_some(frame.stage));
+            settling.extend(frame.settles.then_some(frame.stage));
+        }
+        // Each candidate takes some time on a common clock, and the clock is read at equal steps.
+        let (mut clock, mut time) = (vec![(0.0, 0)], 0.0);
+        for (changes, lively, settling) in by_phase {
+            let (stages, stress) = if settling.len() >= MANY_SETTLE { (settling, 2.5) } else { (lively, 1.0) };
+            for &stage in &stages {
+                time += stress * (changes as f64).powf(0.35) / stages.len() as f64;
+                clock.push((time, stage));
+            }
+        }
+        let read =
+            |step: usize| clock[clock.partition_point(|tick| tick.0 < time * step as f64 / (count - 1) as f64)].1;
+        let mut stages: Vec<_> = (0..count.saturating_sub(1)).map(read).chain([self.last_stage()]).collect();
+        stages.dedup();
+        stages
+    }
+
+    /// The last stage in which something happened.
+    pub fn last_stage(&self) -> u64 {
+        self.frames[self.frames.len() - 1].stage
+    }
+
+    /// The index of the last frame that is not after `stage`.
+    pub(crate) fn frame_at(&self, stage: u64) -> usize {
+        self.frames.partition_point(|frame| frame.stage <= stage) - 1
+    }
+}

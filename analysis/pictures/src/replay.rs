@@ -1,0 +1,58 @@
+//! The replay page: one file that holds a film and the script that plays it.
+
+use amoebot_model::Role;
+use amoebot_print::escape::markup;
+use base64::Engine;
+use serde_json::{Value, json};
+
+use crate::canvas::{OBJECT, look};
+use crate::film::{Change, Film, Frame};
+
+/// In the order in which they use each other. `replay/film.js` describes the data.
+const SCRIPTS: [&str; 4] = [
+    include_str!("../replay/film.js"),
+    include_str!("../replay/board.js"),
+    include_str!("../replay/timeline.js"),
+    include_str!("../replay/main.js"),
+];
+
+/// A page that plays `film`, under a `title`, a `summary` of the run and the `command` that repeats it.
+pub fn replay_page(film: &Film, title: &str, summary: &str, command: &str) -> String {
+    let role = |&(role, name): &(Role, &str)| json!({"name": name, "colour": look(role).0.to_string(), "ink": look(role).0.contrast().to_string(), "letter": look(role).1});
+    let data = json!({
+        "version": 1,
+        "phases": film.phases,
+        "roles": Role::NAMES.iter().map(role).collect::<Value>(),
+        "object": {"colour": OBJECT.to_string(), "nodes": film.object.iter().map(|node| [node.x, node.y]).collect::<Value>()},
+        "labellings": film.labellings.iter().map(|labels| json!([labels.port0.index(), labels.clockwise])).collect::<Value>(),
+        "texts": film.texts,
+        "frames": film.frames.iter().map(frame).collect::<Value>(),
+    });
+    let packed = miniz_oxide::deflate::compress_to_vec_zlib(data.to_string().as_bytes(), 6);
+    format!(
+        include_str!("../replay/page.html"),
+        title = markup(title),
+        summary = markup(summary),
+        command = markup(command),
+        style = include_str!("../replay/page.css"),
+        film = base64::engine::general_purpose::STANDARD.encode(packed),
+        script = SCRIPTS.concat(),
+    )
+}
+
+fn frame(frame: &Frame) -> Value {
+    let numbers = |&Change { particle, body, state, mail }: &Change| {
+        let tail =
+            body.tail.and_then(|tail| body.head.direction_to(tail)).map_or(-1, |direction| direction.index() as i64);
+        let role = Role::NAMES.iter().position(|named| named.0 == body.role).unwrap_or(0);
+        [particle as i64, body.head.x.into(), body.head.y.into(), tail, role as i64, state as i64, mail as i64]
+    };
+    let gauges = frame.gauges.iter().map(|gauge| json!([gauge.leader, gauge.instruction, gauge.registers]));
+    json!({
+        "stage": frame.stage,
+        "phase": frame.phase,
+        "whole": frame.whole,
+        "changes": frame.changes.iter().flat_map(numbers).collect::<Value>(),
+        "gauges": gauges.collect::<Value>(),
+    })
+}

@@ -1,0 +1,79 @@
+//! Pictures that do not move: one configuration, or several side by side.
+
+use amoebot_model::Node;
+use amoebot_print::{Anchor, Drawing, ONE_COLUMN, Stroke, Text, with_commas};
+
+use crate::canvas::{Canvas, GRID, Rect, TYPE, legend, role_keys};
+use crate::film::{Body, Film};
+use crate::framing::Framing;
+
+const GUTTER: f64 = 8.0;
+
+/// One configuration, ready to be drawn.
+pub struct Still {
+    pub(crate) bodies: Vec<Body>,
+    pub(crate) object: Vec<Node>,
+    pub(crate) view: Rect,
+    pub(crate) caption: Vec<Text>,
+}
+
+impl Still {
+    /// All of `bodies`, with the lines of a `caption` under them.
+    pub fn new(bodies: Vec<Body>, framing: Framing, caption: Vec<Text>) -> Self {
+        let bodies = framing.isometry(std::slice::from_ref(&bodies)).bodies(&bodies);
+        Self { view: framing.view(&bodies, &bodies, &[]), bodies, object: Vec::new(), caption }
+    }
+}
+
+/// The configurations after `stages`, each with its stage and phase. A stage that the film did not keep is shown by
+/// the last one before it that it did, so ask the camera for a window on each.
+pub fn strip(film: &Film, stages: &[u64], framing: Framing) -> Vec<Still> {
+    let mut stages = stages.to_vec();
+    stages.sort_unstable();
+    let frames: Vec<_> = stages.iter().map(|&stage| film.frame_at(stage)).chain([film.frames.len() - 1]).collect();
+    let moments = film.bodies(&frames);
+    let isometry = framing.isometry(&moments);
+    let last = isometry.bodies(&moments[stages.len()]);
+    let object: Vec<_> = film.object.iter().map(|&node| isometry.node(node)).collect();
+    let still = |((stage, frame), bodies): ((u64, usize), &Vec<Body>)| {
+        let phase = (film.phases.len() > 1).then(|| film.phases[film.frames[frame].phase].into());
+        let caption = phase.into_iter().chain([format!("stage {}", with_commas(stage)).into()]).collect();
+        let bodies = isometry.bodies(bodies);
+        Still { view: framing.view(&bodies, &last, &object), bodies, object: object.clone(), caption }
+    };
+    stages.into_iter().zip(frames).zip(&moments).map(still).collect()
+}
+
+/// `stills` in rows on a page of `width`, each at its own scale, with a key to the roles.
+pub fn sheet(stills: &[Still], width: f64) -> Drawing {
+    let abreast = match stills.len() {
+        _ if width <= ONE_COLUMN => stills.len().clamp(1, 2),
+        5 | 6 | 9 => 3,
+        count => count.clamp(1, 4),
+    };
+    let room = (width - 2.0 + GUTTER) / abreast as f64 - GUTTER;
+    let mut page = Drawing::new(width, 1.0);
+    for row in stills.chunks(abreast) {
+        let needed = |still: &Still| still.view.size().1 * (room / still.view.size().0).min(Canvas::CLOSEST);
+        let (top, height) = (page.height, row.iter().map(needed).fold(12.0, f64::max).min(1.25 * room));
+        for (column, still) in row.iter().enumerate() {
+            let left = 1.0 + column as f64 * (room + GUTTER);
+            let (low, high) = ((left, top), (left + room, top + height));
+            Canvas::new(Rect { low, high }, still.view).scene(&mut page, &still.bodies, &still.object);
+            if stills.len() > 1 {
+                page.line([low, (high.0, low.1), high, (low.0, high.1), low], Stroke::solid(GRID, 0.6));
+            }
+            let caption = Text::join(still.caption.iter().cloned(), ", ");
+            let lines = if caption.width(TYPE) <= room { vec![caption] } else { still.caption.clone() };
+            let mut baseline = high.1;
+            for line in lines.iter().flat_map(|line| line.wrap(TYPE, room, 2)) {
+                baseline += 10.0;
+                page.text((left + room / 2.0, baseline), line, TYPE, Anchor::Middle);
+            }
+            page.height = page.height.max(baseline + if baseline > high.1 { 7.0 } else { 1.0 });
+        }
+    }
+    let has_object = stills.iter().any(|still| !still.object.is_empty());
+    legend(&mut page, &role_keys(stills.iter().flat_map(|still| &still.bodies), has_object));
+    page
+}
