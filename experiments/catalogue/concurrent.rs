@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Role, Stop, Trace};
+use amoebot_pictures::{Camera, Film, Gauge, Plan};
 use amoebot_tables::Outcome;
 
 use super::finish::{Shortfall, reached};
@@ -37,6 +38,11 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
     /// The number of leaders, or 0 if there are none yet.
     fn leaders(&self, protocol: &P, particles: &[Particle<P::State>]) -> usize {
         particles.iter().filter(|particle| protocol.role(&particle.state) == Role::Leader).count()
+    }
+
+    /// What the register machines among `particles` hold, for the replay.
+    fn gauges(&self, _particles: &[Particle<P::State>]) -> Vec<Gauge> {
+        Vec::new()
     }
 
     /// Whether some runs turn out to have no goal, and must be stopped as soon as that is known.
@@ -77,6 +83,12 @@ impl<P: Protocol + Send> Runner for Concurrent<P> {
         let began = Instant::now();
         let ending = amoebot_model::run(&*self.protocol, &setup.start, &setup.settings, &mut ());
         self.finish(setup, ending, began)
+    }
+
+    fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
+        let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
+        let finish = self.watch(setup, &mut camera);
+        Ok((finish, camera.film(|particles| self.goal.gauges(particles))?))
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {

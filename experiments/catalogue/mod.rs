@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use amoebot_model::{Settings, Start};
+use amoebot_pictures::{Film, Plan};
 
 pub(crate) use self::built_in::DEFAULT_PROTOCOL;
 pub(crate) use self::finish::Finish;
@@ -140,6 +141,9 @@ pub(crate) trait Runner: Send + Sync {
 
     /// Steps one run and writes its trace, in which the particles' program is called `program`.
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish>;
+
+    /// Steps one run in front of a camera.
+    fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)>;
 
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
     fn duration(&self, _n: usize) -> Option<u64> {

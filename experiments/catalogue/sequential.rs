@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use amoebot_model::sequential::{self, Observer, Protocol, Series};
 use amoebot_model::{Role, Stop};
+use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
 
 use super::finish::reached;
@@ -38,6 +39,15 @@ impl<P: Protocol + Send> Runner for Sequential<P> {
         let row = |sequential::Sample { stage, measure, value }| Sample { stage, measure: measure.into(), value };
         finish.record.series = series.into_samples().into_iter().map(row).collect();
         finish
+    }
+
+    fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
+        let mut camera = SequentialCamera::new(&self.0, plan);
+        let finish = self.watch(setup, &mut camera);
+        match finish.record.run.reason.as_deref().filter(|_| !camera.has_begun()) {
+            Some(refusal) => Err(refusal.into()),
+            None => Ok((finish, camera.film()?)),
+        }
     }
 
     fn trace(&self, _: &Setup, _: &str, _: &mut dyn Write) -> Result<Finish> {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use amoebot_forward::{BigUint, Forward, Forwarded};
 use amoebot_model::{Node, Particle, Protocol, Role, Stop, goal};
+use amoebot_pictures::Gauge;
 use amoebot_protocols::machine::{Machine, ShapeFormation, State};
 use amoebot_ram::{Dismantle, NoLevel, Shape};
 use amoebot_tables::{Counts, Outcome};
@@ -171,6 +172,15 @@ impl Goal<ShapeFormation> for Shaping {
 
     fn leaders(&self, _: &ShapeFormation, particles: &[Particle<State>]) -> usize {
         particles.iter().find_map(|particle| particle.state.leaders()).map_or(0, usize::from)
+    }
+
+    fn gauges(&self, particles: &[Particle<State>]) -> Vec<Gauge> {
+        let gauge = |(leader, particle): (usize, &Particle<State>)| {
+            let instruction = self.protocol.describe(&particle.state)?;
+            let registers = amoebot_forward::read_registers(&self.protocol, particles, leader).unwrap_or_default();
+            Some(Gauge { leader, instruction, registers })
+        };
+        particles.iter().enumerate().filter_map(gauge).collect()
     }
 
     fn may_not_exist(&self) -> bool {

@@ -1,6 +1,7 @@
 //! One run: from checked parameters and a seed to its rows.
 
 mod admit;
+mod film;
 mod guard;
 pub(crate) mod options;
 mod origin;

@@ -27,3 +27,8 @@ pub use text::{Text, with_commas};
 pub const ONE_COLUMN: f64 = 240.0;
 /// The width of both columns: 7 inches.
 pub const TWO_COLUMNS: f64 = 504.0;
+
+/// The width of 1 or 2 `columns`. If the user did not choose, what `is_wide` takes two.
+pub fn width(columns: Option<u8>, is_wide: bool) -> f64 {
+    if columns.map_or(is_wide, |columns| columns == 2) { TWO_COLUMNS } else { ONE_COLUMN }
+}

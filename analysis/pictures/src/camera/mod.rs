@@ -93,6 +93,11 @@ impl<'a, P: sequential::Protocol> SequentialCamera<'a, P> {
         Self { protocol, plan, recorder: Recorder::new(Plan::default(), 1, Vec::new()), object: Vec::new() }
     }
 
+    /// Whether it has been shown a start. A run that is refused never begins.
+    pub fn has_begun(&self) -> bool {
+        !self.recorder.is_empty()
+    }
+
     /// The film so far.
     pub fn film(self) -> Result<Film, Error> {
         let film = develop(self.recorder, &["run"], |state| self.protocol.role(state), |_| Vec::new())?;

@@ -83,6 +83,10 @@ impl<L: Copy> Recorder<L> {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.now.is_empty()
+    }
+
     pub fn now(&self, particle: usize) -> &L {
         &self.now[particle]
     }

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amoebot_print::Text;
+use amoebot_print::{Text, width};
 
-use super::{Figure, MOST_PAGES, pages, width};
+use super::{Figure, MOST_PAGES, pages};
 use crate::FigureSpec;
 use crate::chart::{Across, Chart, Curve, Mark, Panel, STYLES, Scale};
 use crate::study::{Datum, Dimension, Setting, Study, grouped, growth, values};

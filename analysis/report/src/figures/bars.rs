@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use amoebot_print::{Text, with_commas};
+use amoebot_print::{Text, width, with_commas};
 use amoebot_tables::Outcome;
 
-use super::{Figure, MOST_PAGES, pages, width};
+use super::{Figure, MOST_PAGES, pages};
 use crate::chart::{Bar, Shares};
 use crate::study::{Cell, Dimension, Setting, Study, grouped};
 use crate::table::{Row, csv};

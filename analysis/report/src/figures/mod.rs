@@ -4,7 +4,7 @@ mod arrange;
 mod bars;
 mod history;
 
-use amoebot_print::{ONE_COLUMN, TWO_COLUMNS, Text};
+use amoebot_print::Text;
 use amoebot_tables::Outcome;
 use arrange::Request;
 
@@ -162,10 +162,6 @@ fn traffic(study: &Study) -> Vec<Datum> {
         }
     }
     data
-}
-
-fn width(columns: Option<u8>, is_wide: bool) -> f64 {
-    if columns.map_or(is_wide, |columns| columns == 2) { TWO_COLUMNS } else { ONE_COLUMN }
 }
 
 /// Names and captions the SVG and CSV of the first of `needed` pages.
