@@ -7,7 +7,8 @@ static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// From now on the first such signal only sets the flag, so that the command can save its work. A second ends it.
 pub(crate) fn catch() {
-    // This fails only if a user's `main` has set a handler of its own, which then has the last word.
+    FLAG.store(false, Ordering::Relaxed);
+    // This fails if an earlier command has set the handler, or a user's `main` one of its own.
     let _ = ctrlc::set_handler(|| {
         if FLAG.swap(true, Ordering::Relaxed) {
             std::process::exit(1);

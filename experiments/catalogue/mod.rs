@@ -9,6 +9,7 @@ mod finish;
 mod sequential;
 mod shaping;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
@@ -64,7 +65,13 @@ impl Catalogue {
 
     /// Runs the command that the process's arguments name, and returns its exit status.
     pub fn main(self) -> ExitCode {
-        crate::commands::main(&self)
+        self.execute(std::env::args_os().skip(1))
+    }
+
+    /// Runs one command, such as `["sweep", "mine.toml", "--out", "results"]`, and returns its exit status.
+    pub fn execute(&self, arguments: impl IntoIterator<Item: Into<OsString>>) -> ExitCode {
+        let program = std::iter::once(crate::shell::program().into());
+        crate::commands::main(self, program.chain(arguments.into_iter().map(Into::into)).collect())
     }
 
     fn with_entry(mut self, form: &str, about: &str, maker: Maker) -> Self {

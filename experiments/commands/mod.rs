@@ -15,6 +15,7 @@ mod sweep;
 mod verify;
 mod worst_case;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -49,8 +50,16 @@ enum Command {
     Completions(completions::Args),
 }
 
-pub(crate) fn main(catalogue: &Catalogue) -> ExitCode {
-    let status = match Command::parse() {
+pub(crate) fn main(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
+    let command = match Command::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(usage) => {
+            // Help and the version come this way too, with status 0.
+            let _ = usage.print();
+            return ExitCode::from(usage.exit_code() as u8);
+        }
+    };
+    let status = match command {
         Command::Run(args) => run::run(args, catalogue),
         Command::Sweep(args) => sweep::run(args, catalogue),
         Command::Merge(args) => merge::run(args),

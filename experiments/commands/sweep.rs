@@ -134,7 +134,7 @@ fn report_options(spec: &serde_json::Value) -> Result<Options> {
 fn on_slurm(args: &Args, spec: &Spec, plan: &Plan, out: &Path, tasks: u64) -> Result<()> {
     let out = &std::path::absolute(out)?;
     let (threads, report) = (args.threads.map(usize::from), !args.no_report);
-    let submission = Submission { source: &spec.source, out, tasks, threads, report, options: &args.sbatch };
+    let submission = Submission { source: &spec.absolute_source(), out, tasks, threads, report, options: &args.sbatch };
     if args.print_script {
         return print(submission.script()?);
     }

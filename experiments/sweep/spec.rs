@@ -37,7 +37,7 @@ const MAX_BYTES: usize = 4 << 20;
 
 /// A sweep as its user wrote it.
 pub(crate) struct Spec {
-    /// What to give `amoebot sweep` for it, from any folder.
+    /// As `amoebot sweep` was given it.
     pub(crate) source: String,
     pub(crate) name: String,
     pub(crate) text: String,
@@ -84,7 +84,12 @@ impl Spec {
         let path = std::path::absolute(path)?;
         let name = path.file_stem().unwrap_or_default().display().to_string();
         let base = path.parent().unwrap_or(&path).to_owned();
-        Self::parse(path.display().to_string(), name, text, base).map_err(|cause| format!("{source}: {cause}").into())
+        Self::parse(source.to_owned(), name, text, base).map_err(|cause| format!("{source}: {cause}").into())
+    }
+
+    /// What to give `amoebot sweep` for it from any folder.
+    pub(crate) fn absolute_source(&self) -> String {
+        self.base.join(Path::new(&self.source).file_name().unwrap_or_default()).display().to_string()
     }
 
     fn parse(source: String, name: String, text: String, base: PathBuf) -> Result<Self> {

@@ -1,3 +1,7 @@
 //! The binary, end to end. This is one test program with a module per topic, since each program is slow to link.
 
+mod inputs;
+mod own_protocol;
+mod run;
 mod support;
+mod sweep;

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use amoebot_tables::{Record, Results, Run};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -77,5 +78,13 @@ impl Output {
     #[track_caller]
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+impl Desk {
+    /// Everything in a results folder but the times, which is what two equal sweeps must agree on.
+    pub fn records(&self, folder: &str) -> Vec<Record> {
+        let records = Results::open(&self.path(folder)).unwrap().records().unwrap().map(Result::unwrap);
+        records.map(|record| Record { run: Run { seconds: 0.0, ..record.run }, ..record }).collect()
     }
 }

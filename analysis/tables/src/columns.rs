@@ -18,11 +18,6 @@ pub(crate) enum Cell<'a> {
 /// The three columns of a count, as suffixes of its name.
 pub(crate) const COUNT_SUFFIXES: [&str; 3] = ["", "_exact", "_log10"];
 
-/// The integer columns are signed, which is what pandas and SQL expect.
-pub(crate) fn signed(value: Option<u64>) -> Option<i64> {
-    value?.try_into().ok()
-}
-
 /// The `_log10` columns are always filled and JSON has no infinity, so a count of 0 is given 0.
 pub(crate) fn finite_log10(count: &Count) -> f64 {
     count.log10().max(0.0)
@@ -59,6 +54,10 @@ pub(crate) trait Row: Default {
     fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>));
     fn read(source: &impl Source) -> Result<Self, String>;
 
+    fn file_name() -> String {
+        format!("{}.parquet", Self::TABLE)
+    }
+
     /// The names of all columns after `run_id`.
     fn header() -> Vec<String> {
         let mut names = Vec::new();
@@ -77,7 +76,8 @@ pub(crate) trait Row: Default {
             Cell::Int(int) => values.push(int.into()),
             Cell::Float(float) => values.push(float.into()),
             Cell::Count(count) => {
-                values.extend([signed(count.to_u64()).into(), count.to_string().into(), finite_log10(count).into()]);
+                let integer = count.to_u64().and_then(|count| i64::try_from(count).ok());
+                values.extend([integer.into(), count.to_string().into(), finite_log10(count).into()]);
             }
         });
         values

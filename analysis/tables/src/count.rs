@@ -33,6 +33,13 @@ impl Count {
         }
     }
 
+    pub(crate) fn digits<'a>(&'a self, buffer: &'a mut itoa::Buffer) -> &'a str {
+        match &self.0 {
+            Size::Small(count) => buffer.format(*count),
+            Size::Large(digits) => digits,
+        }
+    }
+
     /// The count for people: `1,234,567` up to twelve digits, and `3.1e+1742` above.
     pub fn brief(&self) -> String {
         let digits = self.to_string();
@@ -79,10 +86,7 @@ impl FromStr for Count {
 
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Size::Small(count) => count.fmt(f),
-            Size::Large(digits) => f.pad(digits),
-        }
+        f.pad(self.digits(&mut itoa::Buffer::new()))
     }
 }
 

@@ -7,10 +7,11 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use crate::columns::Row;
 use crate::journal::JOURNAL;
 use crate::manifest::MANIFEST;
-use crate::parquet::{Writer, file_name};
 use crate::sort::Sorter;
+use crate::writer::Writer;
 use crate::{Error, Journal, Manifest, Phase, Record, Results, Run, Sample, Traffic};
 
 const LOCK: &str = ".lock";
@@ -38,7 +39,7 @@ impl Folder {
         match Manifest::read(path) {
             Ok(_) => {}
             Err(Error::NoResults(_)) => {
-                let tables = [file_name::<Run>(), file_name::<Phase>(), file_name::<Traffic>(), file_name::<Sample>()];
+                let tables = [Run::file_name(), Phase::file_name(), Traffic::file_name(), Sample::file_name()];
                 let ours = tables.iter().map(String::as_str).chain([JOURNAL, "report.html", "figures", DRAFT, READY]);
                 // The manifest is looked for again: another process may have begun here in the meantime.
                 if let Some(file) = ours.map(|name| path.join(name)).find(|file| file.exists())
@@ -93,7 +94,7 @@ impl Folder {
     /// Moves the runs of the journal into the tables, unless those are up to date.
     pub fn settle(&self) -> Result<(), Error> {
         self.tidy().map_err(Error::io(&self.path))?;
-        if self.path.join(JOURNAL).exists() || !self.path.join(file_name::<Run>()).exists() {
+        if self.path.join(JOURNAL).exists() || !self.path.join(Run::file_name()).exists() {
             self.store(Results::open(&self.path)?.records()?)?;
         }
         Ok(())

@@ -3,16 +3,6 @@
 //! A folder holds `manifest.json`, the tables `runs`, `phases`, `messages` and `series`, and, while a sweep is under
 //! way, a journal of the runs that are not in the tables yet. [`Results`] reads all of that as one stream of
 //! [`Record`]s, and [`Folder`] writes it. Both use memory that does not grow with the number of runs.
-//!
-//! ```no_run
-//! # fn main() -> Result<(), amoebot_tables::Error> {
-//! for run in amoebot_tables::Results::open("results".as_ref())?.runs()? {
-//!     let run = run?;
-//!     println!("n = {}: {} stages", run.n, run.counters.stages.brief());
-//! }
-//! # Ok(())
-//! # }
-//! ```
 
 mod columns;
 mod count;
@@ -21,10 +11,13 @@ mod export;
 mod folder;
 mod journal;
 mod manifest;
-mod parquet;
+mod reader;
 mod results;
 mod rows;
 mod sort;
+#[cfg(test)]
+mod tests;
+mod writer;
 
 pub use count::Count;
 pub use error::Error;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::columns::Row;
 use crate::folder::READY;
 use crate::journal::{self, JOURNAL};
-use crate::parquet::{Reader, file_name};
+use crate::reader::Reader;
 use crate::{Error, Manifest, Phase, Record, Run, Sample, Traffic};
 
 /// A results folder, finished or not.
@@ -25,11 +25,6 @@ impl Results {
         &self.manifest
     }
 
-    /// Whether some runs are in the journal only, so that the Parquet files are not up to date.
-    pub fn has_journal(&self) -> bool {
-        self.current(JOURNAL).exists()
-    }
-
     /// Every run with its rows in the other tables. Stop at the first error.
     ///
     /// The tables come sorted by their parameters and then by repeat. The runs of the journal follow in any order.
@@ -38,8 +33,8 @@ impl Results {
             None => None,
             Some(runs) => Some(Tables {
                 runs,
-                phases: Reader::open(self.current(&file_name::<Phase>()))?,
-                messages: Reader::open(self.current(&file_name::<Traffic>()))?,
+                phases: Reader::open(self.current(&Phase::file_name()))?,
+                messages: Reader::open(self.current(&Traffic::file_name()))?,
                 series: self.table()?,
             }),
         };
@@ -55,7 +50,7 @@ impl Results {
     }
 
     fn table<R: Row>(&self) -> Result<Option<Reader<R>>, Error> {
-        let path = self.current(&file_name::<R>());
+        let path = self.current(&R::file_name());
         path.exists().then(|| Reader::open(path)).transpose()
     }
 

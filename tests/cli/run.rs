@@ -1,0 +1,159 @@
+//! `run`, `list` and `completions`.
+
+use serde_json::{Value, json};
+
+use crate::support::Desk;
+
+const PARAMETERS: [&str; 9] = ["protocol", "shape", "machine", "start", "ports", "scheduler", "n", "seed", "engine"];
+
+fn timeless(mut run: Value) -> Value {
+    run["seconds"].take().as_f64().unwrap();
+    run
+}
+
+#[test]
+fn without_options_the_papers_machine_forms_a_shape() {
+    let run = Desk::new().ok("run --json").json();
+    let defaults =
+        json!(["shape-formation", "sierpinski", "godel", "blob", "random", "synchronous", 81, 1, "fast-forward"]);
+    assert_eq!(json!(PARAMETERS.map(|field| &run[field])), defaults);
+    assert_eq!(
+        json!([run["outcome"], run["counts"], run["leaders"], run["stages"]]),
+        json!(["done", "exact", 1, null])
+    );
+    assert_eq!(run["stages_exact"].as_str().unwrap().len(), run["stages_log10"].as_f64().unwrap() as usize + 1);
+}
+
+#[test]
+fn the_fields_of_a_run_repeat_it_and_so_does_its_command() {
+    let desk = Desk::new();
+    desk.write("-it's here.csv", "0,0\n1,0\n0,1\n1,1\n2,0");
+    for options in [
+        "--protocol line-formation --n 30 --scheduler bernoulli:0.30 --seed 18446744073709551615",
+        "--protocol leader-election \"--start=-it's here.csv\" --scheduler permutation --engine reference",
+        "--shape dashes --machine unary --n 12 --scheduler uniform --start tree",
+        "--shape dashes --n 40 --scheduler uniform",
+        "--protocol compression:4.0 --n 10 --start line",
+        "--protocol hexagon --n 40 --start porous",
+    ] {
+        let run = timeless(desk.ok(&format!("run {options} --json")).json());
+        let option = |field: &&str| {
+            let value = run[field].as_str().map_or(run[field].to_string(), str::to_owned);
+            shlex::try_quote(&format!("--{field}={value}")).unwrap().into_owned()
+        };
+        let fields: Vec<_> = PARAMETERS.iter().filter(|field| !run[field].is_null()).map(option).collect();
+        assert_eq!(timeless(desk.ok(&format!("run {} --json", fields.join(" "))).json()), run);
+        let command = run["command"].as_str().unwrap().strip_prefix("amoebot ").unwrap();
+        assert_eq!(timeless(desk.ok(&format!("{command} --json")).json()), run);
+    }
+}
+
+#[test]
+fn json_final_and_trace_are_written_at_a_limit() {
+    let desk = Desk::new();
+    let options = "--protocol line-formation --n 60 --max-stages 500 --json --final end.csv --trace run.jsonl";
+    let run = desk.ends(1, &format!("run {options}")).json();
+    assert_eq!(json!([run["outcome"], run["stages"]]), json!(["limit", 500]));
+    assert_eq!(desk.read("end.csv").lines().count(), 60);
+    let end: Value = serde_json::from_str(desk.read("run.jsonl").lines().last().unwrap()).unwrap();
+    assert_eq!(end, json!({"end": "limit", "stages": 500, "moves": run["moves"], "messages": run["messages"]}));
+    let late =
+        desk.ends(1, "run --shape dashes --n 50 --engine stepped --max-seconds 0.05 --json --final end.csv").json();
+    assert_eq!(late["reason"], "it reached its time limit");
+    assert_eq!(desk.read("end.csv").lines().count(), 50);
+}
+
+#[test]
+fn auto_chooses_by_the_parameters() {
+    let desk = Desk::new();
+    for (options, engine, counts) in [
+        ("--n 50", "fast-forward", "exact"),
+        ("--n 50 --scheduler round-robin", "fast-forward", "exact"),
+        ("--n 5 --scheduler uniform", "stepped", "exact"),
+        ("--n 5 --trace run.jsonl", "stepped", "exact"),
+        ("--n 50 --max-stages 10000", "stepped", "exact"),
+        ("--n 12 --machine unary --max-stages 1e15", "fast-forward", "exact"),
+    ] {
+        let run = desk.run(&format!("run --shape dashes {options} --json")).json();
+        assert_eq!(json!([run["engine"], run["counts"]]), json!([engine, counts]), "{options}");
+    }
+    assert_ne!(desk.ok("run --shape dashes --n 50 --scheduler uniform --json").json()["counts"], "exact");
+    assert!(desk.ok("run --shape dashes --n 50").stdout.contains("e+3"), "a large count is printed briefly");
+}
+
+#[test]
+fn a_stage_limit_inside_a_jump_is_reached_by_stepping() {
+    let desk = Desk::new();
+    let options = "run --shape dashes --machine unary --n 12 --scheduler round-robin --json";
+    let limit = desk.ok(options).json()["stages"].as_u64().unwrap() - 1;
+    let run = desk.ends(1, &format!("{options} --max-stages {limit}")).json();
+    assert_eq!(json!([run["outcome"], run["engine"], run["stages"]]), json!(["limit", "stepped", limit]));
+}
+
+#[test]
+fn a_level_without_the_leaders_symmetry_is_unformable_on_every_engine() {
+    let desk = Desk::new();
+    for engine in ["stepped", "reference", "fast-forward"] {
+        let options = "--shape sierpinski --n 81 --start symmetric3 --ports symmetric --json --final end.csv";
+        let run = desk.ends(1, &format!("run {options} --engine {engine}")).json();
+        assert_eq!(json!([run["outcome"], run["leaders"]]), json!(["unformable", 3]), "{engine}");
+        assert!(run["reason"].as_str().unwrap().contains("Proposition 1"));
+        assert_eq!(desk.read("end.csv").lines().count(), 81);
+    }
+}
+
+#[test]
+fn a_machine_that_vanishes_leaves_n_particles() {
+    let desk = Desk::new();
+    desk.ok("run --shape disc --n 37 --machine unary --dismantle vanish --final end.csv");
+    assert_eq!(desk.read("end.csv").lines().count(), 37);
+}
+
+#[test]
+fn bad_options_are_refused_with_their_cause() {
+    let desk = Desk::new();
+    desk.write("two.csv", "0,0\n1,0\n");
+    for (options, cause) in [
+        ("--protocol line-formaton", "did you mean `line-formation`"),
+        ("--protocol compression", "compression:LAMBDA"),
+        ("--protocol compression:-1", "above 0"),
+        ("--protocol hexagon:3", "no parameter"),
+        ("--protocol hexagon --scheduler synchronous", "sequential model"),
+        ("--protocol hexagon --trace run.jsonl", "sequential"),
+        ("--protocol erosion --start porous", "holes"),
+        ("--protocol line-formation --engine fast-forward", "has none"),
+        ("--protocol line-formation --n 2e7", "never finish"),
+        ("--protocol line-formation --start two.csv --n 3", "has 2 particles"),
+        ("--protocol line-formation --start two.csv --final two.csv", "would be overwritten"),
+        ("--protocol line-formation --final absent/end.csv", "cannot write"),
+        ("--shape sierpinsky", "did you mean `sierpinski`"),
+        ("--shape dashes --n 3", "4"),
+        ("--shape dashes --n 9 --start symmetric3 --ports symmetric", "12"),
+        ("--shape dashes --n 50 --engine stepped", "never finish"),
+        ("--shape dashes --n 50 --trace run.jsonl", "never finish"),
+        ("--shape dashes --n 50 --engine fast-forward --max-stages 10", "cannot stop"),
+        ("--scheduler bernoulli:2", "probability"),
+        ("--engine steped", "did you mean `stepped`"),
+        ("--n 0", "at least one"),
+        ("--n -1", "whole number"),
+        ("--n 1e12", "limit"),
+    ] {
+        desk.refuses(&format!("run {options}"), &[cause]);
+    }
+    assert_eq!(desk.read("two.csv"), "0,0\n1,0\n");
+}
+
+#[test]
+fn everything_listed_is_described_and_every_preset_has_a_plan() {
+    let desk = Desk::new();
+    let list = desk.ok("list").stdout;
+    let items =
+        |text: &str| -> Vec<String> { text.lines().filter(|line| line.starts_with("  ")).map(str::to_owned).collect() };
+    assert_eq!(items(&list).iter().find(|item| item.split_whitespace().count() < 2), None);
+    for item in items(list.split_once("Presets").unwrap().1) {
+        desk.ok(&format!("sweep {} --dry-run", item.split_whitespace().next().unwrap()));
+    }
+    assert!(desk.ok("list schedulers").stdout.contains("laggard:4"));
+    let completions = desk.ok("completions bash").stdout;
+    assert!(["--max-stages", "round-robin", "line-formation"].iter().all(|word| completions.contains(word)));
+}
