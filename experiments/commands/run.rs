@@ -120,6 +120,9 @@ fn summary(job: &Job, record: &Record) -> String {
     let leaders = run.leaders.map_or(String::new(), |k| format!(", {k} leader{}", if k == 1 { "" } else { "s" }));
     let mut text = format!("{}: {}, n = {}{leaders}\n", run.outcome, job.program.title(), run.n);
     text.extend(run.reason.iter().map(|reason| format!("{reason}\n")));
+    if record.phases.is_empty() {
+        return text + &run.command;
+    }
     let row = |name: &str, Counters { stages, rounds, moves, messages }: &Counters| {
         vec![name.to_owned(), stages.brief(), rounds.brief(), moves.brief(), messages.brief()]
     };

@@ -221,12 +221,14 @@ fn class_or_index<'a>(lines: impl Iterator<Item = Line<'a>> + Clone) -> Result<V
     let distinct = lines.clone().all(|line| !line.cells[0].starts_with('-') && seen.insert(line.cells[0].clone()));
     let counts_up =
         (0..2).any(|first| lines.clone().zip(first..).all(|(line, i)| number(&line.cells[0]) == Some(i.into())));
+    let negative = lines.clone().any(|line| line.cells.get(2).is_some_and(|class| class.starts_with('-')));
     let with_index = Columns::pair(1, 3).read(lines, None);
     let connected = |rows: &Result<Vec<Row>, String>| {
         let nodes = rows.iter().flatten().map(|row| row.head).collect();
         Start::allowing_holes(nodes, Ports::Aligned, 0).is_ok()
     };
     match (connected(&with_class), distinct && connected(&with_index)) {
+        (true, true) if negative => with_index,
         (true, true) => Err(format!(
             "line {}: three values can be `x y class` or `index x y`; name the columns in a header, such as index,x,y",
             with_class?[0].line
