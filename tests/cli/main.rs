@@ -3,5 +3,6 @@
 mod inputs;
 mod own_protocol;
 mod run;
+mod shapes;
 mod support;
 mod sweep;

@@ -61,7 +61,7 @@ fn what_particles_cannot_do_is_refused() {
         ("inc n; l: aim 1; testdec z l", 4, 1, "more than 120 nodes"),
         ("inc n; l: place; testdec z l", 4, 1, "at most 100"),
         ("drop; vanish", 6, 1, "too few nodes"),
-        ("place; vanish", 4, 1, "crew that vanishes"),
+        ("place; vanish", 5, 1, "crew that vanishes"),
         (&format!("drop 3; {CREW}"), 10, 2, "takes (1, 0), which another particle takes too"),
         (&format!("advance; back; next; drop 4; {CREW}"), 10, 2, "takes (1, 0), which the machine passes over"),
         (&format!("next; next; drop 3; {CREW}"), 15, 3, "takes (3, 0), which the machine passes over"),

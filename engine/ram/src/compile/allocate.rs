@@ -110,7 +110,7 @@ fn spell_out(graph: &Graph, deaths: &[Vec<(Reg, bool)>], crew: usize) -> Vec<Nod
                 node.next = nodes.len() as Label - 1;
             }
         }
-        if let Act::AddCrew(_) | Act::Clear(_) = node.act {
+        if let Act::Start | Act::AddCrew(_) | Act::Clear(_) = node.act {
             node.act = Act::Skip;
         }
         nodes[at] = node;

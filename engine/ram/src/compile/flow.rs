@@ -89,12 +89,13 @@ impl Flow {
         let node = |at: Label| graph.nodes[at as usize];
         let users = users.of(register).iter().copied();
         let reads = |&at: &Label| node(at).act == Act::TestDec(register) && node(at).next != node(at).zero;
-        live.flood(users.clone().filter(reads), |live, at| {
+        let start = (register == INPUT).then_some(0);
+        live.flood(users.clone().filter(reads).chain(start), |live, at| {
             let keeps = |&&before: &&Label| node(before).act != Act::Clear(register);
             predecessors.of(at).iter().filter(keeps).for_each(|&before| live.insert(before));
         });
         let raised = users.map(node).filter(|node| matches!(node.act, Act::Inc(_) | Act::AddCrew(_)));
-        let raised = raised.map(|node| node.next).chain((register == INPUT).then_some(0));
+        let raised = raised.map(|node| node.next).chain(start);
         held.flood(raised.filter(|&at| live.contains(at)), |held, at| {
             let successors = node(at).successors().take(if node(at).act == Act::TestDec(register) { 1 } else { 2 });
             successors.filter(|&successor| live.contains(successor)).for_each(|successor| held.insert(successor));

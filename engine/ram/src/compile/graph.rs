@@ -14,6 +14,8 @@ pub(super) const INPUT: Reg = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Act {
+    /// Node 0, and no other. It gives the input an edge to die on if nothing reads it.
+    Start,
     Skip,
     Inc(Reg),
     /// Adds the size of the crew.

@@ -11,6 +11,7 @@ type Lowered<T = ()> = Result<T, TooLarge>;
 /// The graph that calls the function number `main` with its input, and halts.
 pub(super) fn lower(module: &Module, main: usize) -> Lowered<Graph> {
     let mut builder = Builder::new();
+    builder.emit(Act::Start);
     let (input, result) = (builder.cell(Some("n"), false, true), builder.temporary(false));
     Call::inline(module, &mut builder, &module.functions[main], vec![input], result)?;
     builder.emit(Act::Halt);

@@ -1,0 +1,112 @@
+//! `shape`, `compile` and `ram`, and the fourth route to a level: the particles.
+
+use amoebot_model::{Node, goal::congruent};
+
+use crate::support::Desk;
+
+const GALLERY: [&str; 8] = ["sierpinski", "koch", "circle", "spiral", "disc", "hexagon", "triangle", "ripples"];
+
+const ADD: &str = "loop: testdec a done\n inc b\n testdec zero loop\ndone: halt\n";
+
+fn nodes(text: &str) -> Vec<Node> {
+    let numbers: Vec<i32> = text.lines().flat_map(|line| line.split(',')).map(|cell| cell.parse().unwrap()).collect();
+    numbers.chunks(2).map(|pair| Node::new(pair[0], pair[1])).collect()
+}
+
+/// Runs particles, and holds where they end equal to what `shape` prints.
+#[track_caller]
+fn forms(desk: &Desk, shape: &str, n: u64, leaders: u8, options: &str) {
+    let start = match leaders {
+        1 => "--ports random --start blob".into(),
+        _ => format!("--ports symmetric --start symmetric{leaders}"),
+    };
+    let run = desk.ok(&format!("run --shape {shape} --n {n} {start} {options} --json --final end.csv")).json();
+    let level = desk.ok(&format!("shape {shape} --n {n} --leaders {leaders}")).stdout;
+    assert_eq!(run["leaders"], leaders);
+    assert!(congruent(&nodes(&desk.read("end.csv")), &nodes(&level)), "{shape} at n = {n} with {leaders} leaders");
+}
+
+#[test]
+fn particles_form_every_shape_of_the_gallery() {
+    let desk = Desk::new();
+    for (shape, n) in GALLERY.into_iter().flat_map(|shape| [(shape, 32), (shape, 57)]) {
+        forms(&desk, shape, n, 1, "--machine unary --engine fast-forward");
+    }
+    forms(&desk, "sierpinski", 27, 1, "--machine godel");
+    forms(&desk, "hexagon", 33, 1, "--machine unary --engine stepped --scheduler uniform");
+}
+
+#[test]
+fn several_leaders_form_levels_with_trespassers() {
+    let desk = Desk::new();
+    forms(&desk, "sierpinski", 240, 3, "--machine unary --engine fast-forward");
+    forms(&desk, "ripples", 42, 2, "--machine unary --engine fast-forward");
+    for (n, leaders) in [(8, 1), (16, 2), (24, 3)] {
+        forms(&desk, "sampler", n, leaders, "--machine unary --engine stepped");
+    }
+}
+
+#[test]
+fn drawings_and_printed_programs_are_shapes() {
+    let desk = Desk::new();
+    desk.write("drawn.csv", desk.ok("shape koch --n 37").stdout);
+    forms(&desk, "drawn.csv", 37, 1, "--machine unary --engine stepped");
+    desk.write("printed.ram", desk.ok("compile hexagon").stdout);
+    let level = |shape| nodes(&desk.ok(&format!("shape {shape} --n 50")).stdout);
+    assert!(congruent(&level("printed.ram"), &level("hexagon")));
+    assert_eq!(desk.ok("compile printed.ram").stdout, desk.read("printed.ram"));
+}
+
+#[test]
+fn a_sparse_level_needs_a_machine_that_vanishes() {
+    let desk = Desk::new();
+    desk.write("far.csv", "0,0\n1,0\n2,0\n3,0\n200,0\n");
+    desk.refuses("run --shape far.csv --machine unary", &["Assumption 1", "--dismantle vanish"]);
+    desk.refuses("shape far.csv --check", &["Assumption 1"]);
+    forms(&desk, "far.csv", 5, 1, "--machine unary --dismantle vanish");
+}
+
+#[test]
+fn shape_tells_unformable_from_bad_input() {
+    let desk = Desk::new();
+    assert_eq!(desk.ok("shape sierpinski --n 3").stdout, "0,-1\n0,0\n1,-1\n");
+    assert_eq!(desk.ok("shape sierpinski --n 2 --particles").stdout, "0,0,0,-1\n1,-1\n");
+    assert!(desk.ends(1, "shape sierpinski --n 81 --leaders 3").stderr.contains("Proposition 1"));
+    desk.refuses("shape sierpinski --n 9 --check", &["too few particles"]);
+    desk.refuses("shape sierpinski --n 80 --leaders 3", &["3 must divide"]);
+    desk.refuses("shape sierpinski", &["--n"]);
+    desk.write("bad.shape", "fn reach(s) { return s }\nfn contains(x, y, s) { return z }");
+    desk.refuses("shape bad.shape --n 40", &["bad.shape:2:31", "unknown variable `z`"]);
+}
+
+#[test]
+fn the_interpreter_and_both_machines_add() {
+    let desk = Desk::new();
+    desk.write("add.ram", ADD);
+    for machine in ["", "--machine unary", "--machine godel"] {
+        let run = desk.ok(&format!("ram add.ram --input 3,2 --json {machine}")).json();
+        assert_eq!(run["registers"], serde_json::json!({"a": 0, "b": 5, "zero": 0}));
+        assert_eq!((&run["steps"], &run["jumps"], run["stages"].is_u64()), (&7.into(), &3.into(), !machine.is_empty()));
+    }
+}
+
+#[test]
+fn the_two_register_form_is_a_program_in_its_turn() {
+    let desk = Desk::new();
+    desk.write("add.ram", ADD);
+    desk.write("two.ram", desk.ok("ram add.ram --machine godel --print").stdout);
+    // 2^3 * 3^2 becomes 3^5, times the prime of the flag for halting.
+    assert_eq!(desk.ok("ram two.ram --input 72 --json").json()["registers"]["r1"], 243 * 5);
+    assert!(desk.ok("compile dashes --two-registers").stdout.contains("testdec r2"));
+}
+
+#[test]
+fn turing_machines_run_from_a_file_or_written_out() {
+    let desk = Desk::new();
+    desk.write("champion.txt", "1RB1LB_1LA0LC_1RZ1LD_1RD0RA\n");
+    for (machine, steps, ones) in [("champion.txt", 107, 13), ("1RB1LB_1LA1RZ --machine unary", 6, 4)] {
+        let run = desk.ok(&format!("ram {machine} --json")).json();
+        assert_eq!((&run["steps"], &run["ones"]), (&steps.into(), &ones.into()));
+    }
+    desk.refuses("ram 0RB0RB_0LA0LA --max-steps 1000", &["has not ended"]);
+}
