@@ -17,7 +17,8 @@ function commas(count) {
 class Timeline {
   /** @param {HTMLElement} bar @param {HTMLElement} cursor @param {Film} film */
   constructor(bar, cursor, film) {
-    [this.bar, this.cursor] = [bar, cursor];
+    this.bar = bar;
+    this.cursor = cursor;
     const { frames, phases } = film.data;
     const starts = frames.flatMap((frame, index) => (frame.phase === frames[index - 1]?.phase ? [] : [index]));
     const spans = starts.map((first, at) => ({ first, count: (starts[at + 1] ?? frames.length) - first }));

@@ -60,7 +60,7 @@ impl Framing {
             let middle = boxes[boxes.len() - 1].centre();
             let height: f64 = boxes.iter().map(|rect| rect.size().1).sum();
             let below: f64 = turned(last).map(|node| position(node).1 - middle.1).sum();
-            let rightwards: f64 = boxes.iter().map(|rect| rect.centre().0 - middle.0).sum();
+            let rightwards: f64 = boxes.iter().map(|rect| rect.centre().0 - boxes[0].centre().0).sum();
             [height, -below, -rightwards].map(|measure| (10.0 * measure).round() as i64)
         };
         Isometry::all().min_by_key(score).unwrap_or_default()

@@ -83,7 +83,7 @@ fn sectored(bodies: &[Body], width: f64, margin: f64, tint: f64) -> (Drawing, Ca
     let height = view.size().1 * (width / view.size().0).min(Canvas::CLOSEST);
     let canvas = Canvas::new(Rect { low: (0.0, 0.0), high: (width, height) }, view);
     let mut page = Drawing::new(width, height + 2.0);
-    let far = (width + height) / canvas.scale * 2.0;
+    let far = (width + height) / canvas.scale;
     let along = |(x, y): Point| canvas.locate(axial(1.0 / 3.0 + far * x, 1.0 / 3.0 + far * y));
     let (centre, rays) = (along((0.0, 0.0)), [(0.0, -1.0), (1.0, 0.0), (-1.0, 1.0)].map(along));
     page.clipped(canvas.area.low, canvas.area.high, |page| {

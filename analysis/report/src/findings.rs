@@ -8,7 +8,7 @@ use amoebot_tables::{Manifest, Outcome};
 
 use crate::statistics::Law;
 use crate::study::{Datum, Dimension, Setting, Study, curves, grouped, growth, is_measure};
-use crate::value::{Value, percent};
+use crate::value::Value;
 
 /// Beyond this many experiments, or schedulers in one, the tables have to speak.
 const MOST: usize = 8;
@@ -95,11 +95,16 @@ fn extremes(study: &Study, measure: &str) -> Option<Text> {
     Some(Text::from(format!("The mean final {measure} ")) + range + ".")
 }
 
+/// The share of one of several parts, which is never all.
+fn percent(share: f64) -> String {
+    if share >= 0.995 { "over 99%".into() } else { format!("{:.0}%", 100.0 * share) }
+}
+
 /// The stages at the largest n under the first scheduler, and the phase that takes most of them.
 fn largest(study: &Study, stages: &[Datum]) -> Option<Text> {
     let last = *curves(stages).into_values().next()?.last()?;
     let cell = &study.cells[&last.setting];
-    let longest = cell.phase_shares().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| cell.phases.len() > 1);
+    let longest = cell.phase_shares().max_by(|a, b| a.1.total_cmp(&b.1)).filter(|_| cell.phase_shares().count() > 1);
     let phase =
         longest.map_or(String::new(), |(phase, share)| format!(", {} of them in the phase {phase}", percent(share)));
     let setting = last.setting.only(&[Dimension::SCHEDULER, Dimension::N]).text();
@@ -117,7 +122,8 @@ fn laws(stages: &[Datum]) -> Option<Text> {
         let growth = growth(curve)?;
         let mut law = growth.text(true) + " under " + setting.word(Dimension::SCHEDULER);
         match growth.of_logarithm {
-            _ if !growth.is_clear() => law = law + " (the other law fits about as well)",
+            _ if !growth.is_tight() => law = law + " (a poor fit)",
+ _ if !growth.is_clear() => law = law + " (the other law is not ruled out)",
             Some(fit) if growth.law() == Law::Exponential => {
                 law = law + " (their logarithm as " + Text::italic("n") + Text::from(fit.slope_text()).raised() + ")";
             }

@@ -79,15 +79,6 @@ pub fn power_of_ten(exponent: i64) -> Text {
     Text::from("10") + Text::from(exponent.to_string().replace('-', "−")).raised()
 }
 
-/// A share from 0 to 1 as a percentage that never rounds to none or to all.
-pub fn percent(share: f64) -> String {
-    match 100.0 * share {
-        part if part > 99.5 && part < 100.0 => "over 99%".into(),
-        part if part > 0.0 && part < 0.5 => "under 1%".into(),
-        part => format!("{part:.0}%"),
-    }
-}
-
 fn trimmed(decimal: &str) -> &str {
     if decimal.contains('.') { decimal.trim_end_matches('0').trim_end_matches('.') } else { decimal }
 }

@@ -124,7 +124,7 @@ fn means_laws_ratios_and_shares_are_the_known_ones() {
     let report = Report::of(two_schedulers());
     assert_eq!(
         report.figures(),
-        "stages schedulers scheduler-rounds rounds moves messages phases phase-growth message-kinds"
+        "stages schedulers scheduler-rounds rounds moves messages phase-growth phases message-kinds"
     );
     assert_eq!(report.column("figures/stages.csv", "value"), "800 3200 12800 51200 8000 64000 512000 4096000");
     assert_eq!(report.column("statistics/summary.csv", "exponent"), "2 3");

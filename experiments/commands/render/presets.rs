@@ -1,8 +1,10 @@
 //! The runs behind the paper's four figures.
 
-use amoebot_model::{Ports, Scheduler};
-use amoebot_pictures::{Body, Film, Framing, Plan, Still, paper, sheet};
+use amoebot_model::{Layout, Observer, Ports, Scheduler, Settings, Start};
+use amoebot_pictures::{Body, Camera, Film, Framing, Plan, Still, paper, sheet};
 use amoebot_print::{Drawing, Text};
+use amoebot_protocols::machine::{Machine, ShapeFormation};
+use amoebot_ram::{Instruction, Routine};
 use amoebot_tables::Outcome;
 
 use crate::catalogue::Keep;
@@ -28,28 +30,25 @@ impl Preset {
                 let still = |n| {
                     let caption = Text::italic("n") + format!(" = {n}");
                     let framing = Framing { upright: true, ..Framing::default() };
-                    Ok(Still::new(end(catalogue, forming("sierpinski", "unary", n))?, framing, vec![caption]))
+                    Ok(Still::new(end(catalogue, forming("sierpinski", n))?, framing, vec![caption]))
                 };
                 sheet(&[27, 81, 243, 729].into_iter().map(still).collect::<Result<Vec<_>>>()?, width)
             }
-            Self::Machine => {
-                let stages = 20_000;
-                let run = RunArgs { max_stages: Some(stages), ..forming("dashes", "godel", 4) };
-                paper::machine(&film(catalogue, run, Plan { windows: vec![0..=stages] })?, width)?
-            }
+            Self::Machine => paper::machine(&dividing()?, width)?,
             Self::Sectors => {
                 let run = RunArgs { protocol: Some("line-formation".into()), n: Some(21), ..RunArgs::default() };
                 paper::sectors(&end(catalogue, threefold(run))?, width)?
             }
             Self::Subsets => {
-                paper::subsets(&film(catalogue, threefold(forming("disc", "unary", 90)), Plan::default())?, width)?
+                let run = threefold(forming("triangle", 99));
+                paper::subsets(&run.job(catalogue, true)?.film(run.seed(), &Plan::default())?.1, width)?
             }
         })
     }
 }
 
-fn forming(shape: &str, machine: &str, n: u64) -> RunArgs {
-    RunArgs { shape: Some(shape.into()), machine: Some(machine.into()), n: Some(n), ..RunArgs::default() }
+fn forming(shape: &str, n: u64) -> RunArgs {
+    RunArgs { shape: Some(shape.into()), machine: Some("unary".into()), n: Some(n), ..RunArgs::default() }
 }
 
 /// The same run with a symmetry that nothing breaks, so that it has three leaders.
@@ -70,6 +69,13 @@ fn end(catalogue: &Catalogue, run: RunArgs) -> Result<Vec<Body>> {
     }
 }
 
-fn film(catalogue: &Catalogue, run: RunArgs, plan: Plan) -> Result<Film> {
-    Ok(run.job(catalogue, true)?.film(run.seed(), &plan)?.1)
+/// Four particles test a register whose prime is 3. So they divide 2^4 by 3, and on the way they hold 7 and 3.
+fn dividing() -> Result<Film> {
+    let instructions = vec![Instruction::TestDec { register: 1, next: 1, zero: 1 }, Instruction::Halt];
+    let routine = Routine { registers: vec!["n".into(), "other".into()], input: 0, instructions };
+    let protocol = ShapeFormation::new(Machine::Godel, [(); 3].map(|()| routine.clone()));
+    let start = Start::generate(Layout::Line, 4, Ports::Aligned, 1)?;
+    let mut camera = Camera::new(&protocol, &start, Plan { windows: vec![0..=u64::MAX] });
+    amoebot_model::run(&protocol, &start, &Settings::default(), &mut camera as &mut dyn Observer<_>);
+    Ok(camera.film(|_| Vec::new())?)
 }

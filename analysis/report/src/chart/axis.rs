@@ -4,7 +4,7 @@ use amoebot_print::Text;
 use kuva::render::render_utils::generate_ticks;
 use serde::Deserialize;
 
-use super::SMALL;
+use super::{LINE, SMALL};
 use crate::value::{Value, power_of_ten};
 
 /// How values are spread along an axis.
@@ -18,7 +18,7 @@ pub enum Scale {
     Linear,
     /// Equal ratios take equal room.
     Log,
-    /// The logarithm of the logarithm, on which 10^5 and 10^5000 can both be read.
+    /// Logarithmic in the exponent, so that 10^5 and 10^5000 can both be read. It is `asinh(log10 y)`, which holds 1 too.
     DoubleLog,
 }
 
@@ -28,7 +28,7 @@ impl Scale {
         let place = match self {
             Self::Linear => value.float(),
             Self::Auto | Self::Log => value.log10()?,
-            Self::DoubleLog => value.log10()?.log10(),
+            Self::DoubleLog => value.log10()?.asinh(),
         };
         (place.abs() < 1e300).then_some(place)
     }
@@ -37,7 +37,7 @@ impl Scale {
     fn for_values(self, values: &[Value]) -> Self {
         let holds = |scale: Self| values.iter().all(|&value| scale.place(value).is_some());
         let (low, high) = extent(values.iter().filter_map(|value| value.log10()));
-        let best = if low > 0.3 && high > 40.0 && high > 4.0 * low { Self::DoubleLog } else { Self::Log };
+        let best = if high > 40.0 && high > 4.0 * low { Self::DoubleLog } else { Self::Log };
         let wished = if self == Self::Auto { best } else { self };
         [wished, Self::Log, Self::Linear].into_iter().find(|&scale| holds(scale)).unwrap_or(best)
     }
@@ -76,7 +76,15 @@ impl Axis {
 
     /// Ticks for an upright axis of `length` points.
     pub fn upright_ticks(&self, length: f64) -> Vec<Tick> {
-        self.ticks((length / 19.0) as usize)
+        let (mut ticks, mut below) = (self.ticks((length / 19.0) as usize), f64::NEG_INFINITY);
+        for (at, label) in ticks.iter_mut().filter(|tick| tick.1.is_some()) {
+            if (*at - below) / self.span() * length < LINE {
+                *label = None;
+            } else {
+                below = *at;
+            }
+        }
+        ticks
     }
 
     /// Ticks for a level axis of `length` points: at the `data` if they are few and there is room for their labels.
@@ -108,7 +116,10 @@ impl Axis {
                 _ => value.text(7),
             }),
             Scale::DoubleLog => {
-                logarithmic(low, high, most, |exponent, _| Text::from("10") + Text::from(exponent.literal()).raised())
+                let (first, last) = (low.sinh().max(1.0).log10(), high.sinh().max(2.0).log10());
+                let power = |exponent: Value, _| Text::from("10") + Text::from(exponent.literal()).raised();
+                let ticks = logarithmic(first, last, most, power).into_iter();
+                [(0.0, Some("1".into()))].into_iter().chain(ticks.map(|(at, text)| (10f64.powf(at).asinh(), text))).collect()
             }
         };
         ticks.retain(|(at, _)| (low..=high).contains(at));

@@ -8,7 +8,7 @@ mod shares;
 mod sheet;
 
 pub use axis::Scale;
-pub use panels::{Across, Chart, Curve, Mark, Panel};
+pub use panels::{Across, Chart, Curve, Mark, Order, Panel};
 pub use shares::{Bar, Shares};
 pub use sheet::STYLES;
 

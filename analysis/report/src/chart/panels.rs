@@ -50,7 +50,14 @@ pub enum Across {
     /// A level axis, with its label.
     Numbers(Text, Scale),
     /// Rows. The values then lie on the level axis, so that long names need no turning.
-    Names(Vec<Text>),
+    Names(Vec<Text>, Order),
+}
+
+/// The order of a panel's rows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    AsNamed,
+    LargestFirst,
 }
 
 pub struct Chart<'a> {
@@ -106,7 +113,7 @@ impl Chart<'_> {
                 let area = Frame { left, top: below, right: left + room, bottom: below + 0.24 * room + 62.0, x: y, y };
                 let bottom = match self.across {
                     Across::Numbers(label, scale) => self.draw_curves(&mut sheet, panel, area, label, *scale),
-                    Across::Names(names) => self.draw_rows(&mut sheet, panel, area, names),
+                    Across::Names(names, order) => self.draw_rows(&mut sheet, panel, area, names, *order),
                 };
                 sheet.page.height = sheet.page.height.max(bottom + Frame::FOOT + 4.0);
             }
@@ -165,18 +172,24 @@ impl Chart<'_> {
             });
             let every = if spots.len() > MOST_MARKS { spots.len() / 7 } else { 1 };
             let shown = spots.iter().skip(curve.name % every).step_by(every);
-            marks.extend(shown.flat_map(|spot| style.mark((spot.x, spot.y), spot.counts)));
+            marks.extend(shown.map(|spot| (frame.locate((spot.x, spot.y)), style, spot.counts)));
             for (x, mark) in placed.filter(|(_, mark)| mark.unfinished) {
                 sheet.cross(frame.locate((x, Spot::of(x, mark, frame.y).map_or(frame.y.range.1, |spot| spot.y))));
             }
         }
-        sheet.plot(&frame, bands.into_iter().chain(lines).chain(marks).collect());
+        sheet.plot(&frame, bands.into_iter().chain(lines).collect());
+        sheet.stamp_apart(marks);
         label_laws(sheet, panel, &frame);
         frame.bottom
     }
 
-    fn draw_rows(&self, sheet: &mut Sheet, panel: &Panel, area: Frame, names: &[Text]) -> f64 {
-        let rows: Vec<_> = panel.marks().map(|mark| mark.x as usize).collect::<BTreeSet<_>>().into_iter().collect();
+    fn draw_rows(&self, sheet: &mut Sheet, panel: &Panel, area: Frame, names: &[Text], order: Order) -> f64 {
+        let mut rows = Vec::from_iter(panel.marks().map(|mark| mark.x as usize).collect::<BTreeSet<_>>());
+        if order == Order::LargestFirst {
+            let first = |row: &usize| panel.marks().find(|mark| mark.x as usize == *row).and_then(|mark| mark.y);
+            let value = |row: &usize| first(row).map_or(Value::default(), |y| y.value);
+            rows.sort_by(|a, b| value(b).compare(&value(a)));
+        }
         let labels: Vec<_> =
             rows.iter().map(|&row| names[row].wrap(SMALL, 0.45 * (area.right - area.left), 1).pop()).collect();
         let ticks: Vec<Tick> = labels.into_iter().enumerate().map(|(row, label)| (row as f64, label)).collect();
@@ -198,7 +211,7 @@ impl Chart<'_> {
         for (lane, curve) in panel.curves.iter().enumerate() {
             let style = STYLES[curve.name];
             for mark in &curve.marks {
-                let row = rows.partition_point(|&row| row < mark.x as usize) as f64
+                let row = rows.iter().take_while(|&&row| row != mark.x as usize).count() as f64
                     + 0.6 * ((lane as f64 + 0.5) / lanes - 0.5);
                 let spot = Spot::of(row, mark, frame.x);
                 if let Some(spot) = &spot {
@@ -219,7 +232,7 @@ impl Chart<'_> {
         let shown: BTreeSet<_> = self.panels.iter().flat_map(|panel| &panel.curves).map(|curve| curve.name).collect();
         let keys = shown.into_iter().map(|name| match self.across {
             Across::Numbers(..) => (Sign::Curve(STYLES[name]), names[name].clone()),
-            Across::Names(_) => (Sign::Mark(STYLES[name], Counts::Exact), names[name].clone()),
+            Across::Names(..) => (Sign::Mark(STYLES[name], Counts::Exact), names[name].clone()),
         });
         if names.iter().any(|name| !name.is_empty()) {
             let heading = if heading.is_empty() { Text::default() } else { Text::from(heading) + ":" };
@@ -235,11 +248,14 @@ impl Chart<'_> {
         if marks().any(|mark| mark.y.is_some_and(|y| y.interval.is_some_and(|(low, high)| low != high))) {
             keys.push(match self.across {
                 Across::Numbers(..) => (Sign::Band, "95% interval".into()),
-                Across::Names(_) => (Sign::None, "whiskers: 95% interval".into()),
+                Across::Names(..) => (Sign::None, "whiskers: 95% interval".into()),
             });
         }
         if self.panels.iter().flat_map(|panel| &panel.curves).any(|curve| curve.growth.is_some()) {
-            keys.push((Sign::None, "labelled lines: fits".into()));
+            keys.push((Sign::None, "lines with a law are fits".into()));
+        }
+        if sheet.has_nudged {
+            keys.push((Sign::None, "marks that coincide stand side by side".into()));
         }
         if marks().any(|mark| mark.unfinished) {
             let edge = if marks().any(|mark| mark.y.is_none()) { " (at the edge: all runs)" } else { "" };

@@ -17,15 +17,15 @@ const RULE: Stroke = Stroke::solid(Colour::INK, 0.5);
 const GRID: Colour = Colour(0xe4e4e4);
 
 /// How one curve is told from the others: by colour, and without it by mark and by dash.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Style {
     pub(super) colour: Colour,
     mark: MarkerShape,
     dash: &'static str,
 }
 
-/// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
-pub const STYLES: [Style; 8] = [
+/// The colours are Okabe and Ito's and two of Paul Tol's, which colour-blind readers can tell apart.
+pub const STYLES: [Style; 10] = [
     Style { colour: Colour(0x0072b2), mark: MarkerShape::Circle, dash: "none" },
     Style { colour: Colour(0xd55e00), mark: MarkerShape::Square, dash: "4 1.5" },
     Style { colour: Colour(0x009e73), mark: MarkerShape::Triangle, dash: "1 1.2" },
@@ -34,6 +34,8 @@ pub const STYLES: [Style; 8] = [
     Style { colour: Colour(0xe69f00), mark: MarkerShape::Pentagon, dash: "8 2" },
     Style { colour: Colour(0x56b4e9), mark: MarkerShape::Star, dash: "4 1.2 1 1.2 1 1.2" },
     Style { colour: Colour(0x7f7f7f), mark: MarkerShape::Hexagon, dash: "1 3" },
+    Style { colour: Colour(0x882255), mark: MarkerShape::Triangle, dash: "12 2 1 2" },
+    Style { colour: Colour(0x332288), mark: MarkerShape::Square, dash: "2.5 1 2.5 4" },
 ];
 
 impl Style {
@@ -100,13 +102,15 @@ pub(super) struct Sheet {
     /// Its height is that of the parts drawn so far.
     pub page: Drawing,
     scene: Scene,
+    /// Whether [`stamp_apart`](Self::stamp_apart) has had to move a mark.
+    pub has_nudged: bool,
 }
 
 impl Sheet {
     pub fn new(width: f64) -> Self {
         let mut scene = Scene::new(width, 0.0);
         scene.background_color = None;
-        Self { page: Drawing::new(width, EDGE), scene }
+        Self { page: Drawing::new(width, EDGE), scene, has_nudged: false }
     }
 
     /// Has kuva draw `plots`, whose coordinates are places on the frame's axes.
@@ -134,6 +138,21 @@ impl Sheet {
         let side = 1e4;
         let (x, y) = (Axis::linear(0.0, side), Axis::linear(side, 0.0));
         self.plot(&Frame { left: 0.0, top: 0.0, right: side, bottom: side, x, y }, plots.into_iter().collect());
+    }
+
+    /// Draws marks at points on the page. Those of different curves that would hide each other stand side by side.
+    pub fn stamp_apart(&mut self, mut marks: Vec<(Point, Style, Counts)>) {
+        const APART: f64 = 4.2;
+        marks.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
+        let mut plots = Vec::new();
+        for crowd in marks.chunk_by_mut(|a, b| a.0.0 == b.0.0 && b.0.1 - a.0.1 < 2.0) {
+            self.has_nudged |= crowd.len() > 1;
+            crowd.sort_by_key(|mark| STYLES.iter().position(|style| *style == mark.1));
+            for (rank, &((x, y), style, counts)) in crowd.iter().enumerate() {
+                plots.extend(style.mark((x + APART * (rank as f64 - (crowd.len() - 1) as f64 / 2.0), y), counts));
+            }
+        }
+        self.stamp(plots);
     }
 
     /// A faint line under the data.

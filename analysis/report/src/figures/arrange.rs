@@ -6,7 +6,7 @@ use amoebot_print::{Text, width};
 
 use super::{Figure, MOST_PAGES, pages};
 use crate::FigureSpec;
-use crate::chart::{Across, Chart, Curve, Mark, Panel, STYLES, Scale};
+use crate::chart::{Across, Chart, Curve, Mark, Order, Panel, STYLES, Scale};
 use crate::study::{Datum, Dimension, Setting, Study, grouped, growth, values};
 use crate::table::{Row, csv};
 
@@ -81,18 +81,25 @@ impl Request {
         if data.iter().all(|datum| datum.estimate.is_none()) {
             return Vec::new();
         }
+        // Experiments of a single size would be panels of one point among the curves. They get pages of their own.
+        let experiments = grouped(data, |datum| datum.setting.experiment());
+        let is_lone = |data: &Vec<&Datum>| values(data.iter().map(|datum| &datum.setting), Dimension::N).len() == 1;
+        let parts = grouped(experiments.into_values(), |data| self.spec.x.is_none() && is_lone(data));
+        let (mut drawn, mut needed) = (Vec::new(), 0);
+        for part in parts.into_values() {
+            needed += self.draw_part(study, &Vec::from_iter(part.into_iter().flatten().cloned()), &mut drawn);
+        }
+        pages(&self.name, &self.caption, drawn.into_iter(), needed)
+    }
+
+    /// Adds the SVG and CSV of as many pages as may still be drawn, and returns how many `data` would fill.
+    fn draw_part(&self, study: &Study, data: &[Datum], drawn: &mut Vec<(String, Vec<u8>)>) -> usize {
         let roles = Roles::choose(&self.spec, data);
         let (across, xs) = self.across(roles.x, data);
         let names: Vec<_> =
             data.iter().map(|datum| datum.setting.only(&roles.group)).collect::<BTreeSet<_>>().into_iter().collect();
         let rank = |datum: &Datum| names.partition_point(|name| *name < datum.setting.only(&roles.group));
-        let (heading, labels): (_, Vec<_>) = match roles.group[..] {
-            [Dimension::N] | [] | [_, _, ..] => ("", names.iter().map(Setting::text).collect()),
-            [only] => (
-                if only == Dimension::FATE { "" } else { only.name() },
-                names.iter().map(|name| name.word(only).into()).collect(),
-            ),
-        };
+        let (heading, labels) = name_curves(&roles.group, &names);
 
         let curve = |(rank, mut data): (usize, Vec<&Datum>)| {
             let x = |datum: &Datum| xs[&datum.setting.only(&[roles.x])];
@@ -103,7 +110,7 @@ impl Request {
                 counts: datum.counts,
                 unfinished: datum.unfinished > 0,
             };
-            let growth = growth(data.iter().copied()).filter(|_| self.fit && roles.x == Dimension::N);
+            let growth = growth(data.iter().copied()).filter(|growth| self.fit && roles.x == Dimension::N && growth.is_tight());
             Curve { name: rank % STYLES.len(), marks: data.iter().map(mark).collect(), growth }
         };
         let per_page = if self.spec.columns == Some(1) { 3 } else { 6 };
@@ -112,7 +119,7 @@ impl Request {
             let panels: Vec<_> = grouped(data, |datum| roles.panel(&datum.setting)).into_iter().collect();
             sheets.extend(panels.chunks(per_page).map(|panels| (batch, panels.to_vec())));
         }
-        let drawn = sheets.iter().take(MOST_PAGES).map(|(batch, panels)| {
+        let more = sheets.iter().take(MOST_PAGES - drawn.len()).map(|(batch, panels)| {
             let rows: Vec<_> = panels.iter().flat_map(|panel| &panel.1).copied().map(row).collect();
             let panel = |(setting, data): &(Setting, Vec<&Datum>)| Panel {
                 title: study.title(setting),
@@ -124,7 +131,8 @@ impl Request {
                 Chart { across: &across, y_label: &self.y_label, y_scale: self.spec.y_scale, curves, panels: &panels };
             (chart.svg(width(self.spec.columns, panels.len() > 1)), csv(&rows))
         });
-        pages(&self.name, &self.caption, drawn, sheets.len())
+        drawn.extend(more);
+ sheets.len()
     }
 
     /// A level axis if the values of `x` are numbers, such as those of `compression:4`, and otherwise rows.
@@ -136,7 +144,7 @@ impl Request {
             let names =
                 settings.iter().map(|setting| setting.get(x).map_or("none".into(), |name| name.text())).collect();
             return (
-                Across::Names(names),
+                Across::Names(names, if x == Dimension::KIND { Order::LargestFirst } else { Order::AsNamed }),
                 settings.into_iter().enumerate().map(|(row, setting)| (setting, row as f64)).collect(),
             );
         };
@@ -153,6 +161,16 @@ impl Request {
             scale => scale,
         };
         (Across::Numbers(label, scale), settings.into_iter().zip(numbers).collect())
+    }
+}
+
+/// The heading of the legend, and the words for each of `curves`.
+fn name_curves(group: &[Dimension], curves: &[Setting]) -> (&'static str, Vec<Text>) {
+    let lambda = |curve: &Setting| Some(Text::italic("λ") + " = " + curve.word(Dimension::PROTOCOL).strip_prefix("compression:")?);
+    match (group, curves.iter().map(lambda).collect()) {
+        ([Dimension::PROTOCOL], Some(lambdas)) => ("compression", lambdas),
+        ([Dimension::N | Dimension::FATE] | [] | [_, _, ..], _) => ("", curves.iter().map(Setting::text).collect()),
+        (&[only], _) => (only.name(), curves.iter().map(|curve| curve.word(only).into()).collect()),
     }
 }
 

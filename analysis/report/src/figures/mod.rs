@@ -87,10 +87,10 @@ fn standard(study: &Study, columns: Option<u8>, ratios: &[Vec<Datum>], baseline:
     }
 
     figures.extend(COUNTERS[1..].iter().copied().map(counter));
-    figures.push(bars::phases(study, columns));
     let caption = "Mean stages of each phase, under the first scheduler.";
     let request = plain("phase-growth", caption.into(), "stages", spec(Some(Dimension::N), &[Dimension::PHASE]));
     figures.push(Request { fit: true, ..request }.draw(study, &phase_growth(study)));
+    figures.push(bars::phases(study, columns));
     let caption =
         "Mean messages of each kind in a run, at the largest n under the first scheduler. A count of 0 has no mark.";
     let request = plain("message-kinds", caption.into(), "messages", spec(Some(Dimension::KIND), &[Dimension::FATE]));

@@ -9,6 +9,8 @@ use crate::value::Value;
 
 /// A gain in Akaike's criterion below this is commonly read as no clear preference.
 const CLEAR_GAIN: f64 = 4.0;
+/// The decades by which an exponential must rise over the sizes that were run.
+const LEAST_RISE: f64 = 2.0;
 
 /// A straight line by least squares.
 #[derive(Clone, Copy, Debug)]
@@ -127,21 +129,30 @@ impl Growth {
     }
 
     /// The law with the smaller residual. Both have two parameters, so that is also Akaike's choice.
+    /// But a constant added to a power bends like an exponential, so that law is only believed of a steep rise.
     pub fn law(&self) -> Law {
-        if self.power.residual <= self.exponential.residual { Law::Power } else { Law::Exponential }
+        let rise = self.exponential.slope.abs() * (self.sizes.2 - self.sizes.1);
+        if self.exponential.residual < self.power.residual && rise >= LEAST_RISE { Law::Exponential } else { Law::Power }
     }
 
     pub fn chosen(&self) -> &Fit {
         if self.law() == Law::Power { &self.power } else { &self.exponential }
     }
 
-    /// By how much the chosen law lowers Akaike's information criterion.
+    /// By how much Akaike's information criterion is lower for the chosen law than for the other.
     pub fn gain(&self) -> f64 {
-        self.sizes.0 as f64 * (self.power.residual / self.exponential.residual).ln().abs()
+        let other = if self.law() == Law::Power { &self.exponential } else { &self.power };
+        self.sizes.0 as f64 * (other.residual / self.chosen().residual).ln()
     }
 
     pub fn is_clear(&self) -> bool {
         self.gain() >= CLEAR_GAIN
+    }
+
+    /// Whether the exponent is known well enough to be quoted without its margin: to a quarter of itself, or of 1.
+    pub fn is_tight(&self) -> bool {
+        let Fit { slope, margin, .. } = self.chosen();
+        4.0 * margin <= slope.abs().max(if self.law() == Law::Power { 1.0 } else { 0.0 })
     }
 
     /// What the chosen law gives at `n`.
@@ -200,6 +211,13 @@ mod tests {
         assert_fit(growth.exponential, [7.640896486, 0.08766315852, -143.8214607, 0.9999857801]);
         assert_fit(growth.of_logarithm.unwrap(), [1.021254103, 0.009110111927, 0.8013949486, 0.9999914033]);
         assert!(growth.law() == Law::Exponential && growth.is_clear());
+    }
+
+    #[test]
+    fn a_slow_bend_is_no_exponential_and_scatter_is_no_law() {
+        let bend = growth(&[10.0, 20.0, 40.0, 80.0].map(|n: f64| (n, (50.0 + n).log10()))).unwrap();
+        assert!(bend.exponential.r_squared > bend.power.r_squared && bend.law() == Law::Power && !bend.is_clear());
+        assert!(!growth(&[(27.0, 208.0), (40.0, 530.0), (54.0, 485.0), (81.0, 566.0)]).unwrap().is_tight());
     }
 
     #[test]

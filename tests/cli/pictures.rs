@@ -1,0 +1,100 @@
+//! `render`, `replay` and `report`. `.ci/pages` opens their output in a browser and in LaTeX.
+
+use std::fs;
+
+use crate::support::Desk;
+
+/// How many particles of an SVG are filled with `colour`. An expanded one counts twice.
+fn discs(svg: &str, colour: &str) -> usize {
+    svg.lines().filter(|line| line.starts_with("<circle") && line.contains(colour)).count()
+}
+
+const SETTLED: &str = "#0b63a0";
+
+#[test]
+fn a_configuration_is_drawn_in_every_still_format() {
+    let desk = Desk::new();
+    desk.write("final.csv", "0,0\n1,0\n0,1,1,1\n");
+    desk.ok("render final.csv --out a.svg --out a.pdf --out a.png --out a.tex");
+    assert_eq!(discs(&desk.read("a.svg"), SETTLED), 4);
+    assert!(desk.read("a.tex").starts_with("\\begin{tikzpicture}"));
+    for (file, magic) in [("a.pdf", &b"%PDF"[..]), ("a.png", b"\x89PNG")] {
+        assert!(fs::read(desk.path(file)).unwrap().starts_with(magic));
+    }
+}
+
+#[test]
+fn a_level_and_the_end_of_its_run_have_the_same_particles() {
+    let desk = Desk::new();
+    desk.ok("render --level --shape sampler --n 9 --out level.svg");
+    desk.ok("render --shape sampler --machine unary --n 9 --out run.svg --out run.gif --frames 5 --dpi 30");
+    let nodes = discs(&desk.read("level.svg"), SETTLED);
+    assert!(nodes > 9 && nodes == discs(&desk.read("run.svg"), SETTLED));
+    assert!(fs::read(desk.path("run.gif")).unwrap().starts_with(b"GIF89a"));
+}
+
+#[test]
+fn a_strip_shows_the_very_stages_that_were_asked_for() {
+    let desk = Desk::new();
+    let circles = |file| desk.read(file).lines().filter(|line| line.starts_with("<circle")).map(str::to_owned).collect::<Vec<_>>();
+    // The first run is long enough to be sampled, and the second ends at the stage in question.
+    let run = "render --protocol compression:4 --n 30 --at 77777";
+    desk.ends(1, &format!("{run} --max-stages 400000 --out long.svg"));
+    desk.ends(1, &format!("{run} --max-stages 77777 --out short.svg"));
+    assert!(circles("long.svg").len() >= 60 && circles("long.svg") == circles("short.svg"));
+    desk.ok("render --protocol line-formation --n 12 --moments 3 --out strip.svg");
+    assert!(["erosion, stage 0", "straightening, stage", "leader"].iter().all(|words| desk.read("strip.svg").replace("</text>", "").contains(words)));
+}
+
+#[test]
+fn the_papers_figures_show_what_their_captions_say() {
+    let desk = Desk::new();
+    let draw = |preset: &str| {
+        desk.ok(&format!("render --preset {preset} --out figure.svg"));
+        desk.read("figure.svg")
+    };
+    let machine = draw("machine");
+    assert!(machine.contains("first register: 7") && machine.contains("second register: 3"));
+    // Each count is one more for the key.
+    assert_eq!(draw("sectors").matches(">L</text>").count(), 3 + 1);
+    assert_eq!(draw("subsets").matches(">T</text>").count(), 3 * 2 + 1);
+}
+
+#[test]
+fn a_long_run_gives_a_small_page() {
+    let desk = Desk::new();
+    desk.ends(1, "replay --shape dashes --n 40 --max-stages 2e6 --out long.html");
+    assert!(fs::metadata(desk.path("long.html")).unwrap().len() < 1_000_000);
+}
+
+#[test]
+fn bad_requests_are_refused_and_lose_nothing() {
+    let desk = Desk::new();
+    desk.write("start.svg", "0,0\n1,0\n");
+    let run = "--protocol line-formation --n 9";
+    desk.refuses("render start.svg --out start.svg", &["also an input"]);
+    desk.refuses("replay --protocol line-formation --start start.svg --out start.svg", &["also an input"]);
+    assert_eq!(desk.read("start.svg"), "0,0\n1,0\n");
+    desk.refuses("render start.svg --out a.gif", &["a GIF shows a run"]);
+    desk.refuses("render start.svg --n 5 --out a.svg", &["--n"]);
+    desk.refuses(&format!("render {run} --out a.jpg"), &["a.jpg", ".png"]);
+    desk.refuses(&format!("render {run} --out missing/a.svg"), &["missing/a.svg"]);
+    desk.refuses(&format!("render {run} --at 1e9 --out a.svg"), &["the run ends with stage"]);
+    desk.refuses(&format!("replay {run} --window 9..3"), &["ends before it begins"]);
+    desk.refuses("replay --shape dashes --n 40 --max-stages 1e9 --window 0..1e9", &["fits only up to stage"]);
+    desk.refuses("report nowhere", &["nowhere"]);
+}
+
+#[test]
+fn report_draws_the_figures_of_the_spec_and_of_its_flags() {
+    let desk = Desk::new();
+    let spec = "protocol = 'line-formation'\nn = [6, 9]\nstart = ['line', 'comb']\n[[report.figure]]\nname = 'of-spec'\ny = 'moves'";
+    desk.write("spec.toml", spec);
+    desk.ok("sweep spec.toml --out results");
+    fs::remove_dir_all(desk.path("results/figures")).unwrap();
+    desk.ok("report results --name mine --x start --only n=9 --columns 2");
+    assert_eq!(desk.read("results/figures/of-spec.csv").lines().count(), 1 + 4);
+    assert_eq!(desk.read("results/figures/mine.csv").lines().count(), 1 + 2);
+    assert!(desk.read("results/figures/mine.svg").contains("width=\"504pt\""));
+    desk.refuses("report results --baseline uniform", &["uniform", "synchronous"]);
+}

@@ -1,0 +1,148 @@
+// Opens the report and the replay in headless Chromium. `.ci/pages` makes them, and names their folder in PAGES.
+
+import assert from "node:assert/strict";
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const { PAGES = ".", CHROMIUM, ODD_NAME = "" } = process.env;
+const browser = await chromium.launch({
+  executablePath: CHROMIUM,
+  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+});
+after(() => browser.close());
+
+/** @typedef {import("playwright-core").Page} Page */
+
+/**
+ * A test of one page, which also fails if the page logs an error, opens a dialog or asks for another file.
+ * @param {string} name @param {string} file @param {(page: Page) => Promise<void>} body
+ */
+function onPage(name, file, body) {
+  test(name, async () => {
+    const page = await browser.newPage({ viewport: { width: 1200, height: 760 }, offline: true });
+    const url = pathToFileURL(join(PAGES, file)).href;
+    /** @type {string[]} */
+    const troubles = [];
+    page.on("console", (message) => ["error", "warning"].includes(message.type()) && troubles.push(message.text()));
+    page.on("pageerror", (error) => troubles.push(error.message));
+    page.on("dialog", (dialog) => (troubles.push("a dialog opened"), dialog.dismiss()));
+    page.on("request", (request) => request.url().split("#")[0] === url || troubles.push(`it asked for ${request.url()}`));
+    await page.goto(url);
+    if (!file.endsWith("report.html")) await page.locator("#status", { hasText: "Stage 0" }).waitFor();
+    await body(page);
+    assert.deepEqual(troubles, []);
+    await page.close();
+  });
+}
+
+/** @param {Page} page */
+async function stage(page) {
+  return Number((await page.innerText("#status")).split(" ")[1].replaceAll(",", ""));
+}
+
+/** @param {Page} page */
+function picture(page) {
+  return page.locator("#board").evaluate((canvas) => /** @type {HTMLCanvasElement} */ (canvas).toDataURL());
+}
+
+/** @param {Page} page @param {number} number */
+async function goTo(page, number) {
+  await page.fill("#goto", String(number));
+  await page.press("#goto", "Enter");
+}
+
+onPage("the report has findings, figures, tables and a command, in that order", "results/report.html", async (page) => {
+  assert.deepEqual(await page.locator("h2").allInnerTexts(), ["Findings", "Figures", "Tables", "Method", "Reproduce"]);
+  assert.match(await page.innerText("#findings"), /Stages grow as/);
+  assert.ok(((await page.locator("#figure-stages svg").boundingBox())?.height ?? 0) > 200);
+  await page.click("nav >> text=Tables");
+  assert.equal(await page.isVisible("#table-growth table"), false);
+  await page.click("#table-growth summary");
+  assert.match(await page.innerText("#table-growth table"), /exact/);
+  assert.match(await page.innerText("#table-unfinished table"), /limit/);
+  assert.match(await page.innerText("#reproduce pre"), /amoebot sweep/);
+  for (const link of await page.locator(".files a").all()) {
+    const path = fileURLToPath(new URL((await link.getAttribute("href")) ?? "", page.url()));
+    assert.ok(existsSync(path), path);
+  }
+});
+
+onPage("a file's name stays text in the report, which fits a phone", "results/report.html", async (page) => {
+  assert.ok((await page.innerText("#table-summary")).includes(ODD_NAME));
+  assert.ok((await page.innerText("#reproduce")).includes("<img src=x"));
+  assert.equal(await page.locator("img, script").count(), 0);
+  await page.setViewportSize({ width: 380, height: 700 });
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
+});
+
+onPage("the replay plays, pauses, and steps both ways", "machine.html", async (page) => {
+  const start = await picture(page);
+  await page.click("#forward");
+  await page.keyboard.press("ArrowRight");
+  await page.click("#back");
+  assert.equal(await stage(page), 1);
+  await page.click("#play");
+  await page.waitForFunction(() => Number(document.getElementById("timeline")?.ariaValueNow) > 20);
+  await page.click("#play");
+  const paused = await stage(page);
+  await page.waitForTimeout(150);
+  assert.equal(await stage(page), paused);
+  await page.click("#last");
+  assert.equal(await stage(page), JSON.parse(readFileSync(join(PAGES, "machine.json"), "utf8")).stages);
+  assert.notEqual(await picture(page), start);
+  await page.click("#first");
+  assert.equal(await picture(page), start);
+});
+
+onPage("the timeline leads to a phase, where the machine can be read", "machine.html", async (page) => {
+  assert.equal(await page.isVisible("#machines"), false);
+  await page.click(".phase >> text=tracing");
+  assert.match(await page.innerText("#status"), /tracing/);
+  assert.notEqual(await page.innerText(".instruction"), "");
+  assert.match(await page.innerText(".registers"), /r1\s+[\d,]+\s+r2\s+[\d,]+/);
+  await page.selectOption("#follow", "machine");
+  await page.click("#board");
+  assert.match(await page.innerText("#particle"), /leader/);
+  assert.match(await page.innerText("#state"), /Leader/);
+});
+
+onPage("a window is kept in full, and elsewhere stages are skipped", "machine.html", async (page) => {
+  await goTo(page, 30_000);
+  await page.click("#forward");
+  assert.equal(await stage(page), 30_001);
+  await goTo(page, 40_000);
+  assert.match(await page.innerText("#status"), /skipped/);
+});
+
+onPage("the view pans and zooms", "machine.html", async (page) => {
+  const pictures = [await picture(page)];
+  await page.mouse.move(300, 300);
+  await page.mouse.down();
+  await page.mouse.move(380, 340, { steps: 3 });
+  await page.mouse.up();
+  pictures.push(await picture(page));
+  await page.click("#in");
+  pictures.push(await picture(page));
+  await page.locator("#board").dispatchEvent("wheel", { deltaY: 600 });
+  assert.equal(new Set([...pictures, await picture(page)]).size, 4);
+  assert.equal(await page.inputValue("#follow"), "fixed");
+});
+
+onPage("a particle shows its mail, and a file's name stays text", "odd.html", async (page) => {
+  assert.ok((await page.innerText("header")).includes(ODD_NAME));
+  assert.equal(await page.locator("img").count(), 0);
+  await page.click("#board");
+  assert.deepEqual([await page.innerText("#place"), await page.innerText("#mail")], ["(1, 0), contracted", "none"]);
+  await page.click("#forward");
+  assert.match(await page.innerText("#mail"), /^port \d: .+\nport \d: /);
+});
+
+onPage("a run of the sequential model plays too", "coating.html", async (page) => {
+  const start = await picture(page);
+  await page.keyboard.press("End");
+  assert.ok((await stage(page)) > 0);
+  assert.notEqual(await picture(page), start);
+});
