@@ -2,6 +2,7 @@
 
 mod inputs;
 mod own_protocol;
+mod pictures;
 mod run;
 mod shapes;
 mod support;

@@ -36,14 +36,20 @@ fn a_level_and_the_end_of_its_run_have_the_same_particles() {
 #[test]
 fn a_strip_shows_the_very_stages_that_were_asked_for() {
     let desk = Desk::new();
-    let circles = |file| desk.read(file).lines().filter(|line| line.starts_with("<circle")).map(str::to_owned).collect::<Vec<_>>();
+    let circles = |file| {
+        desk.read(file).lines().filter(|line| line.starts_with("<circle")).map(str::to_owned).collect::<Vec<_>>()
+    };
     // The first run is long enough to be sampled, and the second ends at the stage in question.
     let run = "render --protocol compression:4 --n 30 --at 77777";
     desk.ends(1, &format!("{run} --max-stages 400000 --out long.svg"));
     desk.ends(1, &format!("{run} --max-stages 77777 --out short.svg"));
     assert!(circles("long.svg").len() >= 60 && circles("long.svg") == circles("short.svg"));
     desk.ok("render --protocol line-formation --n 12 --moments 3 --out strip.svg");
-    assert!(["erosion, stage 0", "straightening, stage", "leader"].iter().all(|words| desk.read("strip.svg").replace("</text>", "").contains(words)));
+    assert!(
+        ["erosion, stage 0", "straightening, stage", "leader"]
+            .iter()
+            .all(|words| desk.read("strip.svg").replace("</text>", "").contains(words))
+    );
 }
 
 #[test]

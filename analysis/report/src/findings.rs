@@ -123,7 +123,7 @@ fn laws(stages: &[Datum]) -> Option<Text> {
         let mut law = growth.text(true) + " under " + setting.word(Dimension::SCHEDULER);
         match growth.of_logarithm {
             _ if !growth.is_tight() => law = law + " (a poor fit)",
- _ if !growth.is_clear() => law = law + " (the other law is not ruled out)",
+            _ if !growth.is_clear() => law = law + " (the other law is not ruled out)",
             Some(fit) if growth.law() == Law::Exponential => {
                 law = law + " (their logarithm as " + Text::italic("n") + Text::from(fit.slope_text()).raised() + ")";
             }

@@ -94,7 +94,8 @@ fn summary(study: &Study) -> Vec<Row> {
         let last = curve.iter().rfind(|datum| datum.estimate.is_some()).unwrap_or(&curve[curve.len() - 1]);
         let (cell, growth) = (&study.cells[&last.setting], growth(curve.iter().copied()));
         let row = with_stages(row(study, &last.setting), &last.setting, cell).estimate("stages", last.estimate);
-        let law = growth.map(|growth| growth.text(true) + if growth.is_clear() && growth.is_tight() { "" } else { " (unclear)" });
+        let law = growth
+            .map(|growth| growth.text(true) + if growth.is_clear() && growth.is_tight() { "" } else { " (unclear)" });
         with_counts(with_law(row.show("growth", or_dash(law)), growth), cell)
     };
     curves(&means).into_values().map(summarise).collect()

@@ -214,8 +214,9 @@ mod tests {
         }
 
         fn stage_ended(&mut self, ledger: &Ledger) -> ControlFlow<()> {
-            let active =
-                |only_moved: bool| self.camera.activations.iter().filter(move |a| a.moved || !only_moved).map(|a| a.particle);
+            let active = |only_moved: bool| {
+                self.camera.activations.iter().filter(move |a| a.moved || !only_moved).map(|a| a.particle)
+            };
             self.world.stage(&Chatter, &Vec::from_iter(active(false)), &Vec::from_iter(active(true)));
             self.camera.stage_ended(ledger)?;
             for (index, particle) in self.world.particles().iter().enumerate() {

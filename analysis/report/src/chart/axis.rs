@@ -119,7 +119,10 @@ impl Axis {
                 let (first, last) = (low.sinh().max(1.0).log10(), high.sinh().max(2.0).log10());
                 let power = |exponent: Value, _| Text::from("10") + Text::from(exponent.literal()).raised();
                 let ticks = logarithmic(first, last, most, power).into_iter();
-                [(0.0, Some("1".into()))].into_iter().chain(ticks.map(|(at, text)| (10f64.powf(at).asinh(), text))).collect()
+                [(0.0, Some("1".into()))]
+                    .into_iter()
+                    .chain(ticks.map(|(at, text)| (10f64.powf(at).asinh(), text)))
+                    .collect()
             }
         };
         ticks.retain(|(at, _)| (low..=high).contains(at));

@@ -110,7 +110,8 @@ impl Request {
                 counts: datum.counts,
                 unfinished: datum.unfinished > 0,
             };
-            let growth = growth(data.iter().copied()).filter(|growth| self.fit && roles.x == Dimension::N && growth.is_tight());
+            let growth =
+                growth(data.iter().copied()).filter(|growth| self.fit && roles.x == Dimension::N && growth.is_tight());
             Curve { name: rank % STYLES.len(), marks: data.iter().map(mark).collect(), growth }
         };
         let per_page = if self.spec.columns == Some(1) { 3 } else { 6 };
@@ -132,7 +133,7 @@ impl Request {
             (chart.svg(width(self.spec.columns, panels.len() > 1)), csv(&rows))
         });
         drawn.extend(more);
- sheets.len()
+        sheets.len()
     }
 
     /// A level axis if the values of `x` are numbers, such as those of `compression:4`, and otherwise rows.
@@ -166,7 +167,9 @@ impl Request {
 
 /// The heading of the legend, and the words for each of `curves`.
 fn name_curves(group: &[Dimension], curves: &[Setting]) -> (&'static str, Vec<Text>) {
-    let lambda = |curve: &Setting| Some(Text::italic("λ") + " = " + curve.word(Dimension::PROTOCOL).strip_prefix("compression:")?);
+    let lambda = |curve: &Setting| {
+        Some(Text::italic("λ") + " = " + curve.word(Dimension::PROTOCOL).strip_prefix("compression:")?)
+    };
     match (group, curves.iter().map(lambda).collect()) {
         ([Dimension::PROTOCOL], Some(lambdas)) => ("compression", lambdas),
         ([Dimension::N | Dimension::FATE] | [] | [_, _, ..], _) => ("", curves.iter().map(Setting::text).collect()),

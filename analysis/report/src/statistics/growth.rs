@@ -132,7 +132,11 @@ impl Growth {
     /// But a constant added to a power bends like an exponential, so that law is only believed of a steep rise.
     pub fn law(&self) -> Law {
         let rise = self.exponential.slope.abs() * (self.sizes.2 - self.sizes.1);
-        if self.exponential.residual < self.power.residual && rise >= LEAST_RISE { Law::Exponential } else { Law::Power }
+        if self.exponential.residual < self.power.residual && rise >= LEAST_RISE {
+            Law::Exponential
+        } else {
+            Law::Power
+        }
     }
 
     pub fn chosen(&self) -> &Fit {
