@@ -1,6 +1,12 @@
 //! `shape`, `compile` and `ram`, and the fourth route to a level: the particles.
 
-use amoebot_model::{Node, goal::congruent};
+use std::sync::Arc;
+
+use amoebot_forward::Forward;
+use amoebot_model::goal::congruent;
+use amoebot_model::{Layout, Node, Ports, Settings, Start};
+use amoebot_protocols::machine::{Machine, ShapeFormation};
+use amoebot_ram::{Dismantle, Shape};
 
 use crate::support::Desk;
 
@@ -28,12 +34,24 @@ fn forms(desk: &Desk, shape: &str, n: u64, leaders: u8, options: &str) {
 
 #[test]
 fn particles_form_every_shape_of_the_gallery() {
-    let desk = Desk::new();
-    for (shape, n) in GALLERY.into_iter().flat_map(|shape| [(shape, 32), (shape, 57)]) {
-        forms(&desk, shape, n, 1, "--machine unary --engine fast-forward");
+    for name in GALLERY {
+        let shape = Shape::builtin(name, Dismantle::Place).unwrap().unwrap();
+        let forward = Forward::new(Arc::new(ShapeFormation::new(Machine::Unary, shape.routines().clone())));
+        for n in [32, 37, 41, 57] {
+            let start = Start::generate(Layout::Blob, n, Ports::Random, 1).unwrap();
+            let particles = forward.run(&start, &Settings::default(), &|_| true).unwrap().particles;
+            let formed: Vec<Node> = particles.iter().flat_map(|particle| particle.nodes()).collect();
+            let level = shape.figure(n as u64, 1).unwrap().nodes().into_iter().map(|(x, y)| Node::new(x, y));
+            assert!(congruent(&formed, &level.collect::<Vec<_>>()), "{name} at n = {n}");
+        }
     }
+}
+
+#[test]
+fn one_compiled_program_serves_both_machines() {
+    let desk = Desk::new();
     forms(&desk, "sierpinski", 27, 1, "--machine godel");
-    forms(&desk, "hexagon", 33, 1, "--machine unary --engine stepped --scheduler uniform");
+    forms(&desk, "sierpinski", 24, 1, "--machine unary --engine stepped --scheduler uniform");
 }
 
 #[test]

@@ -8,8 +8,8 @@ use crate::execute::{OnOp, execute};
 use crate::level::{Level, NoLevel, Node, Particle, in_sector, rotate, step};
 use crate::{AIM_RANGE, Heading, Instruction, MAX_CREW, Op, Routine};
 
-/// How far the pen may go from its start, in each coordinate.
-const PEN_RANGE: i32 = 1 << 24;
+/// How far the pen may go from its start: along the rows, and across them.
+const PEN_RANGE: Node = (50_000_000, 2_000_000);
 
 /// What a plot needs to know of a run.
 #[derive(Clone, Copy, Debug)]
@@ -100,8 +100,8 @@ impl Plotter {
         if !in_sector((x, y), self.job.leaders) {
             return Err("the machine leaves its sector".into());
         }
-        if x.abs().max(y.abs()) > PEN_RANGE {
-            return Err(format!("the pen goes past the limit of {PEN_RANGE} nodes from its start"));
+        if x.abs() > PEN_RANGE.0 || y.abs() > PEN_RANGE.1 {
+            return Err(format!("the pen goes past the limit of {} columns or {} rows", PEN_RANGE.0, PEN_RANGE.1));
         }
         if let Some(&blocked) = self.rightmost.get(&y).filter(|&&blocked| blocked >= x) {
             return Err(format!("the particle dropped on {:?} is in the machine's way", (blocked, y)));

@@ -37,7 +37,7 @@ pub(super) fn fold(mut graph: Graph) -> Result<Graph, TooLarge> {
         });
         let next = successors.next().unwrap_or(0);
         nodes.push(Node { act: node.act, next, zero: successors.next().unwrap_or(next) });
-        if states.len() > MAX_INSTRUCTIONS / 4 {
+        if states.len() > MAX_INSTRUCTIONS {
             return Err(TooLarge);
         }
     }

@@ -6,6 +6,9 @@ use super::{MAX_INSTRUCTIONS, TooLarge};
 use crate::language::Module;
 use crate::language::syntax::{Deed, Expression, Form, Function, Operator, Statement};
 
+/// Most nodes are labels or act on signs, so they never become instructions.
+const NODES_PER_INSTRUCTION: usize = 8;
+
 type Lowered<T = ()> = Result<T, TooLarge>;
 
 /// The graph that calls the function number `main` with its input, and halts.
@@ -98,7 +101,11 @@ impl<'a> Call<'a> {
 
     fn check_size(&self) -> Lowered {
         let graph = &self.builder.graph;
-        if graph.nodes.len().max(graph.registers.len()) > 4 * MAX_INSTRUCTIONS { Err(TooLarge) } else { Ok(()) }
+        if graph.nodes.len().max(graph.registers.len()) > NODES_PER_INSTRUCTION * MAX_INSTRUCTIONS {
+            Err(TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     fn block(&mut self, mut statements: &[Statement]) -> Lowered {

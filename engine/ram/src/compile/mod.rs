@@ -24,8 +24,8 @@ use crate::language::Module;
 use crate::source::{ShapeError, Source};
 use crate::{Dismantle, MAX_CREW, Routine};
 
-/// The most instructions at any step of the compilation.
-const MAX_INSTRUCTIONS: usize = 1_000_000;
+/// The most instructions once the small registers are folded.
+const MAX_INSTRUCTIONS: usize = 250_000;
 
 /// A program has outgrown [`MAX_INSTRUCTIONS`].
 #[derive(Debug)]
