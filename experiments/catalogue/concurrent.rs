@@ -8,6 +8,7 @@ use std::time::Instant;
 use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Role, Stop, Trace};
 use amoebot_pictures::{Camera, Film, Gauge, Plan};
 use amoebot_tables::Outcome;
+use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::finish::{Shortfall, reached};
 use super::{Experiment, Finish, Keep, Model, Runner, Setup};
@@ -89,6 +90,11 @@ impl<P: Protocol + Send> Runner for Concurrent<P> {
         let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
         let finish = self.watch(setup, &mut camera);
         Ok((finish, camera.film(|particles| self.goal.gauges(particles))?))
+    }
+
+    fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
+        let goal = |particles: &_| matches!(self.goal.judge(particles), Ok(()) | Err((Outcome::Unformable, _)));
+        Ok(checker.starts(&*self.protocol, n, ports, goal, tell)?)
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {

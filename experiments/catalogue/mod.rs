@@ -17,6 +17,7 @@ use std::sync::Arc;
 
 use amoebot_model::{Settings, Start};
 use amoebot_pictures::{Film, Plan};
+use amoebot_verify::{Checker, Labellings, Survey};
 
 pub(crate) use self::built_in::DEFAULT_PROTOCOL;
 pub(crate) use self::finish::Finish;
@@ -151,6 +152,11 @@ pub(crate) trait Runner: Send + Sync {
 
     /// Steps one run in front of a camera.
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)>;
+
+    /// Follows every schedule from every hole-free start of `n` particles.
+    fn verify(&self, _: &Checker, _n: usize, _: Labellings, _progress: &mut dyn FnMut(&Survey)) -> Result<Survey> {
+        Err("verify needs a deterministic protocol of the paper's model, and this one is sequential".into())
+    }
 
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
     fn duration(&self, _n: usize) -> Option<u64> {

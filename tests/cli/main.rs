@@ -7,3 +7,4 @@ mod run;
 mod shapes;
 mod support;
 mod sweep;
+mod verify;
