@@ -70,7 +70,7 @@ impl<'a, P: Protocol> Graph<'a, P> {
     pub fn search(
         protocol: &'a P,
         world: &World<P>,
-        goal: &dyn Fn(&[Particle<P::State>]) -> bool,
+        goal: &impl Fn(&[Particle<P::State>]) -> bool,
         checker: &'a Checker,
     ) -> Check {
         let n = world.particles().len();
@@ -88,7 +88,7 @@ impl<'a, P: Protocol> Graph<'a, P> {
         Check { verdict, states: graph.len() as u64, transitions: graph.successors.len() as u64 }
     }
 
-    fn explore(&mut self, goal: &dyn Fn(&[Particle<P::State>]) -> bool) -> Verdict {
+    fn explore(&mut self, goal: &impl Fn(&[Particle<P::State>]) -> bool) -> Verdict {
         let mut row = Vec::new();
         let mut broken: Option<Violation> = None;
         while self.ends.len() < self.len() {
