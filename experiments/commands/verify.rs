@@ -130,19 +130,22 @@ impl Search {
                 "stages": violation.map(|violation| violation.script.stages.len()), "case": case,
             }))?;
         } else {
-            print(format_args!("{outcome}: {}, n = {n}, labellings {labellings}\n{}", program.title(), counts(&survey)))?;
+            print(format_args!(
+                "{outcome}: {}, n = {n}, labellings {labellings}\n{}",
+                program.title(),
+                counts(&survey)
+            ))?;
         }
-        let say = |line: String| if as_json { Ok(note(line)) } else { print(line) };
         if !survey.complete {
-            say(format!("the search stopped at its memory cap of {} MiB; --memory raises it", self.memory))?;
+            note(format_args!("the search stopped at its memory cap of {} MiB; --memory raises it", self.memory));
         }
         if let Some(violation) = violation {
-            say(format!("{}; the shortest example has {} stages", violation.kind, violation.script.stages.len()))?;
+            note(format_args!("{}; the shortest example has {} stages", violation.kind, violation.script.stages.len()));
         }
         if let Some(case) = saved? {
             let options = [("shape", shape), ("machine", machine), ("dismantle", dismantle), ("case", Some(&case))];
             let options = options.into_iter().filter_map(|(name, value)| Some(shell::option(name, value?)));
-            say(format!("{} run {}", shell::program(), options.collect::<Vec<_>>().join(" ")))?;
+            note(format_args!("{} run {}", shell::program(), options.collect::<Vec<_>>().join(" ")));
         }
         Ok(survey.verdict == Verdict::Holds)
     }

@@ -146,12 +146,16 @@ impl Urn {
             catalogue.program(Choice { protocol, shape, machine, dismantle: None }, here).map(Arc::new)
         };
         let on_both = |(shape, _)| MACHINES.iter().map(move |&(_, machine)| (Some(shape), Some(machine)));
-        let shapes = Shape::builtins().flat_map(on_both).map(|(shape, machine)| program(DEFAULT_PROTOCOL, shape, machine));
+        let shapes =
+            Shape::builtins().flat_map(on_both).map(|(shape, machine)| program(DEFAULT_PROTOCOL, shape, machine));
         Ok(Self {
             election: program("leader-election", None, None)?,
             lines: program("line-formation", None, None)?,
             shapes: shapes.collect::<Result<_>>()?,
-            origins: Layout::NAMES.iter().map(|(_, name)| Origin::load(name, here).map(Arc::new)).collect::<Result<_>>()?,
+            origins: Layout::NAMES
+                .iter()
+                .map(|(_, name)| Origin::load(name, here).map(Arc::new))
+                .collect::<Result<_>>()?,
             schedulers: SCHEDULERS.iter().map(|name| name.parse()).collect::<Result<_, _>>()?,
             seed,
             bar: super::progress_line(),
