@@ -66,8 +66,10 @@ impl Direction {
     /// The change of coordinates of one step.
     #[inline]
     pub const fn offset(self) -> (i32, i32) {
-        const OFFSETS: &[(i32, i32); 6] = &[(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
-        OFFSETS[self.index()]
+        // A byte for each direction, with direction 0 last.
+        const X: u64 = 0x01_00_ff_ff_00_01;
+        const Y: u64 = 0xff_ff_00_01_01_00;
+        (byte(X, self.0) as i8 as i32, byte(Y, self.0) as i8 as i32)
     }
 
     /// This direction after `turns` sixths of an anticlockwise turn.
@@ -80,12 +82,6 @@ impl Direction {
     #[inline]
     pub const fn opposite(self) -> Self {
         Self(self.0.opposite())
-    }
-
-    /// The directions whose bits are set in `mask`.
-    #[inline]
-    pub(crate) fn each(mask: u8) -> impl Iterator<Item = Self> {
-        Port::each(mask).map(Self)
     }
 }
 
@@ -102,16 +98,16 @@ impl Labelling {
     /// Port `p` points in direction `p`.
     pub const ALIGNED: Self = Self::new(0);
 
-    /// For each labelling, the direction of each port and the port of each direction.
-    const TABLE: &[([Direction; 6], [Port; 6]); 12] = &{
-        let mut table = [(Direction::ALL, Port::ALL); 12];
+    /// For each labelling, a byte for the direction of each port, and a byte for the port of each direction.
+    const TABLE: &[(u64, u64); 12] = &{
+        let mut table = [(0, 0); 12];
         let mut entry = 0;
         while entry < 12 * 6 {
-            let (number, port) = (entry / 6, Port::ALL[entry % 6]);
+            let (number, port) = (entry / 6, entry % 6);
             let Self { port0, clockwise } = Self::new(number);
-            let direction = port0.turned(if clockwise { -1 } else { 1 } * port.index() as i32);
-            table[number].0[port.index()] = direction;
-            table[number].1[direction.index()] = port;
+            let direction = port0.turned(if clockwise { -1 } else { 1 } * port as i32).index();
+            table[number].0 |= (direction as u64) << (8 * port);
+            table[number].1 |= (port as u64) << (8 * direction);
             entry += 1;
         }
         table
@@ -131,12 +127,18 @@ impl Labelling {
     /// Where `port` points.
     #[inline]
     pub const fn direction(self, port: Port) -> Direction {
-        Self::TABLE[self.index()].0[port.index()]
+        Direction(Port::from_index(byte(Self::TABLE[self.index()].0, port) as u32))
     }
 
     /// The port that points in `direction`.
     #[inline]
     pub const fn port(self, direction: Direction) -> Port {
-        Self::TABLE[self.index()].1[direction.index()]
+        Port::from_index(byte(Self::TABLE[self.index()].1, direction.0) as u32)
     }
+}
+
+/// One entry of a table of six bytes.
+#[inline(always)]
+const fn byte(table: u64, port: Port) -> u8 {
+    (table >> (8 * port.index())) as u8
 }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::mem::MaybeUninit;
+use std::num::NonZero;
 
 /// One of a particle's six ports, in its own numbering.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -28,7 +29,23 @@ impl Port {
     /// The port with this number, modulo 6.
     #[inline]
     pub const fn new(number: i32) -> Self {
-        Self::ALL[number.rem_euclid(6) as usize]
+        Self::from_index(number.rem_euclid(6) as u32)
+    }
+
+    /// The port with this number, which must be below 6.
+    ///
+    /// A lone particle's steps form one chain of dependent operations, so this and the other conversions of ports
+    /// and directions are arithmetic: a look-up in memory takes several times as long.
+    #[inline(always)]
+    pub(crate) const fn from_index(index: u32) -> Self {
+        Self(match index {
+            0 => Number::P0,
+            1 => Number::P1,
+            2 => Number::P2,
+            3 => Number::P3,
+            4 => Number::P4,
+            _ => Number::P5,
+        })
     }
 
     /// Its number, 0 to 5.
@@ -40,12 +57,8 @@ impl Port {
     /// The port whose number is `turns` higher, modulo 6.
     #[inline]
     pub const fn turned(self, turns: i32) -> Self {
-        // Most turns are constants, and then this is one look-up and no division.
-        const TWICE: &[Port; 12] = &{
-            let [a, b, c, d, e, f] = Port::ALL;
-            [a, b, c, d, e, f, a, b, c, d, e, f]
-        };
-        TWICE[self.index() + turns.rem_euclid(6) as usize]
+        let sum = self.0 as u32 + turns.rem_euclid(6) as u32;
+        Self::from_index(if sum < 6 { sum } else { sum - 6 })
     }
 
     /// The port on the other side.
@@ -56,11 +69,11 @@ impl Port {
 
     /// The ports whose bits are set in `mask`, lowest first.
     #[inline]
-    pub(crate) fn each(mut mask: u8) -> impl Iterator<Item = Self> {
+    pub(crate) fn each(mut mask: u32) -> impl Iterator<Item = Self> {
         std::iter::from_fn(move || {
-            let port = *Self::ALL.get(mask.trailing_zeros() as usize)?;
+            let lowest = NonZero::new(mask)?.trailing_zeros();
             mask &= mask - 1;
-            Some(port)
+            Some(Self::from_index(lowest))
         })
     }
 }
@@ -85,38 +98,56 @@ pub enum Seen {
 }
 
 /// The six nodes around a particle's head, by port.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct View {
-    /// Bit `p` is set if port `p` has another particle's head.
-    pub(crate) heads: u8,
-    /// Bit `p` is set if port `p` has a tail, the particle's own included.
-    pub(crate) tails: u8,
-    pub(crate) own_tail: Option<Port>,
+///
+/// Inside, it is three masks by port, a byte each: other heads, all tails, and the particle's own tail.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct View(u32);
+
+impl Seen {
+    /// Its bits in a view, at port 0.
+    const fn bits(self) -> u32 {
+        match self {
+            Self::Empty => 0,
+            Self::Head => 0x00_00_01,
+            Self::Tail => 0x00_01_00,
+            Self::OwnTail => 0x01_01_00,
+        }
+    }
 }
 
 impl View {
     /// The view with `seen[p]` at port `p`, for trying out a transition function.
     pub fn new(seen: [Seen; 6]) -> Self {
-        let mut view = Self { heads: 0, tails: 0, own_tail: None };
-        for port in Port::ALL {
-            let seen = seen[port.index()];
-            view.heads |= u8::from(seen == Seen::Head) << port.index();
-            view.tails |= u8::from(matches!(seen, Seen::Tail | Seen::OwnTail)) << port.index();
-            if seen == Seen::OwnTail {
-                view.own_tail = Some(port);
-            }
-        }
-        view
+        Port::ALL.into_iter().fold(Self(0), |view, port| view.changed(port, Seen::Empty, seen[port.index()]))
+    }
+
+    /// The view with heads and tails at the ports whose bits are set. None of the tails is the particle's own.
+    #[inline]
+    pub(crate) fn of_masks(heads: u8, tails: u8) -> Self {
+        Self(u32::from(heads) | u32::from(tails) << 8)
+    }
+
+    /// The view after what lies at `port` has changed `from` one thing `to` another.
+    #[inline]
+    pub(crate) fn changed(self, port: Port, from: Seen, to: Seen) -> Self {
+        Self(self.0 ^ (from.bits() ^ to.bits()) << port.index())
+    }
+
+    /// A bit for each port with another particle's head.
+    #[inline]
+    pub(crate) fn heads(self) -> u32 {
+        self.0 & 0xff
     }
 
     /// What lies at `port`.
     #[inline]
     pub fn at(self, port: Port) -> Seen {
-        if self.heads >> port.index() & 1 == 1 {
+        let bits = self.0 >> port.index();
+        if bits & Seen::Head.bits() != 0 {
             Seen::Head
-        } else if self.is_empty(port) {
+        } else if bits & Seen::Tail.bits() == 0 {
             Seen::Empty
-        } else if self.own_tail == Some(port) {
+        } else if bits & Seen::OwnTail.bits() == Seen::OwnTail.bits() {
             Seen::OwnTail
         } else {
             Seen::Tail
@@ -126,27 +157,33 @@ impl View {
     /// Whether nobody is at `port`.
     #[inline]
     pub fn is_empty(self, port: Port) -> bool {
-        (self.heads | self.tails) >> port.index() & 1 == 0
+        self.0 >> port.index() & (Seen::Head.bits() | Seen::Tail.bits()) == 0
     }
 
     /// The port of the particle's own tail, if it is expanded.
     #[inline]
     pub fn own_tail(self) -> Option<Port> {
-        self.own_tail
+        Port::each(self.0 >> 16).next()
     }
 
     /// Whether the particle holds two nodes.
     #[inline]
     pub fn is_expanded(self) -> bool {
-        self.own_tail.is_some()
+        self.0 >> 16 != 0
+    }
+}
+
+impl fmt::Debug for View {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Port::ALL.map(|port| self.at(port)).fmt(f)
     }
 }
 
 /// At most one message per port.
 #[derive(Clone, Copy)]
 pub struct Mail<M: Copy> {
-    /// Bit `p` is set exactly if `slots[p]` is initialised. So making, testing and emptying mail touch one byte.
-    ports: u8,
+    /// If bit `p` is set, `slots[p]` is initialised. So making, testing and emptying mail touch one word.
+    ports: u32,
     slots: [MaybeUninit<M>; 6],
 }
 
@@ -164,8 +201,20 @@ impl<M: Copy> Mail<M> {
     /// Every message with its port, lowest port first.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = (Port, M)> {
+        self.letters().map(|(port, message)| (port, *message))
+    }
+
+    /// The same, without copying.
+    #[inline]
+    pub(crate) fn letters(&self) -> impl Iterator<Item = (Port, &M)> {
         // SAFETY: as in `get`.
-        Port::each(self.ports).map(|port| (port, unsafe { self.slots[port.index()].assume_init() }))
+        Port::each(self.ports).map(|port| (port, unsafe { self.slots[port.index()].assume_init_ref() }))
+    }
+
+    /// Cheaper than assigning [`EMPTY`](Self::EMPTY), which copies all the slots.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.ports = 0;
     }
 
     /// Whether there is no message at all.
@@ -244,6 +293,12 @@ impl<M: Copy> Actions<M> {
     #[inline]
     pub fn contract(&mut self) {
         self.motion = Motion::Contract;
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.sent.clear();
+        self.motion = Motion::Stay;
     }
 
     /// Whether nothing is sent and no move attempted.

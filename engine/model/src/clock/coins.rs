@@ -26,56 +26,60 @@ impl<'a> Coins<'a> {
         Self { coins: n / order, awake: Vec::new(), orbits, rounds: Rounds::new(n, mean_wait, true), mean_wait, random }
     }
 
-    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
-        if let Some((orbits, awake)) = &mut self.orbits {
-            list.retain_mut(|particle| {
-                let is_news = !orbits.members(*particle as usize).any(|member| awake[member]);
-                awake[*particle as usize] = true;
-                *particle = orbits.first(*particle as usize) as u32;
-                is_news
-            });
-        }
-        self.toss(list, time);
-        if let Some((orbits, awake)) = &mut self.orbits {
-            for coin in 0..list.len() {
-                let members = orbits.members(list[coin] as usize);
-                let mut woken =
-                    members.filter(|&member| std::mem::take(&mut awake[member])).map(|member| member as u32);
-                list[coin] = woken.next().expect("a coin is tossed only for an orbit that is awake");
-                woken.for_each(|member| list.push(member));
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
+        for mut coin in list.drain(..) {
+            if let Some((orbits, awake)) = &mut self.orbits {
+                let is_news = !orbits.members(coin as usize).any(|member| awake[member]);
+                awake[coin as usize] = true;
+                if !is_news {
+                    continue;
+                }
+                coin = orbits.first(coin as usize) as u32;
             }
+            self.rounds.wake(coin, &mut self.random);
+            self.awake.push(coin);
         }
+        if self.awake.is_empty() {
+            return true;
+        }
+        // The tosses of all these coins, stage after stage, are one sequence, and its failures are jumped over.
+        let (failures, awake) = (self.failures(), self.awake.len() as u64);
+        if !self.wait(failures / awake + 1, awake as usize, time) {
+            return false;
+        }
+        // From the back, so that a removal moves only a coin that has been tossed.
+        let mut next = Some(awake - 1 - failures % awake);
+        while let Some(place) = next {
+            let coin = self.awake.swap_remove(place as usize);
+            self.rounds.activate(coin);
+            match &mut self.orbits {
+                Some((orbits, awake)) => {
+                    let woken = orbits.members(coin as usize).filter(|&member| std::mem::take(&mut awake[member]));
+                    list.extend(woken.map(|member| member as u32));
+                }
+                None => list.push(coin),
+            }
+            next = place.checked_sub(self.failures() + 1);
+        }
+        self.awake.is_empty()
     }
 
-    /// Reads the tosses of all coins that are awake, stage after stage, as one sequence, and jumps over its failures.
-    #[inline]
-    fn toss(&mut self, list: &mut Vec<u32>, time: &mut Time) {
-        for &coin in list.iter() {
-            self.rounds.wake(coin, &mut self.random);
-        }
-        let awake = self.awake.len() + list.len();
-        if awake == 0 {
-            return;
-        }
-        let failures = self.failures();
-        let (stages, skipped) =
-            if awake == 1 { (failures + 1, 0) } else { (failures / awake as u64 + 1, failures % awake as u64) };
+    pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
+        let coin = self.orbits.as_ref().map_or(particle, |(orbits, _)| orbits.first(particle as usize) as u32);
+        self.rounds.wake(coin, &mut self.random);
+        let stages = self.failures() + 1;
+        let in_time = self.wait(stages, 1, time);
+        self.rounds.activate(coin);
+        in_time
+    }
+
+    /// Lets `stages` pass while so many coins are `awake`. Says whether they all came before the limit.
+    #[inline(always)]
+    fn wait(&mut self, stages: u64, awake: usize, time: &mut Time) -> bool {
         let allowed = stages.min(time.left());
         let begun = self.rounds.pass(allowed as i64 as f64, awake, self.coins - awake, &mut self.random);
-        time.pass(allowed, begun.is_some(), u64::from(begun != Some(1.0)));
-        if allowed < stages {
-            return list.clear();
-        }
-        if awake > 1 || list.is_empty() {
-            self.awake.append(list);
-            // From the back, so that a removal moves only a coin that has been tossed.
-            let mut next = Some(awake as u64 - 1 - skipped);
-            while let Some(coin) = next {
-                list.push(self.awake.swap_remove(coin as usize));
-                next = coin.checked_sub(self.failures() + 1);
-            }
-        }
-        list.iter().for_each(|&coin| self.rounds.activate(coin));
+        time.pass(allowed, begun.is_some(), begun == Some(1.0));
+        allowed == stages
     }
 
     #[inline]

@@ -25,20 +25,6 @@ impl Laggard {
         Self { delay: delay.into(), due: vec![0; n], queue: VecDeque::new(), held: 0, round: 0, owed: 0, over: true }
     }
 
-    #[inline]
-    pub(crate) fn holds_nobody(&self) -> bool {
-        self.held == 0
-    }
-
-    /// Lets the delay of the only particle that is awake pass. Nothing can change meanwhile, so nobody need know
-    /// whether it has work. Says whether its stage is within the limit.
-    #[inline]
-    pub(crate) fn skip(delay: u32, time: &mut Time) -> bool {
-        let (delay, left) = (u64::from(delay), time.left());
-        time.pass(left.min(delay + 1), true, delay);
-        delay < left
-    }
-
     /// Takes note of whether a particle that is subject to the delay has work in the stage after `time`.
     pub(crate) fn note(&mut self, particle: u32, has_work: bool, time: &Time) {
         let is_held = self.due[particle as usize] != 0;
@@ -53,10 +39,10 @@ impl Laggard {
     }
 
     /// The particles in `list` act at once.
-    pub(crate) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
         let mut stages = 1;
         loop {
-            time.pass(stages, self.over, 0);
+            time.pass(stages, self.over, true);
             while let Some(&(due, particle)) = self.queue.front() {
                 if self.due[particle as usize] == due {
                     if due > time.now.stages {
@@ -75,7 +61,7 @@ impl Laggard {
                 Some(&(due, _)) if list.is_empty() && time.left() > 0 => {
                     stages = if self.over { 1 } else { time.left().min(due - time.now.stages) };
                 }
-                _ => return,
+                _ => return self.held == 0,
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::ledger::Moment;
 use crate::random::{Purpose, Random};
 use crate::start::Orbits;
 use coins::Coins;
-pub(crate) use laggard::Laggard;
+use laggard::Laggard;
 use turns::Turns;
 use uniform::{Uniform, Urn};
 
@@ -44,12 +44,20 @@ impl Time {
         self.limit - self.now.stages
     }
 
-    /// Goes on by `stages`, of which the one `lag` before the last may begin a round.
+    /// Goes on by a whole round of `stages`, or up to the limit. Says whether they all fitted.
     #[inline]
-    fn pass(&mut self, stages: u64, new_round: bool, lag: u64) {
+    fn pass_round(&mut self, stages: u64) -> bool {
+        let fits = stages == 1 || stages <= self.left();
+        self.pass(if fits { stages } else { self.left() }, true, stages == 1);
+        fits
+    }
+
+    /// Goes on by `stages`. A `new_round` may begin in them, and perhaps only `in_the_last`.
+    #[inline]
+    fn pass(&mut self, stages: u64, new_round: bool, in_the_last: bool) {
         self.now.stages += stages;
         self.now.rounds += u64::from(new_round);
-        self.begins_round = new_round && lag == 0;
+        self.begins_round = new_round & in_the_last;
     }
 }
 
@@ -82,16 +90,30 @@ impl<'a> Clock<'a> {
     /// Takes the newly woken particles from `list`, and moves `time` to the next stage in which any that are awake
     /// are active. It leaves those in `list`, which is empty if nobody is awake or the limit came first.
     ///
-    /// At least one stage must be left.
-    #[inline(always)]
-    pub(crate) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
+    /// Says whether nobody else is awake. At least one stage must be left.
+    #[inline]
+    pub(crate) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
         match self {
-            Self::Synchronous => time.pass(1, true, 0),
+            Self::Synchronous => time.pass_round(1),
             Self::Turns(turns) => turns.next(list, time),
             Self::Urn(urn) => urn.next(list, time),
             Self::Uniform(uniform) => uniform.next(list, time),
             Self::Coins(coins) => coins.next(list, time),
             Self::Laggard(laggard) => laggard.next(list, time),
+        }
+    }
+
+    /// A quicker [`next`](Self::next) for the only particle that is awake. Says whether it came before the limit.
+    #[inline(always)]
+    pub(crate) fn alone(&mut self, particle: u32, time: &mut Time, delay: impl FnOnce() -> u32) -> bool {
+        match self {
+            Self::Synchronous => time.pass_round(1),
+            Self::Turns(turns) => turns.alone(particle, time),
+            Self::Urn(urn) => urn.draw(1 << particle, time).is_some(),
+            Self::Uniform(uniform) => uniform.alone(particle, time),
+            Self::Coins(coins) => coins.alone(particle, time),
+            // Nothing can change while it is held back, so nobody need know whether it has work.
+            Self::Laggard(_) => time.pass_round(u64::from(delay()) + 1),
         }
     }
 }

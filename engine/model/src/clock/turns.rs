@@ -40,36 +40,47 @@ impl Turns {
         }
     }
 
-    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
-        let slot = match list[..] {
-            [alone] if self.due.is_empty() && self.late.is_empty() => self.slot(alone).unwrap_or_else(|| {
-                self.begin_round(time);
-                self.slot(alone).expect("every slot of a new round is to come")
-            }),
-            _ => {
-                list.drain(..).for_each(|particle| self.book(particle));
-                if self.due.is_empty() {
-                    if self.late.is_empty() {
-                        return;
-                    }
-                    self.begin_round(time);
-                    std::mem::swap(list, &mut self.late);
-                    list.drain(..).for_each(|particle| self.book(particle));
-                }
-                let slot = self.due.pop_least();
-                list.push(self.shuffle.as_ref().map_or(slot as u32, |shuffle| shuffle.holders[slot]));
-                slot
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
+        list.drain(..).for_each(|particle| self.book(particle));
+        if self.due.is_empty() {
+            if self.late.is_empty() {
+                return true;
             }
-        };
-        self.past = slot + 1;
-        time.now.stages = (time.now.rounds - 1) * self.n as u64 + self.past as u64;
-        time.begins_round = slot == 0;
-        if time.now.stages > time.limit {
-            (time.now.stages, time.now.rounds) = (time.limit, time.limit.div_ceil(self.n as u64));
-            list.clear();
-        } else if let Some(shuffle) = &mut self.shuffle {
-            shuffle.retire(list[0]);
+            self.begin_round(time);
+            std::mem::swap(list, &mut self.late);
+            list.drain(..).for_each(|particle| self.book(particle));
         }
+        let slot = self.due.pop_least();
+        let particle = self.shuffle.as_ref().map_or(slot as u32, |shuffle| shuffle.holders[slot]);
+        if self.go_to(slot, particle, time) {
+            list.push(particle);
+        }
+        self.due.is_empty() && self.late.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
+        loop {
+            match self.slot(particle) {
+                Some(slot) => return self.go_to(slot, particle, time),
+                None => self.begin_round(time),
+            }
+        }
+    }
+
+    /// Says whether `slot` comes before the limit.
+    #[inline]
+    fn go_to(&mut self, slot: usize, particle: u32, time: &mut Time) -> bool {
+        if let Some(shuffle) = &mut self.shuffle {
+            shuffle.retire(particle);
+        }
+        self.past = slot + 1;
+        let stage = (time.now.rounds - 1) * self.n as u64 + self.past as u64;
+        (time.now.stages, time.begins_round) = (stage, slot == 0);
+        if stage > time.limit {
+            (time.now.stages, time.now.rounds) = (time.limit, time.limit.div_ceil(self.n as u64));
+        }
+        stage <= time.limit
     }
 
     #[inline]

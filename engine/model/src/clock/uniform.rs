@@ -22,20 +22,31 @@ impl Urn {
         Self { n, awake: 0, owed: 0, random }
     }
 
-    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
-        let awake = list.drain(..).fold(self.awake, |awake, particle| awake | 1 << particle);
-        let (mut owed, mut present) = (self.owed, *time);
-        while awake != 0 && present.left() > 0 {
-            let particle = self.random.below(self.n) as u32;
-            present.pass(1, owed == 0, 0);
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
+        list.drain(..).for_each(|particle| self.awake |= 1 << particle);
+        if let Some(particle) = (self.awake != 0).then(|| self.draw(self.awake, time)).flatten() {
+            self.awake ^= 1 << particle;
+            list.push(particle);
+        }
+        self.awake == 0
+    }
+
+    /// Draws until one of `awake` comes up, or the limit.
+    pub(super) fn draw(&mut self, awake: u32, time: &mut Time) -> Option<u32> {
+        let (mut owed, mut present, mut random) = (self.owed, *time, self.random.clone());
+        let drawn = loop {
+            if present.left() == 0 {
+                break None;
+            }
+            let particle = random.below(self.n) as u32;
+            present.pass(1, owed == 0, true);
             owed = std::hint::select_unpredictable(owed == 0, (1 << self.n) - 1, owed) & !(1 << particle);
             if awake >> particle & 1 == 1 {
-                self.awake = awake ^ 1 << particle;
-                list.push(particle);
-                break;
+                break Some(particle);
             }
-        }
-        (self.owed, *time) = (owed, present);
+        };
+        (self.owed, *time, self.random) = (owed, present, random);
+        drawn
     }
 }
 
@@ -67,36 +78,45 @@ impl Uniform {
         Self { n, awake: Vec::new(), rounds: Rounds::new(n, 1.0, false), rates, random }
     }
 
-    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) {
-        for &particle in list.iter() {
+    pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
+        for particle in list.drain(..) {
             self.rounds.wake(particle, &mut self.random);
+            self.awake.push(particle);
         }
-        let awake = self.awake.len() + list.len();
-        if awake == 0 {
-            return;
+        if !self.awake.is_empty() && self.wait(self.awake.len(), time) {
+            let particle = self.awake.swap_remove(self.random.below(self.awake.len()));
+            self.rounds.activate(particle);
+            list.push(particle);
         }
+        self.awake.is_empty()
+    }
+
+    pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
+        self.rounds.wake(particle, &mut self.random);
+        let in_time = self.wait(1, time);
+        self.rounds.activate(particle);
+        in_time
+    }
+
+    /// Waits for a tick of one of so many clocks. Says whether it came before the limit.
+    #[inline(always)]
+    fn wait(&mut self, awake: usize, time: &mut Time) -> bool {
         let rate = &mut self.rates[awake % 64];
         if rate.awake != awake {
             let stages = -1.0 / libm::log1p(-(awake as f64) / self.n as f64);
             *rate = Rate { awake, time: 1.0 / awake as f64, stages };
         }
         let draw = self.random.exponential();
-        let (stages, mut wait) = ((draw * rate.stages) as i64 as u64 + 1, draw * rate.time);
-        let allowed = stages.min(time.left());
-        if allowed < stages {
-            wait *= allowed as f64 / stages as f64;
+        let (mut stages, mut wait) = ((draw * rate.stages) as u64 + 1, draw * rate.time);
+        let in_time = stages <= time.left();
+        if !in_time {
+            (wait, stages) = (wait * time.left() as f64 / stages as f64, time.left());
         }
-        let begun = self.rounds.pass(wait, awake, self.n - awake, &mut self.random);
-        // The last stage begins the round if no other is due in the time since the old one ended.
-        let lag = begun.map_or(0, |since| ((allowed - 1) as i64 as f64 * since / wait) as i64 as u64);
-        time.pass(allowed, begun.is_some(), lag);
-        if allowed < stages {
-            return list.clear();
+        match self.rounds.pass(wait, awake, self.n - awake, &mut self.random) {
+            // The last stage is the round's first if none of the idle ones falls in the time since it began.
+            Some(since) => time.pass(stages, true, (stages - 1) as f64 * since < wait),
+            None => time.pass(stages, false, false),
         }
-        if awake > 1 || list.is_empty() {
-            self.awake.append(list);
-            list.push(self.awake.swap_remove(self.random.below(awake)));
-        }
-        self.rounds.activate(list[0]);
+        in_time
     }
 }

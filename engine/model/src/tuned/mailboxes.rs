@@ -32,29 +32,31 @@ impl<M: Copy> Mailboxes<M> {
 
     /// Puts `message` on a port of `particle`, and returns the one that it replaces.
     #[inline(always)]
-    pub(super) fn put(&mut self, particle: usize, port: Port, message: M) -> Option<M> {
+    pub(super) fn put(&mut self, particle: usize, port: Port, message: &M) -> Option<M> {
         let first = &mut self.firsts[particle];
         let mut next = *first;
         while let Some(letter) = self.letters.get_mut(next as usize) {
             if letter.port == port {
-                return Some(std::mem::replace(&mut letter.message, message));
+                return Some(std::mem::replace(&mut letter.message, *message));
             }
             next = letter.next;
         }
-        let letter = Letter { message, port, next: *first };
-        if let Some(free) = self.letters.get_mut(self.free as usize) {
-            *first = self.free;
-            self.free = std::mem::replace(free, letter).next;
-        } else {
-            *first = self.letters.len() as u32;
-            self.letters.push(letter);
+        if self.free as usize >= self.letters.len() {
+            std::hint::cold_path();
+            self.free = self.letters.len() as u32;
+            self.letters.push(Letter { message: *message, port, next: NONE });
         }
+        // Field by field: a letter put together first and then copied would stall on the loads that follow the stores.
+        let letter = &mut self.letters[self.free as usize];
+        (letter.message, letter.port) = (*message, port);
+        (*first, letter.next, self.free) = (self.free, *first, letter.next);
         None
     }
 
-    /// Moves the mail of `particle` into `mail`.
+    /// Moves the mail of `particle` into `mail`, in place of what is there.
     #[inline(always)]
     pub(super) fn take(&mut self, particle: usize, mail: &mut Mail<M>) {
+        mail.clear();
         let mut next = std::mem::replace(&mut self.firsts[particle], NONE);
         while let Some(letter) = self.letters.get_mut(next as usize) {
             mail.put(letter.port, letter.message);

@@ -4,11 +4,11 @@ mod mailboxes;
 mod stage;
 mod swarm;
 
-use crate::clock::{Clock, Laggard, Time};
+use crate::clock::{Clock, Time};
 use crate::start::Orbits;
-use crate::{Ending, Observer, Particle, Port, Protocol, Scheduler, Settings, Stop};
-use stage::Crowd;
-use swarm::Swarm;
+use crate::{Ending, Observer, Particle, Port, Protocol, Settings, Stop};
+use stage::Stage;
+use swarm::{Desk, Swarm};
 
 /// So many steps are computed between two looks at the deadline and the interrupt.
 const STEPS_PER_POLL: u64 = 1 << 14;
@@ -33,7 +33,7 @@ impl<'a, P: Protocol> Tuned<'a, P> {
 
     /// Gives `particle` mail before the run begins.
     pub(crate) fn post(&mut self, particle: usize, port: Port, message: P::Message) {
-        self.swarm.put(particle, port, message);
+        self.swarm.put(particle, port, &message);
     }
 
     pub(crate) fn run<O: Observer<P> + ?Sized>(mut self, observer: &mut O) -> Ending<P::State> {
@@ -45,8 +45,8 @@ impl<'a, P: Protocol> Tuned<'a, P> {
         let (settings, n, watched) = (self.settings, self.swarm.awake.len(), observer.watches());
         let mut clock = Clock::new(settings.scheduler, settings.seed, n, self.orbits);
         let mut time = Time::until(settings.max_stages.unwrap_or(u64::MAX));
-        let mut crowd = Crowd::new(self.orbits);
-        let mut next_poll = 0;
+        let (mut stage, mut desk) = (Stage::new(self.orbits), Desk::EMPTY);
+        let (mut next_poll, mut nobody_waits) = (0, true);
         while time.now.stages < time.limit {
             if self.steps >= next_poll {
                 next_poll = self.steps + STEPS_PER_POLL;
@@ -54,30 +54,43 @@ impl<'a, P: Protocol> Tuned<'a, P> {
                     return stop;
                 }
             }
-            match &mut clock {
-                Clock::Laggard(laggard) => self.hold_back(laggard, settings.scheduler, &mut time),
-                clock => clock.next(&mut self.swarm.woken, &mut time),
-            }
-            let swarm = &mut self.swarm;
-            self.steps += swarm.woken.len() as u64;
-            let worked = match swarm.woken[..] {
-                [] => break,
-                [particle] => {
-                    swarm.woken.clear();
-                    swarm.solo(particle as usize, &time, watched.then_some(&mut crowd.records))
+            let soloist = match self.swarm.woken[..] {
+                [alone] if nobody_waits => {
+                    if !clock.alone(alone, &mut time, || self.delay(alone)) {
+                        break;
+                    }
+                    Some(alone)
                 }
-                _ => swarm.crowd(&mut crowd, &time, watched),
+                _ => {
+                    nobody_waits = self.schedule(&mut clock, &mut time);
+                    match self.swarm.woken[..] {
+                        [] => break,
+                        [only] => Some(only),
+                        _ => None,
+                    }
+                }
+            };
+            let swarm = &mut self.swarm;
+            let worked = if let Some(particle) = soloist {
+                self.steps += 1;
+                swarm.woken.clear();
+                stage.solo(swarm, particle as usize, &mut desk, &time, watched)
+            } else {
+                self.steps += swarm.woken.len() as u64;
+                stage.crowd(swarm, &mut desk, &time, watched)
             };
             if !worked {
                 continue;
             }
             swarm.ledger.now = time.now;
             let asked = watched && {
-                swarm.activations(&mut crowd.records).for_each(|done| observer.activation(time.now.stages, &done));
+                stage.activations(swarm).for_each(|done| observer.activation(time.now.stages, &done));
                 observer.stage_ended(&swarm.ledger).is_break()
             };
-            if let Some(stop) = swarm.fault.map(Stop::Failed).or(asked.then_some(Stop::Observer)) {
-                return stop;
+            if let Some(fault) = swarm.fault {
+                return Stop::Failed(fault);
+            } else if asked {
+                return Stop::Observer;
             }
         }
         if time.now.stages == time.limit && (0..n).any(|particle| self.swarm.has_work(particle)) {
@@ -87,37 +100,30 @@ impl<'a, P: Protocol> Tuned<'a, P> {
         Stop::Silent
     }
 
-    /// The one scheduler that looks at the particles: it must know who has work.
-    #[inline(always)]
-    fn hold_back(&mut self, laggard: &mut Laggard, scheduler: Scheduler, time: &mut Time) {
-        let swarm = &mut self.swarm;
-        match swarm.woken[..] {
-            [alone] if laggard.holds_nobody() => {
-                let delay = scheduler.delay(swarm.protocol.role(&swarm.columns.states[alone as usize]));
-                if !Laggard::skip(delay, time) {
-                    swarm.woken.clear();
-                }
-            }
-            _ => self.hold_back_several(laggard, scheduler, time),
-        }
+    /// For how many stages the scheduler holds `particle` back if it has work.
+    #[inline]
+    fn delay(&self, particle: u32) -> u32 {
+        self.settings.scheduler.delay(self.swarm.protocol.role(&self.swarm.columns.states[particle as usize]))
     }
 
-    #[inline(never)]
-    fn hold_back_several(&mut self, laggard: &mut Laggard, scheduler: Scheduler, time: &mut Time) {
-        let swarm = &mut self.swarm;
-        let mut woken = std::mem::take(&mut swarm.woken);
-        woken.retain(|&particle| {
-            let index = particle as usize;
-            let acts = scheduler.delay(swarm.protocol.role(&swarm.columns.states[index])) == 0;
-            if !acts {
-                // It goes back to sleep, so that any change that could take its work away brings it here again.
-                swarm.awake[index] = false;
-                laggard.note(particle, swarm.has_work(index), time);
-                self.steps += 1;
-            }
-            acts
-        });
-        laggard.next(&mut woken, time);
-        swarm.woken = woken;
+    /// Leaves the active particles of the next stage in `woken`. Says whether they are all that are awake.
+    #[inline]
+    fn schedule(&mut self, clock: &mut Clock, time: &mut Time) -> bool {
+        if let Clock::Laggard(laggard) = clock {
+            // This scheduler alone looks at the particles: it must know who has work.
+            let mut woken = std::mem::take(&mut self.swarm.woken);
+            woken.retain(|&particle| {
+                let acts = self.delay(particle) == 0;
+                if !acts {
+                    // It goes back to sleep, so that any change that could take its work away brings it here again.
+                    self.swarm.awake[particle as usize] = false;
+                    laggard.note(particle, self.swarm.has_work(particle as usize), time);
+                    self.steps += 1;
+                }
+                acts
+            });
+            self.swarm.woken = woken;
+        }
+        clock.next(&mut self.swarm.woken, time)
     }
 }

@@ -1,152 +1,148 @@
 //! One stage of the tuned stepper.
 
-use super::swarm::{Post, Swarm};
+use super::swarm::{Desk, Swarm};
 use crate::clock::Time;
 use crate::grid::{Cell, HEAD};
 use crate::start::Orbits;
-use crate::{Actions, Activation, Motion, Port, Protocol};
+use crate::{Actions, Activation, Direction, Motion, Port, Protocol, Start};
 
 /// An activation that was not idle, kept for an observer until the stage is over.
-pub(super) struct Record<M: Copy> {
+struct Record<M: Copy> {
     particle: usize,
     was_expanded: bool,
     actions: Actions<M>,
 }
 
-/// A move that waits until every active particle has looked.
-struct Move {
-    particle: u32,
+/// A message on its way to a node that held a head when the stage began.
+struct Post<M> {
+    to: Cell,
+    back: Direction,
+    /// The sender's phase.
     phase: u16,
-    /// The port of an expansion, or none for a contraction.
-    port: Option<Port>,
-    target: Cell,
+    message: M,
 }
 
-/// What a stage with several active particles has to put off. The buffers are kept from stage to stage.
-pub(super) struct Crowd<'a, M: Copy> {
+/// A move that waits until every active particle has looked. Of two contenders the lesser wins: it goes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move(u64);
+
+impl Move {
+    const BITS: u32 = Start::MAX_PARTICLES.ilog2() + 1;
+
+    /// By port, then by orbit, then by index. A contraction has port 6.
+    #[inline]
+    fn new(particle: usize, port: Option<Port>, orbits: &Orbits) -> Self {
+        let port = port.map_or(6, Port::index) as u64;
+        Self((port << Self::BITS | orbits.first(particle) as u64) << Self::BITS | particle as u64)
+    }
+
+    #[inline]
+    fn parts(self) -> (usize, Motion) {
+        let port = Port::ALL.get((self.0 >> (2 * Self::BITS)) as usize);
+        ((self.0 % (1 << Self::BITS)) as usize, port.map_or(Motion::Contract, |&port| Motion::Expand(port)))
+    }
+}
+
+/// What a stage has to put off. The buffers are kept from stage to stage.
+pub(super) struct Stage<'a, M: Copy> {
     orbits: &'a Orbits,
     active: Vec<u32>,
     moves: Vec<Move>,
     post: Vec<Post<M>>,
-    pub(super) records: Vec<Record<M>>,
+    records: Vec<Record<M>>,
 }
 
-impl<'a, M: Copy> Crowd<'a, M> {
+impl<'a, M: Copy> Stage<'a, M> {
     pub(super) fn new(orbits: &'a Orbits) -> Self {
         Self { orbits, active: Vec::new(), moves: Vec::new(), post: Vec::new(), records: Vec::new() }
     }
-}
 
-impl<P: Protocol> Swarm<'_, P> {
     /// A stage in which only `particle` can do anything, so that all it does takes effect at once.
     /// Says whether it was not idle.
     #[inline(always)]
-    pub(super) fn solo(&mut self, particle: usize, time: &Time, records: Option<&mut Vec<Record<P::Message>>>) -> bool {
-        let (view, mut actions) = (self.view(particle), Actions::NONE);
-        let Some(phase) = self.compute(particle, view, &mut actions) else { return false };
-        self.ledger.reach(phase, || time.before());
-        for sent in actions.sent.iter() {
-            if let Some(post) = self.send(particle, view, phase, sent) {
-                self.deliver(post);
+    pub(super) fn solo<P: Protocol<Message = M>>(
+        &mut self,
+        swarm: &mut Swarm<P>,
+        particle: usize,
+        desk: &mut Desk<M>,
+        time: &Time,
+        watched: bool,
+    ) -> bool {
+        let view = swarm.views[particle];
+        let Some(phase) = swarm.compute(particle, view, desk) else { return false };
+        swarm.ledger.reach(phase, || time.before());
+        for sent in desk.actions.sent.letters() {
+            if let Some(address) = swarm.send(particle, view, phase, sent) {
+                swarm.deliver(address, phase, sent.1);
             }
         }
-        match self.allow(particle, view, actions.motion) {
-            Motion::Stay => {}
-            Motion::Expand(port) => {
-                let (target, back) = self.target(particle, port);
-                self.grid.toggle(target, HEAD);
-                self.claim(particle, target, back);
-                self.expand(particle, target, back);
-                self.ledger.count_moves(phase, 1);
-            }
-            Motion::Contract => {
-                self.contract(particle);
-                self.ledger.count_moves(phase, 1);
-            }
-        }
-        if let Some(records) = records {
-            records.push(Record { particle, was_expanded: view.is_expanded(), actions });
+        swarm.attempt(particle, view, desk.actions.motion, phase);
+        if watched {
+            self.records.push(Record { particle, was_expanded: view.is_expanded(), actions: desk.actions });
         }
         true
     }
 
-    /// A stage in which all of `woken` are active. Says whether any was not idle.
+    /// A stage in which all that have woken are active. Says whether any was not idle.
     #[inline(never)]
-    pub(super) fn crowd(&mut self, crowd: &mut Crowd<P::Message>, time: &Time, watched: bool) -> bool {
-        std::mem::swap(&mut crowd.active, &mut self.woken);
+    pub(super) fn crowd<P: Protocol<Message = M>>(
+        &mut self,
+        swarm: &mut Swarm<P>,
+        desk: &mut Desk<M>,
+        time: &Time,
+        watched: bool,
+    ) -> bool {
+        std::mem::swap(&mut self.active, &mut swarm.woken);
         let mut any = false;
-        for particle in crowd.active.drain(..).map(|particle| particle as usize) {
-            let (view, mut actions) = (self.view(particle), Actions::NONE);
-            let Some(phase) = self.compute(particle, view, &mut actions) else { continue };
+        for particle in self.active.iter().map(|&particle| particle as usize) {
+            let view = swarm.views[particle];
+            let Some(phase) = swarm.compute(particle, view, desk) else { continue };
             any = true;
-            self.ledger.reach(phase, || time.before());
-            for sent in actions.sent.iter() {
-                if let Some(post) = self.send(particle, view, phase, sent) {
-                    crowd.post.push(post);
+            swarm.ledger.reach(phase, || time.before());
+            for sent in desk.actions.sent.letters() {
+                if let Some((to, back)) = swarm.send(particle, view, phase, sent) {
+                    self.post.push(Post { to, back, phase: phase as u16, message: *sent.1 });
                 }
             }
-            if watched {
-                crowd.records.push(Record { particle, was_expanded: view.is_expanded(), actions });
+            match desk.actions.motion {
+                Motion::Expand(port) if view.is_empty(port) || view.is_expanded() => {
+                    self.moves.push(Move::new(particle, Some(port), self.orbits));
+                }
+                Motion::Expand(_) | Motion::Stay => {}
+                Motion::Contract => self.moves.push(Move::new(particle, None, self.orbits)),
             }
-            let port = match self.allow(particle, view, actions.motion) {
-                Motion::Stay => continue,
-                Motion::Expand(port) => Some(port),
-                Motion::Contract => None,
-            };
-            let target = self.columns.heads[particle];
-            crowd.moves.push(Move { particle: particle as u32, phase: phase as u16, port, target });
+            if watched {
+                self.records.push(Record { particle, was_expanded: view.is_expanded(), actions: desk.actions });
+            }
         }
 
-        for contender in &mut crowd.moves {
-            if let Some(port) = contender.port {
-                contender.target = self.contend(contender.particle as usize, port, crowd.orbits);
-            }
+        self.moves.sort_unstable();
+        for (particle, motion) in self.moves.iter().map(|deferred| deferred.parts()) {
+            let phase = swarm.protocol.phase(&swarm.columns.states[particle]);
+            swarm.attempt(particle, swarm.views[particle], motion, phase);
         }
-        for Move { particle, phase, port, target } in crowd.moves.drain(..) {
-            match (port, self.columns.tails[particle as usize]) {
-                (Some(_), None) => continue,
-                (Some(_), Some(back)) => self.expand(particle as usize, target, back),
-                (None, _) => self.contract(particle as usize),
-            }
-            self.ledger.count_moves(phase.into(), 1);
-        }
-        for post in crowd.post.drain(..) {
+        for Post { to, back, phase, message } in &self.post {
             // The head has gone if the addressee has just expanded.
-            if self.grid.get(post.to) == HEAD {
-                self.deliver(post);
+            if swarm.grid.get(*to) == HEAD {
+                swarm.deliver((*to, *back), usize::from(*phase), message);
             } else {
-                self.ledger.traffic(post.phase.into(), self.protocol.kind(&post.message)).lost += 1;
+                swarm.ledger.traffic(usize::from(*phase), swarm.protocol.kind(message)).lost += 1;
             }
         }
+        self.active.clear();
+        self.moves.clear();
+        self.post.clear();
         any
     }
 
-    /// Claims the node at `port`, which was empty when the stage began, unless a better contender has.
-    #[inline]
-    fn contend(&mut self, particle: usize, port: Port, orbits: &Orbits) -> Cell {
-        let (target, back) = self.target(particle, port);
-        if self.grid.get(target) == 0 {
-            self.grid.toggle(target, HEAD);
-        } else {
-            let rival = self.grid.owner(target) as usize;
-            let rival_port = self.columns.tails[rival].map(|back| self.columns.labellings[rival].port(back.opposite()));
-            if (rival_port, orbits.first(rival), rival) < (Some(port), orbits.first(particle), particle) {
-                return target;
-            }
-            self.columns.tails[rival] = None;
-        }
-        self.claim(particle, target, back);
-        target
-    }
-
     /// The activations of the stage that has just ended, in index order.
-    pub(super) fn activations(
-        &self,
-        records: &mut Vec<Record<P::Message>>,
-    ) -> impl Iterator<Item = Activation<P::State, P::Message>> {
-        records.sort_unstable_by_key(|record| record.particle);
-        records.drain(..).map(|Record { particle, was_expanded, actions }| {
-            let after = self.columns.particle(particle, &self.grid);
+    pub(super) fn activations<P: Protocol<Message = M>>(
+        &mut self,
+        swarm: &Swarm<P>,
+    ) -> impl Iterator<Item = Activation<P::State, M>> {
+        self.records.sort_unstable_by_key(|record| record.particle);
+        self.records.drain(..).map(|Record { particle, was_expanded, actions }| {
+            let after = swarm.columns.particle(particle, &swarm.grid);
             Activation { particle, after, actions, moved: after.tail.is_some() != was_expanded }
         })
     }

@@ -3,7 +3,7 @@
 use super::mailboxes::Mailboxes;
 use crate::columns::Columns;
 use crate::grid::{Cell, Grid, HEAD, TAIL};
-use crate::{Actions, Breach, Direction, Fault, Labelling, Ledger, Mail, Motion, Particle, Port, Protocol, View};
+use crate::{Actions, Breach, Direction, Fault, Labelling, Ledger, Mail, Motion, Particle, Port, Protocol, Seen, View};
 
 /// Tiles of 16 by 16 nodes: a line then costs half of what it would on the widest tiles.
 type Plane = Grid<4>;
@@ -13,6 +13,8 @@ pub(super) struct Swarm<'a, P: Protocol> {
     pub(super) protocol: &'a P,
     pub(super) grid: Plane,
     pub(super) columns: Columns<P::State>,
+    /// Kept up to date by those who move, for particles look far more often than their neighbours move.
+    pub(super) views: Vec<View>,
     mailboxes: Mailboxes<P::Message>,
     /// A particle that is not awake is certain to be idle.
     pub(super) awake: Vec<bool>,
@@ -22,14 +24,20 @@ pub(super) struct Swarm<'a, P: Protocol> {
     pub(super) fault: Option<Fault>,
 }
 
-/// A message on its way to a node that held another head when the stage began.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Post<M> {
-    pub(super) to: Cell,
-    direction: Direction,
-    /// The sender's phase.
-    pub(super) phase: u16,
-    pub(super) message: M,
+/// Room for the mail and the actions of one activation. It is used again and again, so that nothing is initialised.
+pub(super) struct Desk<M: Copy> {
+    mail: Mail<M>,
+    pub(super) actions: Actions<M>,
+}
+
+impl<M: Copy> Desk<M> {
+    pub(super) const EMPTY: Self = Self { mail: Mail::EMPTY, actions: Actions::NONE };
+}
+
+#[inline(always)]
+fn look(grid: &Plane, cell: Cell, labelling: Labelling) -> View {
+    let around = grid.around(cell);
+    View::of_masks(around.heads(labelling), around.tails(labelling))
 }
 
 impl<'a, P: Protocol> Swarm<'a, P> {
@@ -38,38 +46,36 @@ impl<'a, P: Protocol> Swarm<'a, P> {
         let n = particles.len();
         let mut grid = Plane::with_room_for(particles.clone().flat_map(|particle| particle.nodes()));
         let columns = Columns::place(particles, &mut grid, HEAD);
+        let view = |particle: usize| {
+            let (labelling, tail) = (columns.labellings[particle], columns.tails[particle]);
+            let view = look(&grid, columns.heads[particle], labelling);
+            tail.map_or(view, |direction| view.changed(labelling.port(direction), Seen::Tail, Seen::OwnTail))
+        };
+        let views = (0..n).map(view).collect();
         let ledger = Ledger::new(protocol, columns.states.iter());
         let (mailboxes, awake, woken) = (Mailboxes::new(n), vec![false; n], Vec::with_capacity(n));
-        let mut swarm = Self { protocol, grid, columns, mailboxes, awake, woken, ledger, fault: None };
+        let mut swarm = Self { protocol, grid, columns, views, mailboxes, awake, woken, ledger, fault: None };
         (0..n).for_each(|particle| swarm.stir(particle));
         swarm
     }
 
     /// The final particles. All else is freed first, to keep the peak of memory low.
     pub(super) fn into_particles(self) -> Vec<Particle<P::State>> {
-        let Self { grid, columns, mailboxes, awake, woken, .. } = self;
-        drop((mailboxes, awake, woken));
+        let Self { grid, columns, views, mailboxes, awake, woken, .. } = self;
+        drop((views, mailboxes, awake, woken));
         (0..columns.heads.len()).map(|particle| columns.particle(particle, &grid)).collect()
-    }
-
-    #[inline(always)]
-    pub(super) fn view(&self, particle: usize) -> View {
-        let labelling = self.columns.labellings[particle];
-        let around = self.grid.around(self.columns.heads[particle]);
-        let own_tail = self.columns.tails[particle].map(|direction| labelling.port(direction));
-        View { heads: around.heads(labelling), tails: around.tails(labelling), own_tail }
     }
 
     /// Lets `particle` read its mail and change its state. Unless it is idle, gives the phase that it is left in.
     #[inline(always)]
-    pub(super) fn compute(&mut self, particle: usize, view: View, actions: &mut Actions<P::Message>) -> Option<usize> {
+    pub(super) fn compute(&mut self, particle: usize, view: View, desk: &mut Desk<P::Message>) -> Option<usize> {
         self.awake[particle] = false;
-        let mut mail = Mail::EMPTY;
-        self.mailboxes.take(particle, &mut mail);
+        self.mailboxes.take(particle, &mut desk.mail);
+        desk.actions.clear();
         let state = &mut self.columns.states[particle];
         let before = *state;
-        self.protocol.activate(state, view, &mail, actions);
-        if actions.is_none() && mail.is_empty() && *state == before {
+        self.protocol.activate(state, view, &desk.mail, &mut desk.actions);
+        if desk.actions.is_none() && desk.mail.is_empty() && *state == before {
             return None;
         }
         let phase = self.protocol.phase(state);
@@ -83,109 +89,103 @@ impl<'a, P: Protocol> Swarm<'a, P> {
         self.mailboxes.has_mail(particle) || {
             let before = self.columns.states[particle];
             let (mut state, mut actions) = (before, Actions::NONE);
-            self.protocol.activate(&mut state, self.view(particle), &Mail::EMPTY, &mut actions);
+            self.protocol.activate(&mut state, self.views[particle], &Mail::EMPTY, &mut actions);
             !actions.is_none() || state != before
         }
     }
 
-    /// Counts a message, and addresses it unless it is lost at once.
+    /// Counts a message. Unless it is lost at once, gives the cell of the head to which it goes, and the way back.
     #[inline(always)]
     pub(super) fn send(
         &mut self,
         sender: usize,
         view: View,
         phase: usize,
-        (port, message): (Port, P::Message),
-    ) -> Option<Post<P::Message>> {
-        let traffic = self.ledger.traffic(phase, self.protocol.kind(&message));
+        (port, message): (Port, &P::Message),
+    ) -> Option<(Cell, Direction)> {
+        let traffic = self.ledger.traffic(phase, self.protocol.kind(message));
         traffic.sent += 1;
-        if view.heads >> port.index() & 1 == 0 {
+        if view.at(port) != Seen::Head {
             traffic.lost += 1;
             return None;
         }
         let direction = self.columns.labellings[sender].direction(port);
-        let to = self.grid.step(self.columns.heads[sender], direction);
-        Some(Post { to, direction, phase: phase as u16, message })
+        Some((self.grid.step(self.columns.heads[sender], direction), direction.opposite()))
     }
 
     #[inline(always)]
-    pub(super) fn deliver(&mut self, post: Post<P::Message>) {
-        let addressee = self.grid.owner(post.to) as usize;
-        let port = self.columns.labellings[addressee].port(post.direction.opposite());
-        if let Some(unread) = self.put(addressee, port, post.message) {
-            self.ledger.traffic(post.phase.into(), self.protocol.kind(&unread)).overwritten += 1;
+    pub(super) fn deliver(&mut self, (to, back): (Cell, Direction), phase: usize, message: &P::Message) {
+        let addressee = self.grid.owner(to) as usize;
+        if let Some(unread) = self.put(addressee, self.columns.labellings[addressee].port(back), message) {
+            self.ledger.traffic(phase, self.protocol.kind(&unread)).overwritten += 1;
         }
     }
 
     #[inline(always)]
-    pub(super) fn put(&mut self, addressee: usize, port: Port, message: P::Message) -> Option<P::Message> {
+    pub(super) fn put(&mut self, addressee: usize, port: Port, message: &P::Message) -> Option<P::Message> {
         self.wake(addressee);
         self.mailboxes.put(addressee, port, message)
     }
 
-    /// The move that is left of `motion` after the rules have been applied to it, contests apart.
+    /// Makes the move if it is possible in `view`, which must be the particle's present one.
     #[inline(always)]
-    pub(super) fn allow(&mut self, particle: usize, view: View, motion: Motion) -> Motion {
+    pub(super) fn attempt(&mut self, particle: usize, view: View, motion: Motion, phase: usize) {
         match motion {
-            Motion::Expand(_) if view.is_expanded() => self.refuse(particle, Breach::ExpandsTwice),
-            Motion::Expand(port) if !view.is_empty(port) => Motion::Stay,
-            Motion::Contract if !view.is_expanded() => self.refuse(particle, Breach::ContractsTwice),
-            _ => motion,
+            Motion::Expand(_) if view.is_expanded() => return self.refuse(particle, Breach::ExpandsTwice),
+            Motion::Expand(port) if view.is_empty(port) => self.expand(particle, view, port),
+            Motion::Expand(_) | Motion::Stay => return,
+            Motion::Contract => match self.columns.tails[particle].take() {
+                Some(direction) => self.contract(particle, view, direction),
+                None => return self.refuse(particle, Breach::ContractsTwice),
+            },
         }
+        self.ledger.count_moves(phase, 1);
     }
 
     #[cold]
-    fn refuse(&mut self, particle: usize, breach: Breach) -> Motion {
+    fn refuse(&mut self, particle: usize, breach: Breach) {
         let fault = Fault { particle, breach };
         self.fault = Some(self.fault.map_or(fault, |other| other.min(fault)));
-        Motion::Stay
     }
 
-    /// The cell at `port` of `particle`, and the direction back from it.
     #[inline(always)]
-    pub(super) fn target(&mut self, particle: usize, port: Port) -> (Cell, Direction) {
-        let direction = self.columns.labellings[particle].direction(port);
-        (self.grid.enter(self.columns.heads[particle], direction), direction.opposite())
-    }
-
-    /// The first half of an expansion, which a better contender can still undo.
-    #[inline(always)]
-    pub(super) fn claim(&mut self, particle: usize, target: Cell, back: Direction) {
-        self.grid.set_owner(target, particle as u32);
-        self.columns.tails[particle] = Some(back);
-    }
-
-    /// The second half. `target` already has its head bit.
-    #[inline(always)]
-    pub(super) fn expand(&mut self, particle: usize, target: Cell, back: Direction) {
-        let tail = std::mem::replace(&mut self.columns.heads[particle], target);
+    fn expand(&mut self, particle: usize, before: View, port: Port) {
+        let (tail, labelling) = (self.columns.heads[particle], self.columns.labellings[particle]);
+        let direction = labelling.direction(port);
+        let head = self.grid.enter(tail, direction);
+        let view = look(&self.grid, head, labelling).changed(port.opposite(), Seen::Head, Seen::OwnTail);
+        self.grid.toggle(head, HEAD);
         self.grid.toggle(tail, HEAD | TAIL);
-        self.stir_around(tail, back.opposite());
-        self.stir_around(target, back);
-    }
-
-    #[inline(always)]
-    pub(super) fn contract(&mut self, particle: usize) {
-        if let Some(direction) = self.columns.tails[particle].take() {
-            let tail = self.grid.step(self.columns.heads[particle], direction);
-            self.grid.toggle(tail, TAIL);
-            self.stir_around(tail, direction.opposite());
+        self.grid.set_owner(head, particle as u32);
+        self.columns.heads[particle] = head;
+        self.columns.tails[particle] = Some(direction.opposite());
+        self.views[particle] = view;
+        if before.heads() | view.heads() != 0 {
+            self.show(tail, labelling, before.heads(), Seen::Head, Seen::Tail);
+            self.show(head, labelling, view.heads(), Seen::Empty, Seen::Head);
         }
     }
 
-    /// Tells those that can see `cell` that it has changed. The mover itself lies in the direction `own`.
     #[inline(always)]
-    fn stir_around(&mut self, cell: Cell, own: Direction) {
-        let others = self.grid.around(cell).heads(Labelling::ALIGNED) & !(1 << own.index());
+    fn contract(&mut self, particle: usize, before: View, direction: Direction) {
+        let labelling = self.columns.labellings[particle];
+        let (tail, port) = (self.grid.step(self.columns.heads[particle], direction), labelling.port(direction));
+        let others = u32::from(self.grid.around(tail).heads(labelling)) ^ 1 << port.opposite().index();
+        self.grid.toggle(tail, TAIL);
+        self.views[particle] = before.changed(port, Seen::OwnTail, Seen::Empty);
         if others != 0 {
-            self.stir_all(cell, others);
+            self.show(tail, labelling, others, Seen::Tail, Seen::Empty);
         }
     }
 
+    /// Shows a change of `cell` to the heads around it, which are at these `ports` of `labelling`.
     #[inline(never)]
-    fn stir_all(&mut self, cell: Cell, directions: u8) {
-        for direction in Direction::each(directions) {
-            self.stir(self.grid.owner(self.grid.step(cell, direction)) as usize);
+    fn show(&mut self, cell: Cell, labelling: Labelling, ports: u32, from: Seen, to: Seen) {
+        for direction in Port::each(ports).map(|port| labelling.direction(port)) {
+            let neighbour = self.grid.owner(self.grid.step(cell, direction)) as usize;
+            let port = self.columns.labellings[neighbour].port(direction.opposite());
+            self.views[neighbour] = self.views[neighbour].changed(port, from, to);
+            self.stir(neighbour);
         }
     }
 
