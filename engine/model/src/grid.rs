@@ -19,7 +19,7 @@ const VOID: u32 = 0;
 /// The place of a tile itself in its three-by-three block of links.
 const CENTRE: usize = 4;
 /// So many tiles may be made between two sweeps at least, so that a particle pacing to and fro makes none.
-const SPARE_TILES: usize = 256;
+const SPARE_TILES: usize = 1024;
 
 /// A node as a place in memory: its tile, row and column. It stays valid while its tile has a bit set.
 ///
@@ -177,6 +177,13 @@ impl<const LOG: u32> Grid<LOG> {
     #[cold]
     fn enter_new_tile(&mut self, cell: Cell, direction: Direction) -> Cell {
         self.cell(self.node(cell).step(direction))
+    }
+
+    /// The neighbour of `cell`, if its tile exists and no bit is set on it or around it.
+    #[inline(always)]
+    pub(crate) fn step_into_the_open(&self, cell: Cell, direction: Direction) -> Option<Cell> {
+        let next = self.step(cell, direction);
+        (Self::split(next).0 != VOID as usize && self.around(next).0 == 0).then_some(next)
     }
 
     /// Which of [`HEAD`] and [`TAIL`] are set on `cell`.
@@ -341,15 +348,14 @@ impl<const LOG: u32> Grid<LOG> {
     /// Frees the empty tiles. Doing it in rare sweeps spares every move a count of its tile's particles.
     fn sweep(&mut self) {
         let Self { bits, links, tiles, free, .. } = self;
-        let tile_bits = 64 << LOG;
-        for (_, tile) in tiles.extract_if(|_, &mut tile| bits[tile as usize * tile_bits..][..tile_bits].not_any()) {
+        let is_empty =
+            |tile: u32| bits.as_raw_slice()[(tile << LOG) as usize..][..1 << LOG].iter().all(|&row| row == 0);
+        for (_, tile) in tiles.extract_if(|_, &mut tile| is_empty(tile)) {
             for (block, other) in links[tile as usize].into_iter().enumerate() {
                 links[other as usize][8 - block] = VOID;
             }
             free.push(tile);
         }
-        // The order of a hash table differs from run to run, and cells must not.
-        free.sort_unstable_by(|a, b| b.cmp(a));
         self.sweep_at = Self::next_sweep(self.tiles.len());
     }
 }

@@ -116,9 +116,12 @@ impl Seen {
 }
 
 impl View {
+    /// Nobody on any port.
+    pub(crate) const EMPTY: Self = Self(0);
+
     /// The view with `seen[p]` at port `p`, for trying out a transition function.
     pub fn new(seen: [Seen; 6]) -> Self {
-        Port::ALL.into_iter().fold(Self(0), |view, port| view.changed(port, Seen::Empty, seen[port.index()]))
+        Port::ALL.into_iter().fold(Self::EMPTY, |view, port| view.changed(port, Seen::Empty, seen[port.index()]))
     }
 
     /// The view with heads and tails at the ports whose bits are set. None of the tails is the particle's own.

@@ -19,11 +19,18 @@ pub(crate) struct Coins<'a> {
 }
 
 impl<'a> Coins<'a> {
-    pub(super) fn new(n: usize, probability: f64, orbits: Option<&'a Orbits>, random: Random) -> Self {
+    pub(super) fn new(n: usize, probability: f64, orbits: Option<&'a Orbits>, mut random: Random) -> Self {
         let mean_wait = -1.0 / libm::log1p(-probability);
         let order = orbits.map_or(1, Orbits::order);
         let orbits = orbits.filter(|_| order > 1).map(|orbits| (orbits, vec![false; n]));
-        Self { coins: n / order, awake: Vec::new(), orbits, rounds: Rounds::new(n, mean_wait, true), mean_wait, random }
+        Self {
+            coins: n / order,
+            awake: Vec::new(),
+            orbits,
+            rounds: Rounds::new(n, mean_wait, true, &mut random),
+            mean_wait,
+            random,
+        }
     }
 
     pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
@@ -64,13 +71,15 @@ impl<'a> Coins<'a> {
         self.awake.is_empty()
     }
 
-    pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
+    pub(super) fn repeat(&mut self, particle: u32, times: u64, time: &mut Time) -> u64 {
         let coin = self.orbits.as_ref().map_or(particle, |(orbits, _)| orbits.first(particle as usize) as u32);
         self.rounds.wake(coin, &mut self.random);
-        let stages = self.failures() + 1;
-        let in_time = self.wait(stages, 1, time);
-        self.rounds.activate(coin);
-        in_time
+        time.repeat(times, |time| {
+            let stages = self.failures() + 1;
+            let in_time = self.wait(stages, 1, time);
+            self.rounds.activate(coin);
+            in_time
+        })
     }
 
     /// Lets `stages` pass while so many coins are `awake`. Says whether they all came before the limit.

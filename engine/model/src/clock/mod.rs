@@ -52,6 +52,22 @@ impl Time {
         fits
     }
 
+    /// The same, `times` in a row. Gives how many fitted.
+    fn pass_rounds(&mut self, times: u64, stages: u64) -> u64 {
+        let whole = if times * stages <= self.left() { times } else { self.left() / stages };
+        self.now = Moment { stages: self.now.stages + whole * stages, rounds: self.now.rounds + whole };
+        if whole < times && self.left() > 0 {
+            self.pass_round(stages);
+        }
+        whole
+    }
+
+    /// Lets `once` pass time so many `times`, or until it meets the limit. Gives how often it did not.
+    #[inline(always)]
+    fn repeat(&mut self, times: u64, mut once: impl FnMut(&mut Self) -> bool) -> u64 {
+        (0..times).find(|_| self.left() == 0 || !once(self)).unwrap_or(times)
+    }
+
     /// Goes on by `stages`. A `new_round` may begin in them, and perhaps only `in_the_last`.
     #[inline]
     fn pass(&mut self, stages: u64, new_round: bool, in_the_last: bool) {
@@ -109,11 +125,22 @@ impl<'a> Clock<'a> {
         match self {
             Self::Synchronous => time.pass_round(1),
             Self::Turns(turns) => turns.alone(particle, time),
-            Self::Urn(urn) => urn.draw(1 << particle, time).is_some(),
-            Self::Uniform(uniform) => uniform.alone(particle, time),
-            Self::Coins(coins) => coins.alone(particle, time),
+            Self::Urn(urn) => urn.draw(1 << particle, 1, time).0 == 1,
+            Self::Uniform(uniform) => uniform.repeat(particle, 1, time) == 1,
+            Self::Coins(coins) => coins.repeat(particle, 1, time) == 1,
             // Nothing can change while it is held back, so nobody need know whether it has work.
             Self::Laggard(_) => time.pass_round(u64::from(delay()) + 1),
+        }
+    }
+
+    /// The same as [`alone`](Self::alone), random draws included, `times` in a row. Gives how many came before the limit.
+    pub(crate) fn repeat(&mut self, particle: u32, times: u64, delay: u32, time: &mut Time) -> u64 {
+        match self {
+            Self::Synchronous | Self::Laggard(_) => time.pass_rounds(times, u64::from(delay) + 1),
+            Self::Turns(turns) => time.repeat(times, |time| turns.alone(particle, time)),
+            Self::Urn(urn) => urn.draw(1 << particle, times, time).0,
+            Self::Uniform(uniform) => uniform.repeat(particle, times, time),
+            Self::Coins(coins) => coins.repeat(particle, times, time),
         }
     }
 }

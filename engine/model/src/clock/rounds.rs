@@ -57,20 +57,38 @@ pub(super) struct Rounds {
     sleepers: usize,
     /// The longest wait of those sleepers.
     longest: f64,
+    /// When that wait is over: in discrete time, at the end of its stage.
+    over: f64,
     /// The time since it began.
     elapsed: f64,
     mean_wait: f64,
     /// Whether time comes in whole stages.
     discrete: bool,
+    /// An exponential draw and its logarithm, made a round ahead so that nothing has to wait for them.
+    ahead: (f64, f64),
+    /// The last number of sleepers that was needed, its reciprocal and its logarithm.
+    count: (usize, f64, f64),
 }
 
 impl Rounds {
     /// For particles that are numbered below `n`.
-    pub(super) fn new(n: usize, mean_wait: f64, discrete: bool) -> Self {
-        Self { active: Marks::new(n), owed: 0, sleepers: 0, longest: 0.0, elapsed: 0.0, mean_wait, discrete }
+    pub(super) fn new(n: usize, mean_wait: f64, discrete: bool, random: &mut Random) -> Self {
+        let (ahead, count) = (with_logarithm(random.exponential()), (1, 1.0, 0.0));
+        Self {
+            active: Marks::new(n),
+            owed: 0,
+            sleepers: 0,
+            longest: 0.0,
+            over: 0.0,
+            elapsed: 0.0,
+            mean_wait,
+            discrete,
+            ahead,
+            count,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn wake(&mut self, particle: u32, random: &mut Random) {
         if self.active.has(particle) {
             return;
@@ -79,7 +97,7 @@ impl Rounds {
         let was_active = if self.longest <= self.elapsed {
             true
         } else if random.below(self.sleepers + 1) == 0 {
-            self.longest = self.longest_wait(self.longest, random);
+            self.draw_longest(self.longest, random);
             false
         } else {
             self.wait(self.longest, random) <= self.elapsed
@@ -89,17 +107,16 @@ impl Rounds {
     }
 
     /// Lets `time` pass. If a round begins in it, gives the time from its beginning to the end of `time`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn pass(&mut self, time: f64, awake: usize, asleep: usize, random: &mut Random) -> Option<f64> {
-        let longest = if self.discrete { round_up(self.longest) } else { self.longest };
-        let end = if longest > self.elapsed { longest } else { self.elapsed };
+        let end = larger(self.over, self.elapsed);
         self.elapsed += time;
         if self.owed > 0 || end >= self.elapsed {
             return None;
         }
         self.active.clear();
         (self.elapsed, self.owed, self.sleepers) = (self.elapsed - end, awake, asleep);
-        self.longest = self.longest_wait(f64::INFINITY, random);
+        self.draw_longest(f64::INFINITY, random);
         Some(self.elapsed)
     }
 
@@ -115,25 +132,50 @@ impl Rounds {
         if wait < bound { wait } else { libm::fmod(wait, bound) }
     }
 
+    fn draw_longest(&mut self, bound: f64, random: &mut Random) {
+        self.longest = self.longest_wait(bound, random);
+        self.over = if self.discrete { round_up(self.longest) } else { self.longest };
+    }
+
     /// The longest of the sleepers' waits, given that it is shorter than `bound`.
-    fn longest_wait(&self, bound: f64, random: &mut Random) -> f64 {
+    #[inline(always)]
+    fn longest_wait(&mut self, bound: f64, random: &mut Random) -> f64 {
         if self.sleepers <= 8 {
-            return (0..self.sleepers).map(|_| self.wait(bound, random)).fold(0.0, f64::max);
+            return (0..self.sleepers).map(|_| self.wait(bound, random)).fold(0.0, larger);
+        }
+        if self.count.0 != self.sleepers {
+            self.count = (self.sleepers, 1.0 / self.sleepers as f64, libm::log(self.sleepers as f64));
         }
         // It is below t with probability (1 - exp(-t))^sleepers, and `flip` inverts that.
-        let least = if bound.is_finite() { flip(bound / self.mean_wait) } else { 0.0 };
-        flip(least + random.exponential() / self.sleepers as f64) * self.mean_wait
+        let (draw, logarithm) = std::mem::replace(&mut self.ahead, with_logarithm(random.exponential()));
+        let mut x = (draw * self.count.1, logarithm - self.count.2);
+        if bound.is_finite() {
+            x = with_logarithm(x.0 + flip(with_logarithm(bound / self.mean_wait)));
+        }
+        flip(x) * self.mean_wait
     }
 }
 
+#[inline]
+fn with_logarithm(x: f64) -> (f64, f64) {
+    (x, libm::log(x))
+}
+
 /// `-ln(1 - exp(-x))`, which is its own inverse.
-fn flip(x: f64) -> f64 {
-    if x < 0.125 {
-        // The series is exact to 1e-14 here, and spares one of the two slow functions.
-        let square = x * x;
-        return x / 2.0 - square * (1.0 / 24.0 - square * (1.0 / 2880.0 - square * (1.0 / 181_440.0))) - libm::log(x);
+#[inline]
+fn flip((x, logarithm): (f64, f64)) -> f64 {
+    if x > 0.25 {
+        return -libm::log1p(-libm::exp(-x));
     }
-    -libm::log1p(-libm::exp(-x))
+    // This much of the series is right to 1e-14.
+    let y = x * x;
+    x / 2.0 - y * (1.0 / 24.0 - y * (1.0 / 2880.0 - y * (1.0 / 181_440.0 - y * (1.0 / 9_676_800.0)))) - logarithm
+}
+
+/// `f64::max` without its care for NaN.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 /// `f64::ceil`, which is a call on the baseline x86-64.

@@ -24,29 +24,27 @@ impl Urn {
 
     pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
         list.drain(..).for_each(|particle| self.awake |= 1 << particle);
-        if let Some(particle) = (self.awake != 0).then(|| self.draw(self.awake, time)).flatten() {
+        if self.awake != 0
+            && let (1, particle) = self.draw(self.awake, 1, time)
+        {
             self.awake ^= 1 << particle;
             list.push(particle);
         }
         self.awake == 0
     }
 
-    /// Draws until one of `awake` comes up, or the limit.
-    pub(super) fn draw(&mut self, awake: u32, time: &mut Time) -> Option<u32> {
+    /// Draws until those `awake` have come up so many `times`, or the limit. Gives how often they did, and the last.
+    pub(super) fn draw(&mut self, awake: u32, times: u64, time: &mut Time) -> (u64, u32) {
         let (mut owed, mut present, mut random) = (self.owed, *time, self.random.clone());
-        let drawn = loop {
-            if present.left() == 0 {
-                break None;
-            }
-            let particle = random.below(self.n) as u32;
+        let (mut hits, mut particle) = (0, 0);
+        while hits < times && present.left() > 0 {
+            particle = random.below(self.n) as u32;
             present.pass(1, owed == 0, true);
             owed = std::hint::select_unpredictable(owed == 0, (1 << self.n) - 1, owed) & !(1 << particle);
-            if awake >> particle & 1 == 1 {
-                break Some(particle);
-            }
-        };
+            hits += u64::from(awake >> particle & 1);
+        }
         (self.owed, *time, self.random) = (owed, present, random);
-        drawn
+        (hits, particle)
     }
 }
 
@@ -73,9 +71,9 @@ struct Rate {
 }
 
 impl Uniform {
-    pub(super) fn new(n: usize, random: Random) -> Self {
+    pub(super) fn new(n: usize, mut random: Random) -> Self {
         let rates = Box::new([Rate::default(); 64]);
-        Self { n, awake: Vec::new(), rounds: Rounds::new(n, 1.0, false), rates, random }
+        Self { n, awake: Vec::new(), rounds: Rounds::new(n, 1.0, false, &mut random), rates, random }
     }
 
     pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
@@ -91,11 +89,13 @@ impl Uniform {
         self.awake.is_empty()
     }
 
-    pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
+    pub(super) fn repeat(&mut self, particle: u32, times: u64, time: &mut Time) -> u64 {
         self.rounds.wake(particle, &mut self.random);
-        let in_time = self.wait(1, time);
-        self.rounds.activate(particle);
-        in_time
+        time.repeat(times, |time| {
+            let in_time = self.wait(1, time);
+            self.rounds.activate(particle);
+            in_time
+        })
     }
 
     /// Waits for a tick of one of so many clocks. Says whether it came before the limit.
@@ -107,14 +107,14 @@ impl Uniform {
             *rate = Rate { awake, time: 1.0 / awake as f64, stages };
         }
         let draw = self.random.exponential();
-        let (mut stages, mut wait) = ((draw * rate.stages) as u64 + 1, draw * rate.time);
+        let (mut stages, mut wait) = ((draw * rate.stages) as i64 as u64 + 1, draw * rate.time);
         let in_time = stages <= time.left();
         if !in_time {
             (wait, stages) = (wait * time.left() as f64 / stages as f64, time.left());
         }
         match self.rounds.pass(wait, awake, self.n - awake, &mut self.random) {
             // The last stage is the round's first if none of the idle ones falls in the time since it began.
-            Some(since) => time.pass(stages, true, (stages - 1) as f64 * since < wait),
+            Some(since) => time.pass(stages, true, (stages as i64 - 1) as f64 * since < wait),
             None => time.pass(stages, false, false),
         }
         in_time

@@ -18,7 +18,7 @@ pub fn hole_free_starts(n: usize) -> Vec<Vec<Node>> {
     for smaller in hole_free_starts(n - 1) {
         for node in smaller.iter().flat_map(|node| node.neighbours()) {
             if let Err(place) = smaller.binary_search(&node)
-                && is_one_arc(around(node, |neighbour| smaller.contains(neighbour)))
+                && is_one_arc(around(node, |neighbour| smaller.contains(&neighbour)))
             {
                 let nodes = [&smaller[..place], &[node], &smaller[place..]].concat();
                 found.insert(nodes.iter().map(|node| Node::new(node.x - nodes[0].x, node.y - nodes[0].y)).collect());

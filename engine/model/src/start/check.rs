@@ -1,7 +1,6 @@
 //! Why a set of nodes is no start.
 
-use hashbrown::{HashMap, HashSet};
-
+use super::set::NodeSet;
 use super::{Layout, Start};
 use crate::Node;
 
@@ -34,41 +33,33 @@ pub(super) fn count(n: usize) -> Result<(), StartError> {
     }
 }
 
-pub(super) fn connected(nodes: &[Node]) -> Result<(), StartError> {
+/// Gives the set of the nodes.
+pub(super) fn connected(nodes: &[Node]) -> Result<NodeSet, StartError> {
     count(nodes.len())?;
-    let mut indices = HashMap::with_capacity(nodes.len());
+    let mut occupied = NodeSet::default();
     for (index, &node) in nodes.iter().enumerate() {
         if node.x.unsigned_abs().max(node.y.unsigned_abs()) > Start::MAX_COORDINATE.unsigned_abs() {
             return Err(StartError::TooFar { node, index });
         }
-        if let Some(first) = indices.insert(node, index) {
+        if !occupied.insert(node) {
+            let first = nodes.iter().take_while(|&&other| other != node).count();
             return Err(StartError::Repeat { node, first, index });
         }
     }
-    flood(nodes[0], |node| indices.remove(&node).is_some());
-    match indices.into_values().min() {
+    let mut unreached = occupied.clone();
+    unreached.remove_component(nodes[0]);
+    match nodes.iter().position(|&node| unreached.contains(node)) {
         Some(index) => Err(StartError::Gap { from: nodes[0], node: nodes[index], index }),
-        None => Ok(()),
+        None => Ok(occupied),
     }
 }
 
 pub(super) fn simply_connected(nodes: &[Node]) -> Result<(), StartError> {
-    connected(nodes)?;
+    let occupied = connected(nodes)?;
     // The empty nodes along the outside of a connected set are connected, so any others line a hole.
-    let occupied: HashSet<Node> = nodes.iter().copied().collect();
-    let mut rim: HashSet<Node> =
-        nodes.iter().flat_map(|node| node.neighbours()).filter(|node| !occupied.contains(node)).collect();
-    let outermost = *rim.iter().min().expect("a finite set has a rim");
-    flood(outermost, |node| rim.remove(&node));
-    rim.into_iter().min().map_or(Ok(()), |node| Err(StartError::Hole { node }))
-}
-
-/// Spreads from `origin` through every node for which `enter` holds. It must hold only once for each.
-fn flood(origin: Node, mut enter: impl FnMut(Node) -> bool) {
-    let mut open = vec![origin];
-    while let Some(node) = open.pop() {
-        if enter(node) {
-            open.extend(node.neighbours());
-        }
-    }
+    let mut unreached = NodeSet::default();
+    let around = nodes.iter().flat_map(|node| node.neighbours());
+    let rim: Vec<Node> = around.filter(|&node| !occupied.contains(node) && unreached.insert(node)).collect();
+    unreached.remove_component(*rim.iter().min().expect("a finite set has a rim"));
+    rim.into_iter().filter(|&node| unreached.contains(node)).min().map_or(Ok(()), |node| Err(StartError::Hole { node }))
 }

@@ -2,8 +2,7 @@
 
 use std::iter::{once, repeat_n};
 
-use hashbrown::HashSet;
-
+use super::set::NodeSet;
 use super::{Rotation, StartError, check};
 use crate::random::{Purpose, Random};
 use crate::{Direction, Node};
@@ -97,8 +96,8 @@ fn path(n: usize, legs: impl Iterator<Item = (i32, usize)>) -> Vec<Node> {
 }
 
 /// Bit `d` is set if the neighbour of `node` in direction `d` is `occupied`.
-pub(super) fn around(node: Node, occupied: impl Fn(&Node) -> bool) -> u8 {
-    node.neighbours().iter().rev().fold(0, |mask, neighbour| mask << 1 | u8::from(occupied(neighbour)))
+pub(super) fn around(node: Node, occupied: impl Fn(Node) -> bool) -> u8 {
+    node.neighbours().iter().rev().fold(0, |mask, &neighbour| mask << 1 | u8::from(occupied(neighbour)))
 }
 
 /// Whether the occupied neighbours are consecutive. Exactly then a new particle joins on without closing a hole.
@@ -110,22 +109,20 @@ pub(super) fn is_one_arc(around: u8) -> bool {
 fn grow(n: usize, order: usize, seed: u64, fits: fn(u8) -> bool) -> Vec<Node> {
     let rotation = Rotation::of_leaders(order);
     let mut random = Random::new(seed, Purpose::Layout);
-    let mut occupied = HashSet::with_capacity(n);
-    let mut rim = Vec::new();
+    let (mut occupied, mut nodes, mut rim) = (NodeSet::default(), Vec::with_capacity(n), Vec::new());
     let mut next = Node::new(0, 0);
     loop {
-        occupied.extend(rotation.orbit(next));
-        if occupied.len() == n {
+        nodes.extend(rotation.orbit(next).filter(|&node| occupied.insert(node)));
+        if nodes.len() == n {
             break;
         }
         // A node that does not fit is dropped, and comes back here if it gains a neighbour.
-        rim.extend(next.neighbours().into_iter().filter(|node| !occupied.contains(node)));
-        while occupied.contains(&next) || !fits(around(next, |node| occupied.contains(node))) {
+        rim.extend(next.neighbours().into_iter().filter(|&node| !occupied.contains(node)));
+        while occupied.contains(next) || !fits(around(next, |node| occupied.contains(node))) {
             next = rim.swap_remove(random.below(rim.len()));
         }
     }
     // Row by row, so that neighbours on the grid are near each other in memory.
-    let mut nodes: Vec<Node> = occupied.into_iter().collect();
     nodes.sort_unstable_by_key(|node| (node.y, node.x));
     nodes
 }

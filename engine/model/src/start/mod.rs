@@ -4,6 +4,7 @@ mod census;
 mod check;
 mod layout;
 mod rotation;
+mod set;
 
 pub use census::hole_free_starts;
 pub use check::StartError;

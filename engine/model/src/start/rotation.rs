@@ -1,6 +1,8 @@
 //! The rotations that particles cannot break: half a turn about an edge, and a third of a turn about a face.
 
-use hashbrown::HashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::{DefaultHashBuilder, HashMap};
 
 use crate::Node;
 
@@ -32,10 +34,10 @@ impl Rotation {
     }
 
     /// The only rotation of this order that could map `nodes` onto themselves: the one about their centroid.
-    fn about_centroid(order: usize, nodes: &[Node]) -> Option<Self> {
+    fn about_centroid(order: usize, nodes: impl ExactSizeIterator<Item = Node>) -> Option<Self> {
         let linear = Self { order, shift: Node::new(0, 0) };
         let (mut x, mut y, n) = (0, 0, nodes.len() as i64);
-        for &node in nodes {
+        for node in nodes {
             let image = linear.apply(node);
             x += i64::from(node.x - image.x);
             y += i64::from(node.y - image.y);
@@ -54,12 +56,18 @@ pub(crate) struct Orbits {
 impl Orbits {
     /// `nodes` must be connected, so that their differences are small.
     pub(crate) fn of(nodes: &[Node]) -> Self {
-        let near: Vec<_> = nodes.iter().map(|node| Node::new(node.x - nodes[0].x, node.y - nodes[0].y)).collect();
-        let images = [2, 3].into_iter().filter(|&order| near.len().is_multiple_of(order)).find_map(|order| {
-            let rotation = Rotation::about_centroid(order, &near)?;
-            let index: HashMap<Node, u32> = near.iter().copied().zip(0..).collect();
-            let image = |&node| index.get(&rotation.apply(node)).copied().filter(|&other| near[other as usize] != node);
-            near.iter().map(image).collect()
+        let near = |node: &Node| Node::new(node.x - nodes[0].x, node.y - nodes[0].y);
+        let images = [2, 3].into_iter().filter(|&order| nodes.len().is_multiple_of(order)).find_map(|order| {
+            let rotation = Rotation::about_centroid(order, nodes.iter().map(near))?;
+            // Nearly every start without the symmetry fails this test, which needs no memory.
+            let hasher = DefaultHashBuilder::default();
+            let change = |node| hasher.hash_one(node) ^ hasher.hash_one(rotation.apply(node));
+            if nodes.iter().map(near).fold(0, |sum, node| sum ^ change(node)) != 0 {
+                return None;
+            }
+            let index: HashMap<Node, u32> = nodes.iter().map(near).zip(0..).collect();
+            let image = |(node, own)| index.get(&rotation.apply(node)).copied().filter(|&other| other != own);
+            nodes.iter().map(near).zip(0..).map(image).collect()
         });
         Self { images: images.unwrap_or_default() }
     }

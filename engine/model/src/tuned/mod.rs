@@ -3,6 +3,7 @@
 mod mailboxes;
 mod stage;
 mod swarm;
+mod walker;
 
 use crate::clock::{Clock, Time};
 use crate::start::Orbits;
@@ -56,6 +57,13 @@ impl<'a, P: Protocol> Tuned<'a, P> {
             }
             let soloist = match self.swarm.woken[..] {
                 [alone] if nobody_waits => {
+                    if !watched && self.swarm.is_in_the_open(alone as usize) {
+                        self.steps +=
+                            self.swarm.walk(alone as usize, STEPS_PER_POLL, settings.scheduler, &mut clock, &mut time);
+                        if time.now.stages == time.limit {
+                            break;
+                        }
+                    }
                     if !clock.alone(alone, &mut time, || self.delay(alone)) {
                         break;
                     }

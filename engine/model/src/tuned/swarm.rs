@@ -15,7 +15,7 @@ pub(super) struct Swarm<'a, P: Protocol> {
     pub(super) columns: Columns<P::State>,
     /// Kept up to date by those who move, for particles look far more often than their neighbours move.
     pub(super) views: Vec<View>,
-    mailboxes: Mailboxes<P::Message>,
+    pub(super) mailboxes: Mailboxes<P::Message>,
     /// A particle that is not awake is certain to be idle.
     pub(super) awake: Vec<bool>,
     /// Those that have woken since the clock last looked.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use amoebot_model::*;
 
-use crate::toys::{Chaos, Log, Relay};
+use crate::toys::{Chaos, Log, Relay, Roamer};
 use crate::{DETERMINISTIC, RANDOM, STEPPERS, settings, watch};
 
 /// A random protocol, a start, and now and then a stage limit.
@@ -40,7 +40,7 @@ fn deterministic_schedulers_give_the_same_run_on_both_steppers() {
 #[test]
 fn a_random_run_of_the_tuned_stepper_replays_on_the_reference() {
     let mut contests = 0;
-    for (seed, scheduler) in (0..150).flat_map(|seed| RANDOM.map(|scheduler| (seed, scheduler))) {
+    for (seed, scheduler) in (0..250).flat_map(|seed| RANDOM.map(|scheduler| (seed, scheduler))) {
         let (chaos, start, limit) = trial(seed);
         let (tuned, told) = watch(&chaos, &start, &settings(scheduler, Stepper::Tuned, seed, limit));
         let mut stages = vec![ScriptedStage::default(); tuned.tally.total.stages as usize];
@@ -75,6 +75,26 @@ fn an_observer_changes_nothing_and_the_phases_add_up() {
         assert_eq!(total.rounds, phases.iter().map(|phase| phase.rounds).sum::<u64>());
         assert!(phases.iter().all(|phase| phase.rounds <= phase.stages), "{scheduler}, seed {seed}: {phases:?}");
         assert_eq!(phases[1], Counters::default());
+    }
+}
+
+/// Unwatched, a lone walker takes a path of its own through the tuned stepper.
+#[test]
+fn a_walk_through_empty_space_is_the_same_on_every_path() {
+    for (seed, scheduler) in (0..70).flat_map(|seed| DETERMINISTIC.into_iter().chain(RANDOM).map(move |s| (seed, s))) {
+        let roamer = Roamer { seed, fuel: 600 };
+        let start = Start::generate(Layout::Line, [1, 4, 20][seed as usize % 3], Ports::Aligned, 0).unwrap();
+        let limit = seed.is_multiple_of(2).then_some(17 * seed);
+        let [tuned, reference] = STEPPERS.map(|stepper| settings(scheduler, stepper, seed, limit));
+        let unwatched = run(&roamer, &start, &tuned, &mut ());
+        assert_eq!(unwatched, run(&roamer, &start, &tuned, &mut Log::default()), "{scheduler}, seed {seed}");
+        if !tuned.scheduler.is_random() {
+            assert_eq!(
+                Ending { steps: 0, ..unwatched },
+                watch(&roamer, &start, &reference).0,
+                "{scheduler}, seed {seed}"
+            );
+        }
     }
 }
 
@@ -135,8 +155,8 @@ fn the_random_streams_are_pinned() {
     assert_eq!(
         all,
         [
-            [(84, 3, 2), (95, 8, 11), (48, 6, 10), (19, 6, 14)],
-            [(147401, 79, 5334), (105770, 353, 5536), (1546, 85, 5211), (845, 98, 5118)],
+            [(84, 3, 2), (95, 8, 11), (56, 7, 10), (14, 4, 8)],
+            [(145054, 75, 5973), (105704, 353, 5546), (1362, 77, 5571), (873, 105, 5650)],
             [(84, 3, 2), (96, 8, 12), (77, 11, 24), (27, 8, 14)]
         ]
     );

@@ -106,6 +106,64 @@ impl Protocol for Relay {
     }
 }
 
+/// The particle at the western end of a line with aligned ports roams for so many activations, mostly through empty
+/// space, and now and then bumps into the others, which count what they see.
+pub struct Roamer {
+    pub seed: u64,
+    pub fuel: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Roaming {
+    Fresh,
+    Roams(u32),
+    Watches(View, u8),
+}
+
+impl Protocol for Roamer {
+    type State = Roaming;
+    type Message = ();
+
+    const PHASES: &'static [&'static str] = &["out", "back"];
+
+    fn initial(&self) -> Roaming {
+        Roaming::Fresh
+    }
+
+    fn activate(&self, state: &mut Roaming, view: View, _: &Mail<()>, actions: &mut Actions<()>) {
+        *state = match *state {
+            Roaming::Fresh if view.is_empty(Port::new(3)) => Roaming::Roams(self.fuel),
+            Roaming::Fresh => Roaming::Watches(view, 0),
+            Roaming::Watches(last, count) => Roaming::Watches(view, count.wrapping_add((view != last).into())),
+            Roaming::Roams(0) => return,
+            Roaming::Roams(fuel) => {
+                // The way back retraces the legs of the way out.
+                let (leg, back) = (u64::from(fuel.abs_diff(self.fuel / 2)) >> (self.seed % 7), fuel < self.fuel / 2);
+                let port = Port::new((mix(self.seed, leg) % 6) as i32 + 3 * i32::from(back));
+                match mix(self.seed, fuel.into()) % 64 {
+                    0 => {}
+                    1 => actions.send(port, ()),
+                    _ if view.is_expanded() => actions.contract(),
+                    _ => actions.expand(port),
+                }
+                Roaming::Roams(fuel - 1)
+            }
+        }
+    }
+
+    fn waits(&self, state: &Roaming) -> bool {
+        *state == Roaming::Roams(0)
+    }
+
+    fn phase(&self, state: &Roaming) -> usize {
+        matches!(*state, Roaming::Roams(fuel) if fuel < self.fuel / 2).into()
+    }
+
+    fn role(&self, state: &Roaming) -> Role {
+        if matches!(state, Roaming::Roams(fuel) if fuel % 50 < 20) { Role::Leader } else { Role::Follower }
+    }
+}
+
 /// A protocol given as a function, whose state counts from 0.
 pub struct Toy(pub fn(&mut u32, View, &Mail<u8>, &mut Actions<u8>));
 

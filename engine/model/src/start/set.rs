@@ -1,0 +1,42 @@
+//! A set of nodes that costs a few bits for each, so that making a start never needs more memory than running it.
+
+use hashbrown::HashMap;
+
+use crate::Node;
+
+/// One word for each block of eight by eight nodes.
+#[derive(Clone, Default)]
+pub(super) struct NodeSet(HashMap<Node, u64>);
+
+impl NodeSet {
+    pub(super) fn contains(&self, node: Node) -> bool {
+        let (block, bit) = locate(node);
+        self.0.get(&block).is_some_and(|word| word & bit != 0)
+    }
+
+    /// Says whether `node` is new.
+    pub(super) fn insert(&mut self, node: Node) -> bool {
+        let (block, bit) = locate(node);
+        let word = self.0.entry(block).or_default();
+        std::mem::replace(word, *word | bit) & bit == 0
+    }
+
+    /// Says whether `node` was there.
+    pub(super) fn remove(&mut self, node: Node) -> bool {
+        let (block, bit) = locate(node);
+        self.0.get_mut(&block).is_some_and(|word| std::mem::replace(word, *word & !bit) & bit != 0)
+    }
+
+    /// Removes `origin` and all that is connected to it.
+    pub(super) fn remove_component(&mut self, origin: Node) {
+        self.remove(origin);
+        let mut front = std::collections::VecDeque::from([origin]);
+        while let Some(node) = front.pop_front() {
+            front.extend(node.neighbours().into_iter().filter(|&neighbour| self.remove(neighbour)));
+        }
+    }
+}
+
+fn locate(Node { x, y }: Node) -> (Node, u64) {
+    (Node::new(x >> 3, y >> 3), 1 << (8 * (y & 7) + (x & 7)))
+}
