@@ -2,6 +2,11 @@ const ROW = Math.sqrt(3) / 2;
 /** Pixels to an edge of the grid. */
 const [CLOSEST, FITTED_CLOSEST, FARTHEST] = [160, 44, 1e-4];
 
+/** Where a node lies in the plane, with y growing downwards. @param {number} x @param {number} y */
+function position(x, y) {
+  return { x: x + y / 2, y: -y * ROW };
+}
+
 /** Where a step of length 1 leads on the screen. @param {number} direction */
 function heading(direction) {
   return { x: Math.cos((direction * Math.PI) / 3), y: -Math.sin((direction * Math.PI) / 3) };
@@ -16,12 +21,12 @@ class Board {
     this.film = film;
     this.centre = { x: 0, y: 0 };
     this.scale = 1;
+    this.object = film.data.object.nodes.map(([x, y]) => position(x, y));
   }
 
-  /** A particle's head in the plane, with y growing downwards. @param {number} particle */
+  /** A particle's head in the plane. @param {number} particle */
   head(particle) {
-    const y = this.film.get(particle, Y);
-    return { x: this.film.get(particle, X) + y / 2, y: -y * ROW };
+    return position(this.film.get(particle, X), this.film.get(particle, Y));
   }
 
   /** Its tail, or its head if it is contracted. @param {number} particle */
@@ -36,11 +41,11 @@ class Board {
     return Array.from({ length: this.film.n }, (_, index) => index).filter((index) => has(this.film.role(index).name));
   }
 
-  /** Shows these particles as large as they fit. @param {number[]} particles */
+  /** Shows these particles, and the object, as large as they fit. @param {number[]} particles */
   fit(particles) {
     if (particles.length === 0) return;
     let [left, top, right, bottom] = [Infinity, Infinity, -Infinity, -Infinity];
-    for (const { x, y } of particles.map((particle) => this.head(particle))) {
+    for (const { x, y } of particles.map((particle) => this.head(particle)).concat(this.object)) {
       [left, top, right, bottom] = [Math.min(left, x), Math.min(top, y), Math.max(right, x), Math.max(bottom, y)];
     }
     const [across, down] = [this.canvas.clientWidth / (right - left + 4), this.canvas.clientHeight / (bottom - top + 4)];
@@ -105,8 +110,7 @@ class Board {
       }
     }
     pen.fillStyle = film.data.object.colour;
-    for (const [x, y] of film.data.object.nodes) {
-      const node = place({ x: x + y / 2, y: -y * ROW });
+    for (const node of this.object.map(place)) {
       pen.fillRect(node.x - 0.47 * scale, node.y - 0.4 * scale, 0.94 * scale, 0.8 * scale);
     }
 
@@ -139,7 +143,7 @@ class Board {
     Object.assign(pen, { strokeStyle: "#000", lineWidth: 2, font: "11px sans-serif" });
     disc(head, Math.max(7, 0.5 * scale));
     pen.stroke();
-    for (let port = 0; scale >= 24 && port < 6; port++) {
+    for (let port = 0; scale >= 36 && port < 6; port++) {
       const towards = heading(port0 + (clockwise ? -port : port));
       const at = { x: head.x + towards.x * 0.6 * scale, y: head.y + towards.y * 0.6 * scale };
       pen.fillStyle = "#000";

@@ -25,7 +25,8 @@ class Film {
   static async unpack(packed) {
     const bytes = Uint8Array.from(atob(packed), (character) => character.charCodeAt(0));
     const json = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"));
-    return new Film(await new Response(json).json());
+    const [head, frames] = await new Response(json).json();
+    return new Film({ ...head, frames });
   }
 
   /** @param {FilmData} data */

@@ -120,7 +120,7 @@ function start(film) {
   });
   field("goto").addEventListener("change", () => go(film.frameAt(Number(field("goto").value))));
   follow.addEventListener("change", () => {
-    if (["machine", "chosen"].includes(follow.value)) board.scale = Math.max(board.scale, 26);
+    if (["machine", "chosen"].includes(follow.value)) board.scale = Math.max(board.scale, 44);
     show();
   });
 
@@ -151,6 +151,8 @@ function start(film) {
   });
 
   listRoles(film);
+  // A machine and its trail are many times longer than the shape that they lay down.
+  if (film.data.frames.some((frame) => frame.gauges.length > 0)) follow.value = "settled";
   speed.value = film.last > 3000 ? "100" : film.last > 300 ? "30" : "10";
   new ResizeObserver(show).observe(canvas);
 }

@@ -9,7 +9,7 @@ use crate::{Error, Still};
 
 /// How long a frame stays, and the first and the last, in hundredths of a second.
 const DELAY: u16 = 7;
-const FIRST_DELAY: u16 = 80;
+const FIRST_DELAY: u16 = 50;
 const LAST_DELAY: u16 = 300;
 /// The view is eased over this many frames on either side.
 const EASING: usize = 3;
@@ -34,9 +34,18 @@ pub fn animation(stills: &[Still], dpi: f64) -> Result<Vec<u8>, Error> {
         amoebot_print::pixels(&page.svg(), dpi)
     };
 
+    // The ends are held for a while, in which the view comes to rest on them alone.
+    let held = |still| std::iter::repeat_n(still, 2 * EASING);
+    let stills: Vec<_> = stills
+        .first()
+        .into_iter()
+        .flat_map(held)
+        .chain(stills)
+        .chain(stills.last().into_iter().flat_map(held))
+        .collect();
     let mut palette = Palette::new();
     let (mut encoder, mut shown) = (None, Vec::new());
-    for (index, image) in stills.iter().zip(eased(stills)).map(draw).enumerate() {
+    for (index, image) in stills.iter().copied().zip(eased(&stills)).map(draw).enumerate() {
         let Pixels { width, height, rgb } = image?;
         let encoder = match &mut encoder {
             Some(encoder) => encoder,
@@ -67,7 +76,7 @@ pub fn animation(stills: &[Still], dpi: f64) -> Result<Vec<u8>, Error> {
 }
 
 /// Views that hold each still's own, and change gently from one to the next.
-fn eased(stills: &[Still]) -> Vec<Rect> {
+fn eased(stills: &[&Still]) -> Vec<Rect> {
     let near = |index: usize| index.saturating_sub(EASING)..(index + EASING + 1).min(stills.len());
     let widen = |index: usize| stills[near(index)].iter().fold(stills[index].view, |all, still| all.union(still.view));
     let wide: Vec<_> = (0..stills.len()).map(widen).collect();

@@ -109,47 +109,47 @@ pub fn sectors(lines: &[Body], width: f64) -> Result<Drawing, Error> {
     Ok(page)
 }
 
-/// The final configuration of three leaders in its principal subsets, each particle coloured by the line it came from.
-pub fn subsets(film: &Film, width: f64) -> Result<Drawing, Error> {
-    let setup = film.frames.iter().position(|frame| film.phases[frame.phase] == "setup");
-    let moments = film.bodies(&[setup.ok_or(Error::NotShown("a machine"))?, film.frames.len() - 1]);
-    let isometry = to_principal_plane(&moments[0])?;
-    let (lines, last) = (isometry.bodies(&moments[0]), isometry.bodies(&moments[1]));
-    let (mut page, canvas) = sectored(&last, width, 1.2, 0.0);
-    let mut paths = Vec::new();
-    for (own, colour) in SECTORS.into_iter().enumerate() {
-        let subset: Vec<_> =
-            last.iter().zip(&lines).filter(|(_, line)| sector(line.head).0 == own).map(|pair| pair.0).collect();
-        // A particle is dropped on the node that it then expands from.
-        let dot = |body: &Body| sector(body.tail.unwrap_or(body.head)).1;
-        let mut dots: Vec<_> = subset.iter().map(|body| dot(body)).collect();
-        dots.sort_by_key(|dot| (-dot.y, dot.x));
-        let is_trespassed =
-            |node| last.iter().any(|body| body.head == node && body.tail.is_some_and(|tail| sector(tail).0 != 0));
-        let scanline = |row: &[Node]| {
-            let end = Node::new(1, row[0].y);
-            [if is_trespassed(end) { Node::new(2, end.y) } else { end }, row[row.len() - 1]]
-        };
-        let path =
-            dots.chunk_by(|a, b| a.y == b.y).flat_map(scanline).map(|node| (0..own).fold(node, |node, _| turned(node)));
-        paths.push(path.map(|node| canvas.node(node)).collect::<Vec<_>>());
-        for body in subset {
-            let is_last = dots.last() == Some(&dot(body));
-            canvas.particle(
-                &mut page,
-                body,
-                if is_last { LAST_DOT } else { colour },
-                if sector(body.head).0 == own { "" } else { "T" },
-            );
+/// The `level` that three `lines` have formed, in its principal subsets.
+pub fn subsets(lines: &[Body], level: &[Body], width: f64) -> Result<Drawing, Error> {
+    let level = to_principal_plane(lines)?.bodies(level);
+    let (mut page, canvas) = sectored(&level, width, 2.2, 0.0);
+    // A particle is dropped on the node that it then expands from, so that node says whose it is.
+    let dot = |body: &Body| sector(body.tail.unwrap_or(body.head));
+    let mut dots: Vec<_> = level.iter().map(dot).filter(|dot| dot.0 == 0).map(|dot| dot.1).collect();
+    dots.sort_by_key(|dot| (-dot.y, dot.x));
+    for body in &level {
+        let (own, node) = dot(body);
+        let colour = if dots.last() == Some(&node) { LAST_DOT } else { SECTORS[own] };
+        canvas.particle(&mut page, body, colour, if sector(body.head).0 == own { "" } else { "T" });
+    }
+    for (number, row) in (1..).zip(dots.chunk_by(|a, b| a.y == b.y)) {
+        let endpoint = Node::new(1, row[0].y);
+        let is_taken = level.iter().any(|body| body.head == endpoint && dot(body).0 != 0);
+        let mut ends = [
+            Node::new(1 + i32::from(is_taken), endpoint.y),
+            row[row.len() - 1],
+            Node::new(row[row.len() - 1].x + 1, endpoint.y),
+        ];
+        for _ in SECTORS {
+            scanline(&mut page, ends.map(|node| canvas.node(node)), number);
+            ends = ends.map(turned);
         }
     }
-    paths.into_iter().for_each(|path| page.line(path, SCAN));
     let keys = [
         (Key::Particle(SECTORS[0], "T"), "trespasser"),
         (Key::Particle(LAST_DOT, ""), "last dot"),
-        (Key::Line(SCAN), "order of tracing"),
+        (Key::Line(SCAN), "scanlines, in order"),
         (Key::Line(RAY), "principal ray"),
     ];
     legend(&mut page, &keys);
     Ok(page)
+}
+
+/// A dashed arrow from the `first` node through the `last`, with its number near the node `beyond`.
+fn scanline(page: &mut Drawing, [first, last, beyond]: [Point; 3], number: u32) {
+    let (x, y) = (beyond.0 - last.0, beyond.1 - last.1);
+    let at = |along: f64, across: f64| (last.0 + along * x - across * y, last.1 + along * y + across * x);
+    page.line([first, at(0.7, 0.0)], SCAN);
+    page.polygon([at(0.65, 0.13), at(0.65, -0.13), at(0.98, 0.0)], Colour::INK);
+    page.badge(at(1.35, 0.0), number.to_string(), TYPE - 1.0, Colour::WHITE);
 }

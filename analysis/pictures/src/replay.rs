@@ -19,16 +19,16 @@ const SCRIPTS: [&str; 4] = [
 /// A page that plays `film`, under a `title`, a `summary` of the run and the `command` that repeats it.
 pub fn replay_page(film: &Film, title: &str, summary: &str, command: &str) -> String {
     let role = |&(role, name): &(Role, &str)| json!({"name": name, "colour": look(role).0.to_string(), "ink": look(role).0.contrast().to_string(), "letter": look(role).1});
-    let data = json!({
-        "version": 1,
+    let head = json!({
         "phases": film.phases,
         "roles": Role::NAMES.iter().map(role).collect::<Value>(),
         "object": {"colour": OBJECT.to_string(), "nodes": film.object.iter().map(|node| [node.x, node.y]).collect::<Value>()},
         "labellings": film.labellings.iter().map(|labels| json!([labels.port0.index(), labels.clockwise])).collect::<Value>(),
         "texts": film.texts,
-        "frames": film.frames.iter().map(frame).collect::<Value>(),
     });
-    let packed = miniz_oxide::deflate::compress_to_vec_zlib(data.to_string().as_bytes(), 6);
+    // One tree of all the frames would take thirty times the memory of their text.
+    let frames: Vec<_> = film.frames.iter().map(|each| frame(each).to_string()).collect();
+    let packed = miniz_oxide::deflate::compress_to_vec_zlib(format!("[{head},[{}]]", frames.join(",")).as_bytes(), 6);
     format!(
         include_str!("../replay/page.html"),
         title = markup(title),

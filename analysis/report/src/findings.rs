@@ -33,7 +33,12 @@ pub fn findings(study: &Study, manifest: &Manifest, ratios: &[Datum], baseline: 
     overall.extend(
         study.quantities().into_iter().filter(|name| is_measure(name)).filter_map(|name| extremes(study, name)),
     );
-    let finished = study.means("stages").into_iter().filter(|datum| datum.estimate.is_some());
+    // A protocol that is run for a set time is judged by its measures, and its stages are no finding.
+    let is_timed = |datum: &Datum| {
+        !study.cells[&datum.setting].histories.is_empty()
+            && datum.estimate.and_then(|mean| mean.interval).is_some_and(|(low, high)| low == high)
+    };
+    let finished = study.means("stages").into_iter().filter(|datum| datum.estimate.is_some() && !is_timed(datum));
     let experiments = grouped(finished, |datum| datum.setting.experiment());
     if experiments.len() > MOST {
         overall.push(

@@ -35,13 +35,11 @@ impl Preset {
                 sheet(&[27, 81, 243, 729].into_iter().map(still).collect::<Result<Vec<_>>>()?, width)
             }
             Self::Machine => paper::machine(&dividing()?, width)?,
-            Self::Sectors => {
-                let run = RunArgs { protocol: Some("line-formation".into()), n: Some(21), ..RunArgs::default() };
-                paper::sectors(&end(catalogue, threefold(run))?, width)?
-            }
+            Self::Sectors => paper::sectors(&lines(catalogue, 21)?, width)?,
             Self::Subsets => {
-                let run = threefold(forming("triangle", 99));
-                paper::subsets(&run.job(catalogue, true)?.film(run.seed(), &Plan::default())?.1, width)?
+                // Both runs have the same start, so the lines are those from which the triangle is formed.
+                let level = end(catalogue, threefold(forming("triangle", 99)))?;
+                paper::subsets(&lines(catalogue, 99)?, &level, width)?
             }
         })
     }
@@ -59,6 +57,10 @@ fn threefold(run: RunArgs) -> RunArgs {
         scheduler: Some(Scheduler::Synchronous),
         ..run
     }
+}
+
+fn lines(catalogue: &Catalogue, n: u64) -> Result<Vec<Body>> {
+    end(catalogue, threefold(RunArgs { protocol: Some("line-formation".into()), n: Some(n), ..RunArgs::default() }))
 }
 
 fn end(catalogue: &Catalogue, run: RunArgs) -> Result<Vec<Body>> {

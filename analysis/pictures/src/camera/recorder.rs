@@ -7,7 +7,7 @@
 use std::ops::RangeInclusive;
 
 /// The budget, in changes to one particle. It comes to a few megabytes of page at most.
-const BUDGET: usize = 250_000;
+const BUDGET: usize = 500_000;
 /// What a frame costs besides its changes.
 const FRAME_COST: usize = 25;
 /// What the windows may cost, on top of the budget.

@@ -45,7 +45,9 @@ impl Fit {
 
     /// The slope and its margin, such as `2.01 ± 0.04`.
     pub fn slope_text(&self) -> String {
-        format!("{} ± {:.*}", self.rounded_slope(), self.decimals(), self.margin)
+        // No margin is written as 0.
+        let margin = self.margin.max(0.1f64.powi(self.decimals() as i32));
+        format!("{} ± {margin:.*}", self.rounded_slope(), self.decimals())
     }
 
     fn rounded_slope(&self) -> String {
