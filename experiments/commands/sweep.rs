@@ -13,7 +13,7 @@ use super::{columns, note, print};
 use crate::sweep::execute::execute;
 use crate::sweep::plan::Plan;
 use crate::sweep::resume::Sweep;
-use crate::sweep::slurm::Submission;
+use crate::sweep::slurm::{self, Submission};
 use crate::sweep::spec::Spec;
 use crate::sweep::summary::{Summary, brief};
 use crate::{Catalogue, Result, interrupt};
@@ -135,10 +135,11 @@ fn on_slurm(args: &Args, spec: &Spec, plan: &Plan, out: &Path, tasks: u64) -> Re
     let out = &std::path::absolute(out)?;
     let (threads, report) = (args.threads.map(usize::from), !args.no_report);
     let submission = Submission { source: &spec.absolute_source(), out, tasks, threads, report, options: &args.sbatch };
+    let script = submission.script()?;
     if args.print_script {
-        return print(submission.script()?);
+        return print(script);
     }
-    Submission::check_sbatch()?;
+    slurm::check_sbatch()?;
     // A folder of another experiment is refused now, and not in a log tomorrow.
     let folder = Folder::lock(out)?;
     let mut whole = Sweep::resume(spec, plan, None, out, folder.results()?)?;
@@ -153,7 +154,7 @@ fn on_slurm(args: &Args, spec: &Spec, plan: &Plan, out: &Path, tasks: u64) -> Re
     }
     whole.claim(&folder, false)?;
     drop(folder);
-    submission.submit()
+    slurm::submit(&script)
 }
 
 fn dry_run(args: &Args, spec: &Spec, plan: &Plan) -> Result<()> {

@@ -12,6 +12,11 @@ use amoebot_model::{Node, Ports, Start};
 use super::text;
 use crate::Result;
 
+/// The strongest first: beside a semicolon, a comma is a decimal one.
+const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
+/// What a spreadsheet writes for a value that it could not compute. These begin no comment.
+const SHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
 /// One particle of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Row {
@@ -31,7 +36,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
     let mut lines = lines(text).peekable();
     let mut titles = Vec::new();
     while let Some(title) = lines.next_if(|line| !line.is_data()) {
-        titles.push(title.checked_title()?);
+        titles.push(title);
     }
     // Another simulator's files begin with the size of its grid and the number of particles.
     let top: Vec<usize> = lines.clone().take(3).map(|line| line.cells.len()).collect();
@@ -42,6 +47,7 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
     };
     let count = lines.by_ref().take(preamble).last();
     let Some(first) = lines.peek().cloned() else { return Err("there is no line with coordinates".into()) };
+    titles.iter().try_for_each(|title| title.check_title(first.cells.len()))?;
     let named = titles.last().and_then(|header| Columns::named(header, first.cells.len()));
     let rows = match (named, first.cells.len()) {
         (Some(columns), _) => columns.read(lines, titles.last()),
@@ -68,27 +74,35 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
 struct Line<'a> {
     number: u32,
     cells: Vec<Cow<'a, str>>,
+    /// Whether only spaces separate the cells, as they do the words of a title.
+    spaced: bool,
 }
 
 fn lines(text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
     let rows = text.lines().zip(1..).flat_map(|(line, number)| {
-        let line = line.split('#').next().unwrap_or_default();
+        let comment =
+            line.match_indices('#').find(|&(at, _)| !SHEET_ERRORS.iter().any(|error| line[at..].starts_with(error)));
+        let line = comment.map_or(line, |(at, _)| &line[..at]);
+        let spaced = !line.trim_end_matches(is_padding).contains(SEPARATORS);
         let rows = if line.contains(['(', '[', ']']) { tuples(line) } else { vec![cells(line)] };
-        rows.into_iter().map(move |cells| Line { number, cells })
+        rows.into_iter().map(move |cells| Line { number, cells, spaced })
     });
     rows.filter(|line| !line.cells.is_empty())
 }
 
+fn is_padding(c: char) -> bool {
+    c.is_whitespace() || "\"',;".contains(c)
+}
+
 /// Splits a line at the strongest separator in it. Empty cells at the end are a spreadsheet's padding.
 fn cells(line: &str) -> Vec<Cow<'_, str>> {
-    let padding = |c: char| c.is_whitespace() || "\"',;".contains(c);
-    let line = line.trim_end_matches(padding);
-    let separator = [';', '\t', '|', ','].into_iter().find(|&separator| line.trim_start().contains(separator));
+    let line = line.trim_end_matches(is_padding);
+    let separator = SEPARATORS.into_iter().find(|&separator| line.trim_start().contains(separator));
     let cells: Vec<&str> = match separator {
         Some(separator) => line.split(separator).collect(),
         None => line.split_whitespace().collect(),
     };
-    cells.into_iter().map(|cell| cell.trim_matches(padding).into()).collect()
+    cells.into_iter().map(|cell| cell.trim_matches(is_padding).into()).collect()
 }
 
 /// The rows in a line with brackets: one for each innermost pair, as in `3 (0, 1)` or `[(0, 0), (1, 0)]`.
@@ -117,25 +131,32 @@ fn number(cell: &str) -> Option<f64> {
 }
 
 impl Line<'_> {
-    /// Pandas heads an unnamed table `,0,1`, and a row may have a name or a remark beside its two numbers.
+    /// A row may have a name or a remark beside its two numbers.
     fn is_data(&self) -> bool {
         let numeric = |cells: &[Cow<str>]| cells.iter().all(|cell| number(cell).is_some());
-        let pandas =
-            self.cells[0].is_empty() && self.cells[1..].iter().zip(0..).all(|(cell, i)| *cell == i.to_string());
-        !pandas && (numeric(&self.cells) || self.cells.windows(2).any(numeric))
+        !self.is_pandas_header() && (numeric(&self.cells) || self.cells.windows(2).any(numeric))
     }
 
-    /// Refuses a title that looks more like a particle with a typing error.
-    fn checked_title(self) -> Result<Self, String> {
+    /// Pandas heads a table without names `,0,1`.
+    fn is_pandas_header(&self) -> bool {
+        let counts = self.cells[1..].iter().zip(0..).all(|(cell, i)| *cell == i.to_string());
+        self.cells[0].is_empty() && self.cells.len() > 2 && counts
+    }
+
+    /// Refuses a title that looks more like a damaged row of `width` cells.
+    fn check_title(&self, width: usize) -> Result<(), String> {
         let is_word = |cell: &Cow<str>| {
-            let missing = ["nan", "inf", "-inf", "null", "none", "n/a"].contains(&&*cell.to_lowercase());
+            let missing = ["nan", "inf", "-inf", "null", "none"].contains(&&*cell.to_lowercase());
             !missing && cell.chars().filter(|c| c.is_alphabetic()).count() >= 3
         };
-        let begins_as_number = |cell: &Cow<str>| cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit());
-        if !self.cells[0].is_empty() && self.cells.iter().any(begins_as_number) && !self.cells.iter().any(is_word) {
+        let has_number = self.cells.iter().any(|cell| number(cell).is_some());
+        let has_digits =
+            self.cells.iter().any(|cell| cell.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit()));
+        let like_a_row = has_number && !self.spaced && self.cells.len() == width;
+        if !self.is_pandas_header() && (like_a_row || has_digits && !self.cells.iter().any(is_word)) {
             self.node([0, 1])?;
         }
-        Ok(self)
+        Ok(())
     }
 
     fn node(&self, columns: [usize; 2]) -> Result<Node, String> {

@@ -49,30 +49,36 @@ impl Submission<'_> {
         let cpus = self.threads.map_or(String::new(), |threads| format!(" --cpus-per-task={threads}"));
         let options: String = self.options.iter().map(|option| format!(" {}", quote(option))).collect();
         let (logs, last, task, merge) = (word(&self.out.join("logs"))?, tasks - 1, quote(&task), quote(&merge));
+        // Slurm reads the whole path of a log as a pattern, in which a backslash cannot be written.
+        let pattern = self.out.join("logs").display().to_string().replace('%', "%%");
+        if pattern.contains('\\') {
+            return Err(
+                format!("Slurm cannot write logs under {}: the path has a backslash", self.out.display()).into()
+            );
+        }
+        let pattern = quote(&pattern);
         Ok(format!(
             r#"#!/bin/sh
 # Submits the shards of a sweep, and a merge that follows however they end. Run it again to finish what is missing.
 set -e
 mkdir -p {logs}
-cd {logs}
-array=$(sbatch --parsable --job-name=amoebot --output=shard-%A-%a.log{cpus}{options} \
+array=$(sbatch --parsable --job-name=amoebot --output={pattern}/shard-%A-%a.log{cpus}{options} \
     --array=0-{last} --wrap={task})
 array=${{array%%;*}}
-merge=$(sbatch --parsable --job-name=amoebot-merge --output=merge-%j.log{options} \
+merge=$(sbatch --parsable --job-name=amoebot-merge --output={pattern}/merge-%j.log{options} \
     --dependency=afterany:"$array" --wrap={merge})
 echo "submitted job array $array ({tasks} tasks) and merge job ${{merge%%;*}}""#
         ))
     }
+}
 
-    pub(crate) fn check_sbatch() -> Result<()> {
-        let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
-        asked
-            .map(drop)
-            .map_err(|cause| format!("cannot run sbatch: {cause}; --print-script shows what it would be given").into())
-    }
+pub(crate) fn check_sbatch() -> Result<()> {
+    let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
+    asked.map_err(|cause| format!("cannot run sbatch: {cause}; --print-script shows what it would be given"))?;
+    Ok(())
+}
 
-    pub(crate) fn submit(&self) -> Result<()> {
-        let status = Command::new("sh").arg("-c").arg(self.script()?).stdin(Stdio::null()).status()?;
-        if status.success() { Ok(()) } else { Err("sbatch did not take the jobs; its reason is above".into()) }
-    }
+pub(crate) fn submit(script: &str) -> Result<()> {
+    let status = Command::new("sh").args(["-c", script]).stdin(Stdio::null()).status()?;
+    if status.success() { Ok(()) } else { Err("sbatch did not take the jobs; its reason is above".into()) }
 }

@@ -63,6 +63,9 @@ fn what_is_wrong_or_ambiguous_in_a_start_is_named_with_its_place() {
     for (text, cause) in [
         ("0,O\n1,0\n2,0", "line 1: `O` is not a number"),
         ("x,y\nnan,0\n1,0", "line 2: `nan` is not a number"),
+        ("x,y\n,0\n1,0", "line 2: a coordinate is missing"),
+        ("#DIV/0!,0\n1,0", "line 1: `#DIV/0!` is not a number"),
+        ("about 0,0\n1,0", "line 1: `about 0` is not a number"),
         ("0,0\n1,0\ntotal,2", "line 3: `total` is not a number"),
         ("0,0\n0.5,0.866", "line 2: 0.5 is not a whole number"),
         ("0,0\n1,0\n2,\n", "line 3: a coordinate is missing"),

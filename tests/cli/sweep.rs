@@ -231,13 +231,13 @@ fn the_slurm_script_keeps_users_text_as_text() {
         Command::new("sh").args(["-c", &format!("{sbatch}\n{script}")]).current_dir(desk.path("")).output().unwrap();
     assert!(ran.status.success(), "{ran:?}");
     assert_eq!(desk.records(out).len(), 20);
-    let arguments = desk.read(&format!("{out}/logs/arguments"));
+    let arguments = desk.read("arguments");
     assert!(
         [option, "--array=0-1", "--dependency=afterany:7"]
             .iter()
             .all(|word| arguments.lines().any(|line| line == *word))
     );
-    assert!(!desk.path("x").exists() && !desk.path(out).join("logs/x").exists());
+    assert!(!desk.path("x").exists());
 }
 
 #[test]
