@@ -3,10 +3,12 @@
 //! Neither depends on what the particles did before, so a stepper that leaves out idle activations still gives the
 //! very run that a plain one gives.
 
+use std::sync::Arc;
+
 use super::processor::{Kernel, dispatch};
 use super::{PortSet, Refusal};
 use crate::random::{Purpose, Random};
-use crate::{Port, Scheduler};
+use crate::{Port, Scheduler, Script};
 
 /// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
 pub(super) const BATCH: usize = 1024;
@@ -25,6 +27,7 @@ enum Order {
     RoundRobin { next: u32 },
     Permutation(Random),
     Uniform(Box<Lanes>),
+    Script { script: Arc<Script>, done: u64 },
 }
 
 impl Turns {
@@ -37,6 +40,14 @@ impl Turns {
             other => return Err(Refusal::Concurrent(other)),
         };
         Ok(Self { order, n, batch: Vec::new(), used: 0 })
+    }
+
+    /// No more turns may be taken than the script's limit allows.
+    pub(super) fn scripted(script: &Arc<Script>, n: u32) -> Result<Self, Refusal> {
+        if !script.stages.iter().all(|stage| matches!(stage.active[..], [index] if index < n as usize)) {
+            return Err(Refusal::Script);
+        }
+        Ok(Self { order: Order::Script { script: script.clone(), done: 0 }, n, batch: Vec::new(), used: 0 })
     }
 
     pub(super) fn n(&self) -> usize {
@@ -82,6 +93,11 @@ impl Turns {
                 batch.clear();
                 batch.extend(0..n);
                 random.shuffle(batch);
+            }
+            Order::Script { script, done } => {
+                batch.clear();
+                batch.push(script.stage(*done).active[0] as u32);
+                *done += 1;
             }
             Order::Uniform(lanes) => dispatch(Uniform { lanes, n, batch }),
         }

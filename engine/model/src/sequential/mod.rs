@@ -51,6 +51,7 @@ mod run;
 mod sleep;
 mod system;
 mod tuned;
+mod world;
 
 #[cfg(test)]
 mod tests;
@@ -62,3 +63,4 @@ pub use port_set::PortSet;
 pub use protocol::{Goal, Object, Protocol};
 pub use run::{Ending, Refusal, accepts, run};
 pub use system::System;
+pub use world::World;

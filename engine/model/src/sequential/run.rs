@@ -5,7 +5,7 @@ use super::reference::Reference;
 use super::tuned::Tuned;
 use super::{Observer, Protocol, System};
 use crate::ledger::Moment;
-use crate::{Counters, Node, Particle, Scheduler, Settings, Start, Stepper, Stop, Tally};
+use crate::{Counters, Node, Scheduler, Settings, Start, Stepper, Stop, Tally};
 
 /// Stages between two looks at the clock.
 const POLL: u64 = 1 << 16;
@@ -21,7 +21,7 @@ pub enum Refusal {
          use uniform, permutation or round-robin"
     )]
     Concurrent(Scheduler),
-    #[error("a saved schedule cannot be played in the sequential model")]
+    #[error("in the sequential model, each stage of a saved schedule must activate exactly one particle")]
     Script,
     #[error("the protocol's object lies on the node {0}, which is already taken")]
     Overlap(Node),
@@ -84,29 +84,20 @@ pub fn run<P: Protocol>(
     settings: &Settings,
     observer: &mut dyn Observer<P::State>,
 ) -> Result<Ending<P::State>, Refusal> {
-    if settings.script.is_some() {
-        return Err(Refusal::Script);
-    }
-    let turns = Turns::new(settings.scheduler, start.n() as u32, settings.seed)?;
-    let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle): (_, Particle<_>)| {
-        particle.labelling.clockwise &= !P::SHARED_HANDEDNESS;
-        if index == 0 {
-            particle.state = protocol.seed();
+    let (n, duration) = (start.n() as u32, protocol.duration(start.n()));
+    // A case holds no seed, so what it shows must not depend on one.
+    let (turns, limit, seed) = match &settings.script {
+        Some(script) => (Turns::scripted(script, n)?, script.limit(settings.max_stages), 0),
+        None => {
+            let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
+            (Turns::new(settings.scheduler, n, settings.seed)?, limit, settings.seed)
         }
-        particle
-    });
-    let object = P::OBJECT.map_or(Vec::new(), |object| object(start.nodes(), settings.seed));
-    let system = System::new(particles, object).map_err(Refusal::Overlap)?;
-    let duration = protocol.duration(start.n());
-    let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
-    Ok(match settings.stepper {
-        Stepper::Tuned => {
-            let stepper = Tuned::new(protocol, system, turns, settings, limit, observer.watches());
-            drive(stepper, limit, duration.is_none(), settings, observer)
-        }
-        Stepper::Reference => {
-            drive(Reference::new(protocol, system, turns, settings.seed), limit, duration.is_none(), settings, observer)
-        }
+    };
+    let (system, ends) = (System::at_start(protocol, start, seed)?, duration.is_none());
+    Ok(if settings.stepper == Stepper::Reference || settings.script.is_some() {
+        drive(Reference::new(protocol, system, turns, seed), limit, ends, settings, observer)
+    } else {
+        drive(Tuned::new(protocol, system, turns, settings, limit, observer.watches()), limit, ends, settings, observer)
     })
 }
 
@@ -144,7 +135,8 @@ fn drive<S>(
     observer.ended(stages, &system);
     Ending {
         stop,
-        complete: stop == Stop::Silent || stop == Stop::Limit && settings.max_stages.is_none(),
+        complete: stop == Stop::Silent
+            || stop == Stop::Limit && settings.max_stages.is_none() && settings.script.is_none(),
         tally: Tally { total, phases: vec![total], traffic: vec![Vec::new()] },
         steps: progress.steps,
         system,

@@ -2,9 +2,10 @@
 
 use std::hint::cold_path;
 
+use super::{Protocol, Refusal};
 use crate::columns::Columns;
 use crate::grid::{Cell, Grid, HEAD, TAIL};
-use crate::{Direction, Labelling, Node, Particle};
+use crate::{Direction, Labelling, Node, Particle, Start};
 
 /// The widest tiles, because a step on a tile's rim costs a mispredicted branch.
 pub(super) type Plane = Grid<5>;
@@ -21,6 +22,19 @@ pub struct System<S> {
 }
 
 impl<S: Copy> System<S> {
+    /// The configuration in which `protocol` begins. `seed` shapes its object.
+    pub(super) fn at_start<P: Protocol<State = S>>(protocol: &P, start: &Start, seed: u64) -> Result<Self, Refusal> {
+        let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle)| {
+            particle.labelling.clockwise &= !P::SHARED_HANDEDNESS;
+            if index == 0 {
+                particle.state = protocol.seed();
+            }
+            particle
+        });
+        let object = P::OBJECT.map_or(Vec::new(), |object| object(start.nodes(), seed));
+        Self::new(particles, object).map_err(Refusal::Overlap)
+    }
+
     /// `particles`, which must not overlap, beside `object`; or the first node of the object that is already held.
     pub(super) fn new(
         particles: impl ExactSizeIterator<Item = Particle<S>> + Clone,

@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use super::local::rule;
 use super::*;
-use crate::{Counters, Layout, Node, Particle, Port, Ports, Scheduler, Settings, Start, Stepper, Stop};
+use crate::{
+    Counters, Layout, Node, Particle, Port, Ports, Scheduler, Script, ScriptedStage, Settings, Start, Stepper, Stop,
+};
 
 const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
 const SCHEDULERS: [Scheduler; 3] = [Scheduler::Uniform, Scheduler::Permutation, Scheduler::RoundRobin];
@@ -155,6 +157,25 @@ fn a_run_ends_with_its_last_busy_stage_even_if_that_is_the_limit() {
             assert_eq!(ending.complete, stop == Stop::Silent);
             assert!(ending.system.particle(stages as usize).state);
         }
+    }
+}
+
+#[test]
+fn a_script_is_played_as_the_world_would_step_it() {
+    let play = |stages: &[&[usize]]| {
+        let stages =
+            stages.iter().map(|active| ScriptedStage { active: active.to_vec(), winners: Vec::new() }).collect();
+        let settings = Settings { script: Some(Arc::new(Script { stages, cycle: 0 })), ..Settings::default() };
+        run(&Token, &line(3), &settings, &mut ())
+    };
+    let mut world = World::new(&Token, &line(3)).unwrap();
+    assert_eq!([1, 0].map(|index| world.activate(&Token, index)), [Some(false), Some(true)]);
+    let ending = play(&[&[1], &[0]]).unwrap();
+    assert!(ending.stop == Stop::Limit && !ending.complete);
+    assert_eq!(ending.system.particles().collect::<Vec<_>>(), world.particles());
+    assert_eq!(play(&[&[0], &[1]]).unwrap().stop, Stop::Silent);
+    for stage in [&[0, 1][..], &[], &[3]] {
+        assert_eq!(play(&[stage]).unwrap_err(), Refusal::Script);
     }
 }
 

@@ -1,0 +1,222 @@
+//! The rules of the sequential model, written as plainly as possible on a hash map of nodes.
+
+use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
+
+use super::draws::Coins;
+use super::local::rule;
+use super::{Amoebot, Around, End, Neighbour, PortSet, Protocol, Refusal, System};
+use crate::{Node, Particle, Port, Start};
+
+/// A configuration in which any particle can be activated, for the reference stepper and the checker.
+#[derive(Clone, Debug)]
+pub struct World<S> {
+    particles: Vec<Particle<S>>,
+    holders: HashMap<Node, usize>,
+    object: Vec<Node>,
+}
+
+/// What one activation came to.
+pub(super) struct Effect {
+    pub(super) changed: BTreeSet<usize>,
+    pub(super) moves: u64,
+    tossed: bool,
+}
+
+impl Effect {
+    pub(super) fn is_idle(&self) -> bool {
+        self.changed.is_empty() && !self.tossed
+    }
+}
+
+/// The holder of the object's nodes.
+const OBJECT: usize = usize::MAX;
+
+impl<S: Copy + Eq> World<S> {
+    /// The configuration in which a run that plays a [`Script`](crate::Script) begins.
+    pub fn new<P: Protocol<State = S>>(protocol: &P, start: &Start) -> Result<Self, Refusal> {
+        Ok(Self::of(&System::at_start(protocol, start, 0)?))
+    }
+
+    pub(super) fn of(system: &System<S>) -> Self {
+        Self::holding(system.particles().collect(), system.object().to_vec())
+    }
+
+    /// The same object with other `particles`, which must overlap neither it nor each other.
+    pub fn with(&self, particles: Vec<Particle<S>>) -> Self {
+        Self::holding(particles, self.object.clone())
+    }
+
+    fn holding(particles: Vec<Particle<S>>, object: Vec<Node>) -> Self {
+        let held =
+            particles.iter().zip(0..).flat_map(|(particle, index)| particle.nodes().map(move |node| (node, index)));
+        Self { holders: held.chain(object.iter().map(|&node| (node, OBJECT))).collect(), particles, object }
+    }
+
+    /// The particles, by index.
+    pub fn particles(&self) -> &[Particle<S>] {
+        &self.particles
+    }
+
+    /// The configuration as goals and measures take it.
+    pub fn system(&self) -> System<S> {
+        System::new(self.particles.iter().copied(), self.object.clone()).expect("no particle can enter the object")
+    }
+
+    /// Activates the particle `index`. Says whether that changed anything, or gives `None` if it tossed a coin.
+    ///
+    /// # Panics
+    /// If the protocol makes a move that the model forbids.
+    pub fn activate<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize) -> Option<bool> {
+        let effect = self.step(protocol, index, Coins::new(0, 0));
+        (!effect.tossed).then_some(!effect.is_idle())
+    }
+
+    pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect {
+        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeSet::new() };
+        protocol.activate(&mut me);
+        Effect { changed: me.changed, moves: me.moves, tossed: me.coins.mattered }
+    }
+}
+
+struct Me<'a, S> {
+    world: &'a mut World<S>,
+    index: usize,
+    coins: Coins,
+    moves: u64,
+    changed: BTreeSet<usize>,
+}
+
+impl<S: Copy + Eq> Me<'_, S> {
+    fn particle(&self) -> Particle<S> {
+        self.world.particles[self.index]
+    }
+
+    fn beyond(&self, end: End, port: Port) -> Node {
+        node_of(&self.particle(), end).step(self.particle().labelling.direction(port))
+    }
+
+    /// The other particle at `port` of `end`, with its index.
+    fn other(&self, end: End, port: Port) -> Option<(usize, Particle<S>)> {
+        let index = *self
+            .world
+            .holders
+            .get(&self.beyond(end, port))
+            .filter(|&&index| index != self.index && index != OBJECT)?;
+        Some((index, self.world.particles[index]))
+    }
+
+    fn remember(&mut self, index: usize, state: S) {
+        if std::mem::replace(&mut self.world.particles[index].state, state) != state {
+            self.changed.insert(index);
+        }
+    }
+
+    /// One move of the particle `index`, after which it holds `head` and `tail`.
+    fn shift(&mut self, index: usize, head: Node, tail: Option<Node>) {
+        let World { particles, holders, .. } = &mut *self.world;
+        for node in particles[index].nodes() {
+            holders.remove(&node);
+        }
+        (particles[index].head, particles[index].tail) = (head, tail);
+        holders.extend(particles[index].nodes().map(|node| (node, index)));
+        self.changed.insert(index);
+        self.moves += 1;
+    }
+
+    /// `giver` leaves `node`, and `taker` expands into it.
+    fn hand_over(&mut self, node: Node, giver: usize, taker: usize) {
+        let kept = self.world.particles[giver].nodes().find(|&held| held != node).expect("the giver is expanded");
+        self.shift(giver, kept, None);
+        self.shift(taker, node, Some(self.world.particles[taker].head));
+    }
+}
+
+fn node_of<S>(particle: &Particle<S>, end: End) -> Node {
+    match end {
+        End::Head => particle.head,
+        End::Tail => particle.tail.unwrap_or(particle.head),
+    }
+}
+
+fn port_between<S>(particle: &Particle<S>, from: Node, to: Node) -> Option<Port> {
+    from.direction_to(to).map(|direction| particle.labelling.port(direction))
+}
+
+fn ports(test: impl Fn(Port) -> bool) -> PortSet {
+    Port::ALL.into_iter().filter(|&port| test(port)).collect()
+}
+
+impl<S: Copy + Eq> Amoebot<S> for Me<'_, S> {
+    fn state(&self) -> S {
+        self.particle().state
+    }
+
+    fn set_state(&mut self, state: S) {
+        self.remember(self.index, state);
+    }
+
+    fn tail(&self) -> Option<Port> {
+        let me = self.particle();
+        port_between(&me, me.head, me.tail?)
+    }
+
+    fn look(&self, end: End) -> Around {
+        let showing = |their_end| {
+            ports(|port| self.other(end, port).is_some_and(|(_, it)| node_of(&it, their_end) == self.beyond(end, port)))
+        };
+        Around {
+            heads: showing(End::Head),
+            tails: showing(End::Tail),
+            objects: ports(|port| self.world.holders.get(&self.beyond(end, port)) == Some(&OBJECT)),
+            own: ports(|port| self.particle().nodes().any(|node| node == self.beyond(end, port))),
+        }
+    }
+
+    fn ports_where(&self, end: End, test: impl Fn(S) -> bool) -> PortSet {
+        ports(|port| self.other(end, port).is_some_and(|(_, it)| test(it.state)))
+    }
+
+    fn read(&self, end: End, port: Port) -> Option<Neighbour<S>> {
+        let (_, it) = self.other(end, port)?;
+        let back = port_between(&it, self.beyond(end, port), node_of(&self.particle(), end))?;
+        Some(Neighbour { state: it.state, back, tail: it.tail.and_then(|tail| port_between(&it, it.head, tail)), port })
+    }
+
+    fn write(&mut self, end: End, port: Port, state: S) {
+        self.remember(self.other(end, port).expect(rule::WRITE).0, state);
+    }
+
+    fn expand(&mut self, port: Port) {
+        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
+        assert!(self.tail().is_none() && self.look(End::Head).free().contains(port), "{}", rule::EXPAND);
+        self.shift(self.index, self.beyond(End::Head, port), Some(self.particle().head));
+    }
+
+    fn contract(&mut self, into: End) {
+        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
+        assert!(self.tail().is_some(), "{}", rule::CONTRACT);
+        self.shift(self.index, node_of(&self.particle(), into), None);
+    }
+
+    fn push(&mut self, port: Port) {
+        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
+        let giver = self.other(End::Head, port).filter(|(_, it)| it.tail.is_some() && self.tail().is_none());
+        self.hand_over(self.beyond(End::Head, port), giver.expect(rule::PUSH).0, self.index);
+    }
+
+    fn pull(&mut self, end: End, port: Port) {
+        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
+        let taker = self.other(end, port).filter(|(_, it)| it.tail.is_none() && self.tail().is_some());
+        self.hand_over(node_of(&self.particle(), end), self.index, taker.expect(rule::PULL).0);
+    }
+
+    fn roll(&mut self, wanted: PortSet) -> Option<Port> {
+        self.coins.roll(wanted)
+    }
+
+    fn chance(&mut self, probability: f64) -> bool {
+        self.coins.chance(probability)
+    }
+}
