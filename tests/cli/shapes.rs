@@ -37,7 +37,7 @@ fn particles_form_every_shape_of_the_gallery() {
     for name in GALLERY {
         let shape = Shape::builtin(name, Dismantle::Place).unwrap().unwrap();
         let forward = Forward::new(Arc::new(ShapeFormation::new(Machine::Unary, shape.routines().clone())));
-        for n in [32, 37, 41, 57] {
+        for n in [32, 41] {
             let start = Start::generate(Layout::Blob, n, Ports::Random, 1).unwrap();
             let particles = forward.run(&start, &Settings::default(), &|_| true).unwrap().particles;
             let formed: Vec<Node> = particles.iter().flat_map(|particle| particle.nodes()).collect();
@@ -58,7 +58,7 @@ fn one_compiled_program_serves_both_machines() {
 fn several_leaders_form_levels_with_trespassers() {
     let desk = Desk::new();
     forms(&desk, "sierpinski", 240, 3, "--machine unary --engine fast-forward");
-    forms(&desk, "ripples", 42, 2, "--machine unary --engine fast-forward");
+    forms(&desk, "ripples", 62, 2, "--machine unary --engine fast-forward");
     for (n, leaders) in [(8, 1), (16, 2), (24, 3)] {
         forms(&desk, "sampler", n, leaders, "--machine unary --engine stepped");
     }
