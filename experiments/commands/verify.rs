@@ -30,20 +30,20 @@ Examples:
 
 Exit status: 0 if the check holds, 1 if it is violated or incomplete, 2 for bad input.")]
 pub(super) struct Args {
+    /// How many searches or runs to make at a time [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
     wide: wide::Args,
-    /// How many searches or runs to make at a time [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=4096), help_heading = "Options")]
-    threads: Option<u16>,
-    /// Print the result as one JSON object
-    #[arg(long, help_heading = "Options")]
-    json: bool,
 }
 
 #[derive(clap::Args)]
-#[group(conflicts_with = "wide")]
+#[group(conflicts_with = "wide-check")]
 #[command(next_help_heading = "The exhaustive check")]
 struct Search {
     /// The particles' algorithm

@@ -36,7 +36,7 @@ fn bad_input_is_refused() {
     desk.refuses("verify --protocol hexagon --n 3", &["sequential"]);
     desk.refuses("verify --protocol shape-formation --shape dashes --n 3", &["4"]);
     desk.refuses("verify --wide --n 3", &["--wide"]);
-    desk.refuses("verify --protocol line-formation --n 3 --runs 5", &["--wide"]);
+    desk.refuses("verify --protocol line-formation --n 3 --runs 5", &["--runs"]);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The wide check: single runs of the paper's protocols, from far more starts than can be searched.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use amoebot_model::{Layout, Node, Ports, Scheduler, Settings, Start, hole_free_starts};
 use amoebot_ram::Shape;
@@ -35,13 +35,13 @@ const SCHEDULERS: [&str; 11] = [
     "starve:follower:2",
 ];
 
-/// One random run in this many forms a shape, which costs a hundred times what a line does.
-const SHAPE_ODDS: u32 = 20;
+/// These shapes are short RAM programs, and cost about as much as a line. A compiled one costs a thousand times that.
+const CHEAP_SHAPES: [&str; 2] = ["dashes", "sampler"];
 /// No run of the lines takes this many stages at these sizes, so a livelock is reported and not waited for.
 const STAGE_LIMIT: u64 = 1 << 30;
 
 #[derive(clap::Args)]
-#[group(id = "wide-check", requires = "wide")]
+#[group(id = "wide-check")]
 #[command(next_help_heading = "The wide check")]
 pub(super) struct Args {
     /// Make single runs from every small start and from random larger ones, in place of the exhaustive check
@@ -96,11 +96,20 @@ impl Score {
     }
 }
 
+/// A shape on a machine. It is compiled when a run first needs it.
+struct Recipe {
+    shape: &'static str,
+    machine: &'static str,
+    program: OnceLock<Result<Arc<Program>, String>>,
+}
+
 /// Everything from which a run is drawn.
-struct Urn {
+struct Urn<'a> {
+    catalogue: &'a Catalogue,
     election: Arc<Program>,
     lines: Arc<Program>,
-    shapes: Vec<Arc<Program>>,
+    cheap_shapes: Vec<Recipe>,
+    compiled_shapes: Vec<Recipe>,
     origins: Vec<Arc<Origin>>,
     schedulers: Vec<Scheduler>,
     seed: u64,
@@ -139,19 +148,20 @@ impl Args {
     }
 }
 
-impl Urn {
-    fn new(catalogue: &Catalogue, seed: u64) -> Result<Self> {
+impl<'a> Urn<'a> {
+    fn new(catalogue: &'a Catalogue, seed: u64) -> Result<Self> {
         let here = Path::new("");
-        let program = |protocol, shape, machine| {
-            catalogue.program(Choice { protocol, shape, machine, dismantle: None }, here).map(Arc::new)
-        };
-        let on_both = |(shape, _)| MACHINES.iter().map(move |&(_, machine)| (Some(shape), Some(machine)));
-        let shapes =
-            Shape::builtins().flat_map(on_both).map(|(shape, machine)| program(DEFAULT_PROTOCOL, shape, machine));
+        let program = |protocol| catalogue.program(Choice { protocol, ..Choice::default() }, here).map(Arc::new);
+        let on_both =
+            |(shape, _)| MACHINES.iter().map(move |&(_, machine)| Recipe { shape, machine, program: OnceLock::new() });
+        let (cheap_shapes, compiled_shapes) =
+            Shape::builtins().flat_map(on_both).partition(|recipe| CHEAP_SHAPES.contains(&recipe.shape));
         Ok(Self {
-            election: program("leader-election", None, None)?,
-            lines: program("line-formation", None, None)?,
-            shapes: shapes.collect::<Result<_>>()?,
+            catalogue,
+            election: program("leader-election")?,
+            lines: program("line-formation")?,
+            cheap_shapes,
+            compiled_shapes,
             origins: Layout::NAMES
                 .iter()
                 .map(|(_, name)| Origin::load(name, here).map(Arc::new))
@@ -203,12 +213,20 @@ impl Urn {
         Ok(Score::of(&run, job.setup(seed)?.start.symmetry(), || run.command.clone()))
     }
 
+    fn shape(&self, recipes: &[Recipe], dice: &mut Xoshiro256PlusPlus) -> Result<Arc<Program>> {
+        let Recipe { shape, machine, program } = recipes.choose(dice).expect("there are shapes");
+        let choice = Choice { protocol: DEFAULT_PROTOCOL, shape: Some(shape), machine: Some(machine), dismantle: None };
+        let compile = || self.catalogue.program(choice, Path::new("")).map(Arc::new).map_err(|cause| cause.to_string());
+        Ok(program.get_or_init(compile).clone()?)
+    }
+
     /// Draws again while `run` would refuse the parameters, as it does an odd n for `symmetric2`.
     fn draw(&self, dice: &mut Xoshiro256PlusPlus) -> Result<Job> {
-        let (program, sizes) = match dice.random_range(0..SHAPE_ODDS) {
-            0 => (self.shapes.choose(dice).expect("there are shapes"), 32..=48),
-            1..4 => (&self.election, 10..=400),
-            _ => (&self.lines, 10..=100),
+        let (program, sizes) = match dice.random_range(0..100) {
+            0 => (self.shape(&self.compiled_shapes, dice)?, 24..=42),
+            1..10 => (self.shape(&self.cheap_shapes, dice)?, 10..=42),
+            10..25 => (self.election.clone(), 10..=400),
+            _ => (self.lines.clone(), 10..=100),
         };
         let origin = self.origins.choose(dice).expect("there are layouts");
         let mut attempt = || {
