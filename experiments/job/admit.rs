@@ -17,8 +17,8 @@ use crate::catalogue::{Model, Program};
 const HOPELESS: f64 = 14.0;
 /// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
 const AFFORDABLE: f64 = 9.3;
-/// Fast-forward takes about as long as stepping n to this power activations.
-const JUMPING: f64 = 2.7;
+/// The jumps take about as long as stepping this many activations for each particle.
+const JUMPING: f64 = 1e4;
 
 /// A value of `--engine`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
