@@ -17,6 +17,7 @@ use crate::catalogue::{Model, Program};
 const HOPELESS: f64 = 14.0;
 /// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
 const AFFORDABLE: f64 = 9.3;
+const ACTIVATIONS_PER_SECOND: f64 = 3e7;
 /// The jumps take about as long as stepping this many activations for each particle.
 const JUMPING: f64 = 1e4;
 
@@ -86,45 +87,51 @@ impl Request {
             origin.check(particles, false)?;
             machines = shaping.admit(particles, leaders)?.then_some((shaping, leaders));
         }
-        let machines =
-            LazyCell::new(|| machines.map_or(0.0, |(shaping, leaders)| shaping.activations(particles, leaders)));
-        let engine = self.engine(scheduler, &|| *machines)?;
+        let predicted = LazyCell::new(|| machines.map_or(0.0, |(shaping, k)| shaping.activations(particles, k)));
+        let engine = self.engine(scheduler, &|| *predicted)?;
+        let rough = || machines.and_then(|(shaping, _)| shaping.rough_activations(n)).unwrap_or_else(|| *predicted);
+        let activations = self.activations(n, scheduler, engine, &rough);
 
-        let mut activations = program.experiment.activations(n).log10();
-        if engine == Engine::FastForward {
-            activations = activations.max(JUMPING * (n as f64).log10());
-        } else {
-            // The plain stepper also computes every idle activation.
-            let idle = if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
-            activations = match (program.experiment.runner.duration(n), max_stages) {
-                (Some(duration), _) => (max_stages.unwrap_or(duration) as f64).log10(),
-                (None, None) => activations.max(*machines) + idle,
-                (None, Some(stages)) => {
-                    let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
-                    let bound = (*stages as f64 * at_once).log10();
-                    if bound < AFFORDABLE {
-                        bound.min(activations)
-                    } else {
-                        bound.min(activations.max(*machines) + idle)
-                    }
-                }
-            };
-        }
         let bounded = max_stages.is_some() || max_time.is_some() || script.is_some();
         if engine != Engine::FastForward && activations > HOPELESS && !bounded {
             let jump = if self.obstacle(scheduler).is_none() { "use --engine fast-forward, " } else { "" };
             return Err(format!(
                 "stepping {} at n = {n} would never finish: it takes some 10^{activations:.0} activations or more; \
-                     {jump}bound it with --max-stages, or take a smaller n",
+                 {jump}bound it with --max-stages, or take a smaller n",
                 program.title()
             )
             .into());
         }
-        let work = 10f64.powf(activations.min(max_time.map_or(HOPELESS, |time| (time.as_secs_f64() * 3e7).log10())));
-        let Self { program, origin, ports, max_stages, max_time, script, .. } = &self;
-        let (program, origin, script) = (program.clone(), origin.clone(), script.clone());
-        let (ports, max_stages, max_time) = (*ports, *max_stages, *max_time);
-        Ok(Job { program, origin, n, particles, ports, scheduler, engine, max_stages, max_time, script, work })
+        let in_time = max_time.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
+        Ok(Job {
+            program: program.clone(),
+            origin: origin.clone(),
+            n,
+            particles,
+            ports: *ports,
+            scheduler,
+            engine,
+            max_stages: *max_stages,
+            max_time: *max_time,
+            script: script.clone(),
+            work: 10f64.powf(activations.min(HOPELESS)).min(in_time),
+        })
+    }
+
+    /// The common logarithm of the activations that `engine` will compute, or of work that takes as long.
+    fn activations(&self, n: usize, scheduler: Scheduler, engine: Engine, machines: &dyn Fn() -> f64) -> f64 {
+        let experiment = &self.program.experiment;
+        if engine == Engine::FastForward {
+            return (experiment.activations(n) + JUMPING * n as f64).log10();
+        }
+        if let Some(duration) = experiment.runner.duration(n) {
+            return (self.max_stages.unwrap_or(duration) as f64).log10();
+        }
+        // The plain stepper also computes every idle activation.
+        let idle = if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
+        let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
+        let bound = self.max_stages.map_or(f64::INFINITY, |stages| (stages as f64 * at_once).log10());
+        bound.min(experiment.activations(n).log10().max(machines()) + idle)
     }
 
     /// The engine that will run. `machines` gives the common logarithm of the activations that the machines take.

@@ -30,7 +30,7 @@ pub(super) struct Progress {
 impl Progress {
     pub(super) fn new(total: Amount) -> Self {
         let bar = io::stderr().is_terminal().then(|| {
-            let style = ProgressStyle::with_template("{bar:30} {wide_msg}").expect("the template is valid");
+            let style = ProgressStyle::with_template("{bar:30} {msg}").expect("the template is valid");
             ProgressBar::new(BAR_STEPS as u64).with_style(style)
         });
         Self { total, began: Instant::now(), bar, next_line: FIRST_LINE }
