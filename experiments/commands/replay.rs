@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use amoebot_pictures::{Plan, replay_page};
 use clap::ValueHint;
 
-use super::render::{check_outputs, ended, write};
+use super::render::{check_outputs, ended, watched, write};
 use crate::job::RunArgs;
 use crate::job::options::whole;
 use crate::{Catalogue, Result, interrupt};
@@ -40,7 +40,7 @@ fn window(text: &str) -> std::result::Result<RangeInclusive<u64>, String> {
 }
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
-    let (job, seed) = (args.run.job(catalogue, true)?, args.run.seed());
+    let (job, seed) = (watched(&args.run, catalogue)?, args.run.seed());
     check_outputs(std::slice::from_ref(&args.out), &args.run, None)?;
     interrupt::catch();
     let (finish, film) = job.film(seed, &Plan { windows: args.window })?;

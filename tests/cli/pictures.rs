@@ -88,6 +88,7 @@ fn bad_requests_are_refused_and_lose_nothing() {
     desk.refuses(&format!("render {run} --at 1e9 --out a.svg"), &["the run ends with stage"]);
     desk.refuses(&format!("replay {run} --window 9..3"), &["ends before it begins"]);
     desk.refuses("replay --shape dashes --n 40 --max-stages 1e9 --window 0..1e9", &["fits only up to stage"]);
+    desk.refuses("replay", &["--machine unary"]);
     desk.refuses("report nowhere", &["nowhere"]);
 }
 

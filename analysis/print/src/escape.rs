@@ -33,10 +33,12 @@ pub fn latex(text: &str) -> String {
     let mut out = String::with_capacity(text.len());
     for c in visible(text) {
         match c {
-            '#' | '$' | '%' | '&' | '_' | '{' | '}' => out.extend(['\\', c]),
+            '#' | '%' | '&' | '_' | '{' | '}' => out.extend(['\\', c]),
             // Braces keep these out of ligatures, and from being read as an argument of the `\\` before them.
             '[' | ']' | '*' | '-' | '`' | '\'' => out.extend(['{', c, '}']),
             '\\' => out.push_str(r"\textbackslash{}"),
+            // In text mode it comes from a font that many installations have only as a bitmap.
+            '$' => out.push_str(r"$\$$"),
             '^' => out.push_str(r"\textasciicircum{}"),
             '~' => out.push_str(r"\textasciitilde{}"),
             '<' => out.push_str(r"\textless{}"),

@@ -35,7 +35,7 @@ fn write_shapes(out: &mut String, shapes: &[Shape]) -> fmt::Result {
                     Anchor::End => "base east",
                     Anchor::Upwards => "base, rotate=90",
                 };
-                let font = format!(r"\fontsize{{{0}}}{{{0}}}\selectfont", size.round());
+                let font = format!(r"\fontsize{{{0}}}{{{0}}}\selectfont", size.round().max(5.0));
                 writeln!(
                     out,
                     r"\node[{}, anchor={anchor}, font={font}] at {} {{{}}};",

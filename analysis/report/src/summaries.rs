@@ -15,7 +15,7 @@ const NAMES: [&str; 5] = ["summary", "unfinished", "growth", "schedulers", "mean
 /// Every table that has a row. `ratios` has those of each counter.
 pub fn tables(study: &Study, ratios: &[Vec<Datum>], baseline: &str) -> Vec<Table> {
     let parts = [
-        ("Summary", "Stages at the largest n, and their growth.".into(), summary(study)),
+        ("Summary", "Runs that finished, over all n; stages at the largest n at which some did; and their growth.".into(), summary(study)),
         ("Runs that did not finish", "They are in no mean of a counter, and a size that has any is in no fit.".into(), unfinished(study)),
         (
             "Growth",
@@ -60,15 +60,17 @@ fn interval(estimate: Option<Estimate>) -> Text {
     or_dash(ends.map(|(low, high)| Text::from("[") + low.text(3) + ", " + high.text(3) + "]"))
 }
 
-/// The fields that say how many runs finished, and their mean stages.
-fn with_stages(row: Row, setting: &Setting, cell: &Cell) -> Row {
-    let stages = cell.means.get("stages").copied();
-    let (done, runs) = (cell.ended(Outcome::Done), cell.runs());
-    let row = row
-        .show("n", size(setting))
-        .show("finished", format!("{}/{}", with_commas(done as u64), with_commas(runs as u64)));
-    let row = row.show("mean stages", value(stages)).show("95% interval", interval(stages));
+/// The fields that say how many of the runs behind `data` finished.
+fn with_finished(row: Row, data: &[&Datum]) -> Row {
+    let runs: usize = data.iter().map(|datum| datum.runs).sum();
+    let done = runs - data.iter().map(|datum| datum.unfinished).sum::<usize>();
+    let row = row.show("finished", format!("{}/{}", with_commas(done as u64), with_commas(runs as u64)));
     row.data("runs", Some(runs)).data("finished", Some(done))
+}
+
+fn with_stages(row: Row, stages: &Datum) -> Row {
+    let row = row.show("n", size(&stages.setting));
+    row.show("mean stages", value(stages.estimate)).show("95% interval", interval(stages.estimate))
 }
 
 fn with_counts(row: Row, cell: &Cell) -> Row {
@@ -93,7 +95,7 @@ fn summary(study: &Study) -> Vec<Row> {
     let summarise = |curve: Vec<&Datum>| {
         let last = curve.iter().rfind(|datum| datum.estimate.is_some()).unwrap_or(&curve[curve.len() - 1]);
         let (cell, growth) = (&study.cells[&last.setting], growth(curve.iter().copied()));
-        let row = with_stages(row(study, &last.setting), &last.setting, cell).estimate("stages", last.estimate);
+        let row = with_stages(with_finished(row(study, &last.setting), &curve), last).estimate("stages", last.estimate);
         let law = growth
             .map(|growth| growth.text(true) + if growth.is_clear() && growth.is_tight() { "" } else { " (unclear)" });
         with_counts(with_law(row.show("growth", or_dash(law)), growth), cell)
@@ -109,7 +111,7 @@ fn unfinished(study: &Study) -> Vec<Row> {
             let row = row(study, setting).show("n", size(setting)).show("outcome", outcome.name());
             let row = row.show("runs", format!("{}/{}", ended.runs, cell.runs())).data("outcome", Some(outcome));
             let row = row.data("runs", Some(ended.runs)).data("reason", Some(&reason)).data("command", Some(&command));
-            rows.push(row.show("one of them", reason).show("to repeat it", command));
+            rows.push(row.remark("reason of one", reason).remark("to repeat it", command));
         }
     }
     rows
@@ -187,8 +189,9 @@ fn schedulers(study: &Study, ratios: &[Vec<Datum>], baseline: &str) -> Vec<Row> 
 fn means(study: &Study) -> Vec<Row> {
     let measures = study.quantities().into_iter().filter(|name| is_measure(name));
     let quantities: Vec<_> = COUNTERS.into_iter().chain(measures).collect();
-    let describe = |(setting, cell): (&Setting, &Cell)| {
-        let mut row = with_stages(row(study, setting), setting, cell);
+    let describe = |stages: &Datum| {
+        let cell = &study.cells[&stages.setting];
+        let mut row = with_stages(with_finished(row(study, &stages.setting), &[stages]), stages);
         for (index, &quantity) in quantities.iter().enumerate() {
             let mean = cell.means.get(quantity).copied();
             let median =
@@ -202,5 +205,5 @@ fn means(study: &Study) -> Vec<Row> {
         }
         with_counts(row, cell)
     };
-    study.cells.par_iter().map(describe).collect()
+    study.means("stages").par_iter().map(describe).collect()
 }

@@ -15,12 +15,19 @@ pub struct Row {
     /// Consecutive rows with the same heading stand under it together.
     heading: Text,
     shown: Vec<(&'static str, Text)>,
+    remarks: Vec<(&'static str, Text)>,
     data: Vec<(String, String)>,
 }
 
 impl Row {
     pub fn new(setting: &Setting) -> Self {
-        Self { setting: setting.clone(), heading: Text::default(), shown: Vec::new(), data: Vec::new() }
+        Self {
+            setting: setting.clone(),
+            heading: Text::default(),
+            shown: Vec::new(),
+            remarks: Vec::new(),
+            data: Vec::new(),
+        }
     }
 
     pub fn under(self, heading: Text) -> Self {
@@ -31,6 +38,16 @@ impl Row {
     pub fn show(mut self, column: &'static str, text: impl Into<Text>) -> Self {
         self.shown.push((column, text.into()));
         self
+    }
+
+    /// Adds a field for readers that is too long for print, and so stands last and in HTML only.
+    pub fn remark(mut self, column: &'static str, text: String) -> Self {
+        self.remarks.push((column, text.into()));
+        self
+    }
+
+    fn fields(&self, with_remarks: bool) -> impl Iterator<Item = &(&'static str, Text)> {
+        self.shown.iter().chain(self.remarks.iter().filter(move |_| with_remarks))
     }
 
     /// Adds a field for programs.
@@ -90,14 +107,16 @@ enum Line<'a> {
 }
 
 impl Table {
-    fn lines(&self) -> (Vec<Text>, Vec<Line<'_>>) {
+    fn lines(&self, with_remarks: bool) -> (Vec<Text>, Vec<Line<'_>>) {
         let rows: Vec<_> = self.rows.iter().filter(|row| !row.shown.is_empty()).collect();
         let name = |column| if column == "n" { Text::italic("n") } else { Text::from(column) };
-        let header = rows.iter().take(1).flat_map(|row| &row.shown).map(|field| name(field.0)).collect();
+        let header = rows.iter().take(1).flat_map(|row| row.fields(with_remarks)).map(|field| name(field.0)).collect();
         let mut lines = Vec::new();
         for section in rows[..rows.len().min(MOST_SHOWN)].chunk_by(|a, b| a.heading == b.heading) {
             lines.push(Line::Heading(section[0].heading.clone()));
-            lines.extend(section.iter().map(|row| Line::Fields(row.shown.iter().map(|field| &field.1).collect())));
+            lines.extend(
+                section.iter().map(|row| Line::Fields(row.fields(with_remarks).map(|field| &field.1).collect())),
+            );
         }
         if rows.len() > MOST_SHOWN {
             lines.push(Line::Heading(format!("{} more rows are in {}.csv", rows.len() - MOST_SHOWN, self.name).into()));
@@ -106,7 +125,7 @@ impl Table {
     }
 
     pub fn html(&self) -> String {
-        let (header, lines) = self.lines();
+        let (header, lines) = self.lines(true);
         let cells = |tag: &str, texts: Vec<&Text>| -> String {
             texts.iter().map(|text| format!("<{tag}>{}</{tag}>", text.html())).collect()
         };
@@ -125,7 +144,7 @@ impl Table {
 
     /// A `tabular` for `\input`, which needs the package `booktabs`.
     pub fn latex(&self) -> String {
-        let (header, lines) = self.lines();
+        let (header, lines) = self.lines(false);
         let cells =
             |texts: Vec<&Text>| texts.iter().map(|text| text.latex()).collect::<Vec<_>>().join(" & ") + " \\\\\n";
         let line = |line| match line {

@@ -147,6 +147,7 @@ fn unfinished_runs_are_shown_and_in_no_mean_or_fit() {
     assert_eq!(report.column("figures/stages.csv", "value"), "800 3200 12800 38400");
     assert_eq!(report.column("figures/stages.csv", "unfinished"), "0 0 0 1");
     assert_eq!(report.column("statistics/summary.csv", "exponent"), "2");
+    assert_eq!(report.column("statistics/summary.csv", "finished"), "11");
     assert_eq!(report.column("statistics/unfinished.csv", "reason"), "too long");
     assert!(report.written.findings.starts_with("11 of 12 runs reached their goal. The others (1 limit)"));
     assert!(report.text("figures/stages.svg").contains("unfinished runs left out"));
@@ -219,7 +220,7 @@ fn names_stay_text_and_long_ones_overlap_nothing() {
     let report = Report::of(records);
     assert!(!report.text("report.html").contains("1<b>"));
     assert!(report.text("figures/stages.svg").contains("=1+1&lt;b&gt;$x^2$"));
-    assert!(report.text("statistics/summary.tex").contains(r"\$x\textasciicircum{}2\$\textbackslash{}input"));
+    assert!(report.text("statistics/summary.tex").contains(r"$\$$x\textasciicircum{}2$\$$\textbackslash{}input"));
     assert_eq!(report.column("statistics/summary.csv", "start"), format!("'{name} '{name}"));
 }
 

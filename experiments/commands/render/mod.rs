@@ -16,8 +16,8 @@ use self::presets::Preset;
 use super::note;
 use crate::catalogue::{Choice, DEFAULT_PROTOCOL, Keep, Model};
 use crate::input::nodes;
-use crate::job::RunArgs;
 use crate::job::options::whole;
+use crate::job::{Job, RunArgs};
 use crate::{Catalogue, Result, interrupt};
 
 /// The most particles on one page. Beyond it a particle is smaller than a dot of print, and the file is huge.
@@ -149,7 +149,8 @@ impl Args {
         if moments > MAX_MOMENTS {
             return Err(format!("a strip has at most {MAX_MOMENTS} moments").into());
         }
-        let job = self.run.job(catalogue, animated || moments > 0)?;
+        let job =
+            if animated || moments > 0 { watched(&self.run, catalogue)? } else { self.run.job(catalogue, false)? };
         check_size(job.particles * moments.max(1) as usize)?;
         interrupt::catch();
         // The end alone can come from any engine. But only a camera sees the object of the sequential model.
@@ -212,6 +213,15 @@ fn check_size(particles: usize) -> Result<()> {
     } else {
         Ok(())
     }
+}
+
+/// The job of a run that is to be filmed. The default machine is too slow for most shapes, so point to the other.
+pub(super) fn watched(run: &RunArgs, catalogue: &Catalogue) -> Result<Job> {
+    let on_unary = RunArgs { machine: Some("unary".into()), ..run.clone() };
+    run.job(catalogue, true).map_err(|cause| match run.machine.is_none() && on_unary.job(catalogue, true).is_ok() {
+        true => format!("{cause}. With --machine unary it can be watched to its end").into(),
+        false => cause,
+    })
 }
 
 /// Finds out before a long run whether each output has a folder, and is none of the inputs.

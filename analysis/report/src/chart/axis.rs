@@ -149,7 +149,7 @@ fn logarithmic(low: f64, high: f64, most: usize, label: impl Fn(Value, bool) -> 
     let digits: &[i32] =
         if whole >= 3.0 || (whole == 2.0 && 3.0 * (high - low) > most as f64 + 1.0) { &[1] } else { &[1, 2, 5] };
     let ticks: Vec<Tick> = multiples
-        .map(|(digit, at)| if digits.contains(&digit) { labelled(at, whole >= 3.0) } else { (at, None) })
+        .map(|(digit, at)| if digits.contains(&digit) { labelled(at, digits.len() == 1) } else { (at, None) })
         .collect();
     if whole >= 2.0 || ticks.iter().filter(|tick| tick.1.is_some()).count() >= 3 {
         return ticks;

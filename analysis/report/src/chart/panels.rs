@@ -138,7 +138,7 @@ impl Chart<'_> {
     fn draw_curves(&self, sheet: &mut Sheet, panel: &Panel, area: Frame, x_label: &Text, x_scale: Scale) -> f64 {
         let height = area.bottom - area.top;
         let y_ticks = if panel.ys().is_empty() { Vec::new() } else { area.y.upright_ticks(height) };
-        let y_label = self.y_label(area.y).wrap(LABEL, height + 8.0, 2);
+        let y_label = self.y_label(area.y).wrap(LABEL, height, 2);
         let laws: Vec<_> = panel.curves.iter().filter_map(|curve| Some(curve.growth?.text(false))).collect();
         let frame = Frame {
             left: area.left

@@ -88,15 +88,18 @@ pub(super) fn leaders(study: &Study, columns: Option<u8>) -> Vec<Figure> {
     let cells: Vec<_> =
         families.into_values().filter(several).flatten().filter(|(_, cell)| !cell.leaders.is_empty()).collect();
     let numbers: BTreeSet<_> = cells.iter().flat_map(|(_, cell)| cell.leaders.keys().copied()).collect();
+    let name = |leaders| match leaders {
+        1 => "one leader".to_owned(),
+        2 => "two leaders".to_owned(),
+        3 => "three leaders".to_owned(),
+        _ => format!("{leaders} leaders"),
+    };
     let runs_with = |cell: &Cell| numbers.iter().map(|k| cell.leaders.get(k).copied().unwrap_or(0)).collect();
     let split = Split {
         name: "leaders",
         caption: "Leaders elected under each port labelling, over all n, in the runs that came to an end.",
         label: "share of runs",
-        parts: numbers
-            .iter()
-            .map(|&k| (k.to_string(), if k == 1 { "1 leader".into() } else { format!("{k} leaders").into() }))
-            .collect(),
+        parts: numbers.iter().map(|&k| (k.to_string(), name(k).into())).collect(),
         naming: &[Dimension::PORTS],
         bars: runs_over_all_n(cells, runs_with),
     };

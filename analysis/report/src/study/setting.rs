@@ -63,6 +63,8 @@ impl Dimension {
         match self {
             Self::N => Text::italic("n") + " = " + value.text(),
             Self::START | Self::PORTS | Self::ENGINE => value.text() + " " + self.name(),
+            // A labelling has this name too.
+            Self::SCHEDULER if value.as_str() == "symmetric" => value.text() + " scheduler",
             Self::DISMANTLE => Text::from("dismantle ") + value.text(),
             Self::MAX_STAGES => Text::from("limit ") + value.text(),
             _ => value.text(),
