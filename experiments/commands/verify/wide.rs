@@ -220,30 +220,35 @@ impl<'a> Urn<'a> {
         Ok(program.get_or_init(compile).clone()?)
     }
 
-    /// Draws again while `run` would refuse the parameters, as it does an odd n for `symmetric2`.
+    /// Draws again while `run` would refuse the parameters, as it does an odd n for `symmetric2`. A run is stepped
+    /// if that takes no more activations than its budget, and is otherwise fast-forwarded or drawn again.
     fn draw(&self, dice: &mut Xoshiro256PlusPlus) -> Result<Job> {
-        let (program, sizes) = match dice.random_range(0..100) {
-            0 => (self.shape(&self.compiled_shapes, dice)?, 24..=42),
-            1..10 => (self.shape(&self.cheap_shapes, dice)?, 10..=42),
-            10..25 => (self.election.clone(), 10..=400),
-            _ => (self.lines.clone(), 10..=100),
+        let (program, sizes, budget) = match dice.random_range(0..100) {
+            0 => (self.shape(&self.compiled_shapes, dice)?, 24..=42, 5e6),
+            1..10 => (self.shape(&self.cheap_shapes, dice)?, 10..=42, 1e5),
+            10..25 => (self.election.clone(), 10..=400, f64::INFINITY),
+            _ => (self.lines.clone(), 10..=100, f64::INFINITY),
         };
         let origin = self.origins.choose(dice).expect("there are layouts");
         let mut attempt = || {
-            Request {
+            let n = Some(dice.random_range(sizes.clone()));
+            let (ports, scheduler) = (Ports::NAMES.choose(dice)?.0, self.schedulers.choose(dice).copied());
+            let request = |engine| Request {
                 program: program.clone(),
                 origin: origin.clone(),
-                n: Some(dice.random_range(sizes.clone())),
-                ports: Ports::NAMES.choose(dice).expect("there are labellings").0,
-                scheduler: self.schedulers.choose(dice).copied(),
-                engine: Engine::Auto,
+                n,
+                ports,
+                scheduler,
+                engine,
                 max_stages: program.shaping.is_none().then_some(STAGE_LIMIT),
                 max_time: None,
                 script: None,
                 watched: false,
-            }
-            .admit()
+            };
+            let stepped = request(Engine::Stepped).admit().ok().filter(|job| job.work <= budget);
+            stepped.or_else(|| request(Engine::FastForward).admit().ok())
         };
-        (0..200).find_map(|_| attempt().ok()).map_or_else(attempt, Ok)
+        let job = (0..200).find_map(|_| attempt());
+        Ok(job.ok_or_else(|| format!("found no run of {} from the start {}", program.title(), origin.name))?)
     }
 }
