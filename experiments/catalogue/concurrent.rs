@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Role, Stop, Trace};
+use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Role, Script, Stop, Trace};
 use amoebot_pictures::{Camera, Film, Gauge, Plan};
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
@@ -95,6 +95,10 @@ impl<P: Protocol + Send> Runner for Concurrent<P> {
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
         let goal = |particles: &_| matches!(self.goal.judge(particles), Ok(()) | Err((Outcome::Unformable, _)));
         Ok(checker.starts(&*self.protocol, n, ports, goal, tell)?)
+    }
+
+    fn write_down(&self, setup: &Setup) -> Option<Script> {
+        Some(amoebot_model::write_down(&*self.protocol, &setup.start, &setup.settings))
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {

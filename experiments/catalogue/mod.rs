@@ -15,7 +15,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use amoebot_model::{Settings, Start};
+use amoebot_model::{Script, Settings, Start};
 use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
@@ -156,6 +156,11 @@ pub(crate) trait Runner: Send + Sync {
     /// Follows every schedule from every hole-free start of `n` particles.
     fn verify(&self, _: &Checker, _n: usize, _: Labellings, _progress: &mut dyn FnMut(&Survey)) -> Result<Survey> {
         Err("verify needs a deterministic protocol of the paper's model, and this one is sequential".into())
+    }
+
+    /// The schedule of one run as a script, in the model that can play one.
+    fn write_down(&self, _: &Setup) -> Option<Script> {
+        None
     }
 
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.

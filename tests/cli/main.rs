@@ -8,3 +8,4 @@ mod shapes;
 mod support;
 mod sweep;
 mod verify;
+mod worst_case;

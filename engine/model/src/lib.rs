@@ -29,7 +29,7 @@ pub use local::{Actions, Mail, Motion, Port, Seen, View};
 pub use names::UnknownName;
 pub use observer::Observer;
 pub use protocol::{Protocol, Role};
-pub use run::{Ending, Settings, Stepper, Stop, run, run_from};
+pub use run::{Ending, Settings, Stepper, Stop, run, run_from, write_down};
 pub use scheduler::{Scheduler, SchedulerError};
 pub use start::{Layout, Ports, Start, StartError, hole_free_starts};
 pub use tally::{Counters, Tally, Traffic};

@@ -1,9 +1,11 @@
 //! The reference stepper: every stage is run, and every active particle computed. It is the oracle for the others.
 
+use std::collections::BTreeSet;
+
 use crate::ledger::Moment;
 use crate::random::{Purpose, Random};
 use crate::start::Orbits;
-use crate::{Ending, Ledger, Observer, Protocol, Scheduler, Settings, Stop, World};
+use crate::{Ending, Ledger, Observer, Protocol, Scheduler, Script, ScriptedStage, Settings, Stop, World};
 
 pub(crate) fn run<P: Protocol>(
     protocol: &P,
@@ -11,6 +13,7 @@ pub(crate) fn run<P: Protocol>(
     orbits: &Orbits,
     settings: &Settings,
     observer: &mut dyn Observer<P>,
+    mut minutes: Option<&mut Minutes>,
 ) -> Ending<P::State> {
     let n = world.particles().len();
     let mut ledger = Ledger::new(protocol, world.particles().iter().map(|particle| &particle.state));
@@ -45,12 +48,15 @@ pub(crate) fn run<P: Protocol>(
         steps += plans.len() as u64;
         plans.retain(|plan| {
             let role = protocol.role(&world.particles()[plan.particle].state);
-            schedule.lets_act(plan.particle, if plan.idle { 0 } else { settings.scheduler.delay(role) })
+            schedule.lets_act(plan.particle, if plan.idle { 0 } else { settings.scheduler.delay(plan.particle, role) })
         });
         let before = now;
         now.stages += 1;
         now.rounds += u64::from(rounds.stage(plans.iter().map(|plan| plan.particle)));
         let report = world.apply(&plans, |particle, port| (!winners.contains(&particle), port, orbits.first(particle)));
+        if let Some(minutes) = &mut minutes {
+            minutes.take(plans.iter().map(|plan| plan.particle), !report.activations.is_empty() || rounds.missing == 0);
+        }
         if report.activations.is_empty() {
             continue;
         }
@@ -64,6 +70,24 @@ pub(crate) fn run<P: Protocol>(
         }
     };
     Ending { stop, tally: ledger.tally(), steps, particles: world.particles().to_vec() }
+}
+
+/// A schedule as it is being written down.
+#[derive(Default)]
+pub(crate) struct Minutes {
+    pub(crate) script: Script,
+    active: BTreeSet<usize>,
+}
+
+impl Minutes {
+    /// A stage that does not `matter` is joined to the next, in which its particles are still idle.
+    fn take(&mut self, active: impl Iterator<Item = usize>, matters: bool) {
+        self.active.extend(active);
+        if matters {
+            let active = std::mem::take(&mut self.active).into_iter().collect();
+            self.script.stages.push(ScriptedStage { active, winners: Vec::new() });
+        }
+    }
 }
 
 /// The schedulers, straight from their definitions.
@@ -89,7 +113,9 @@ impl<'a> Schedule<'a> {
         let scripted = self.settings.script.as_ref().map(|script| script.stage(done));
         let mut drawn = match (scripted, self.settings.scheduler) {
             (Some(stage), _) => stage.active.clone(),
-            (_, Scheduler::Synchronous | Scheduler::Laggard(_) | Scheduler::Starve(..)) => (0..n).collect(),
+            (_, Scheduler::Synchronous | Scheduler::Laggard(_) | Scheduler::Starve(..) | Scheduler::Slow(..)) => {
+                (0..n).collect()
+            }
             (_, Scheduler::RoundRobin) => vec![turn],
             (_, Scheduler::Uniform) => vec![self.random.below(n)],
             (_, Scheduler::Permutation) => {

@@ -96,7 +96,14 @@ pub fn run<P: Protocol, O: Observer<P> + ?Sized>(
     observer: &mut O,
 ) -> Ending<P::State> {
     if settings.is_plain() {
-        return reference::run(protocol, World::new(protocol, start), start.orbits(), settings, &mut &mut *observer);
+        return reference::run(
+            protocol,
+            World::new(protocol, start),
+            start.orbits(),
+            settings,
+            &mut &mut *observer,
+            None,
+        );
     }
     Tuned::new(protocol, start.particles(protocol.initial()), start.orbits(), settings).run(observer)
 }
@@ -110,11 +117,21 @@ pub fn run_from<P: Protocol, O: Observer<P> + ?Sized>(
 ) -> Ending<P::State> {
     let orbits = Orbits::default();
     if settings.is_plain() {
-        return reference::run(protocol, world.clone(), &orbits, settings, &mut &mut *observer);
+        return reference::run(protocol, world.clone(), &orbits, settings, &mut &mut *observer, None);
     }
     let mut tuned = Tuned::new(protocol, world.particles().iter().copied(), &orbits, settings);
     for particle in 0..world.particles().len() {
         world.mail(particle).iter().for_each(|(port, message)| tuned.post(particle, port, message));
     }
     tuned.run(observer)
+}
+
+/// The schedule that the scheduler of `settings` gives on the reference stepper, as a script.
+///
+/// Stages in which all are idle are joined to the next, unless they end a round. So playing it takes fewer stages,
+/// and gives the same rounds, moves, messages and final particles.
+pub fn write_down<P: Protocol>(protocol: &P, start: &Start, settings: &Settings) -> Script {
+    let mut minutes = reference::Minutes::default();
+    reference::run(protocol, World::new(protocol, start), start.orbits(), settings, &mut (), Some(&mut minutes));
+    minutes.script
 }

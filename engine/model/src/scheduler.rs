@@ -26,6 +26,8 @@ pub enum Scheduler {
     Laggard(u32),
     /// Like `Laggard`, but only particles of this role are held back.
     Starve(Role, u32),
+    /// Like `Laggard`, but only the first so many particles are held back.
+    Slow(u32, u32),
 }
 
 /// Why a text names no scheduler.
@@ -42,6 +44,8 @@ pub enum SchedulerError {
     Probability { text: String },
     #[error("the delay F must be a whole number of stages from 0 to {}, not {text:?}", Scheduler::MAX_DELAY)]
     Delay { text: String },
+    #[error("slow:K:F needs a whole number K of particles, as in slow:3:10, not {text:?}")]
+    Count { text: String },
 }
 
 impl Scheduler {
@@ -55,10 +59,11 @@ impl Scheduler {
         "symmetric",
         "laggard:F",
         "starve:ROLE:F",
+        "slow:K:F",
     ];
     /// The least probability of `bernoulli`. This bound and the next keep the count of stages within 64 bits.
     pub const MIN_PROBABILITY: f64 = 1e-6;
-    /// The longest delay of `laggard` and `starve`.
+    /// The longest delay of `laggard`, `starve` and `slow`.
     pub const MAX_DELAY: u32 = 1_000_000;
     /// The delay of `starve:ROLE`.
     const STARVATION: u32 = 100;
@@ -73,12 +78,13 @@ impl Scheduler {
         matches!(self, Self::RoundRobin | Self::Uniform | Self::Permutation)
     }
 
-    /// For how many stages a particle of `role` with work to do is held back.
+    /// For how many stages `particle` is held back if it plays `role` and has work to do.
     #[inline]
-    pub fn delay(self, role: Role) -> u32 {
+    pub(crate) fn delay(self, particle: usize, role: Role) -> u32 {
         match self {
             Self::Laggard(delay) => delay,
             Self::Starve(starved, delay) if starved == role => delay,
+            Self::Slow(count, delay) if particle < count as usize => delay,
             _ => 0,
         }
     }
@@ -108,6 +114,10 @@ impl FromStr for Scheduler {
                 Some((role, stages)) => Self::Starve(role.parse()?, delay(stages)?),
                 None => Self::Starve(argument.parse()?, Self::STARVATION),
             },
+            ("slow", _) => {
+                let (count, stages) = argument.split_once(':').unwrap_or((argument, ""));
+                Self::Slow(count.parse().map_err(|_| SchedulerError::Count { text: count.to_owned() })?, delay(stages)?)
+            }
             _ => Err(UnknownName { what: "scheduler", name: text.to_owned(), choices: Self::FORMS.to_vec() })?,
         })
     }
@@ -124,6 +134,7 @@ impl fmt::Display for Scheduler {
             Self::Symmetric => f.write_str("symmetric"),
             Self::Laggard(delay) => write!(f, "laggard:{delay}"),
             Self::Starve(role, delay) => write!(f, "starve:{role}:{delay}"),
+            Self::Slow(count, delay) => write!(f, "slow:{count}:{delay}"),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! `laggard` and `starve`: particles with work to do are held back, and all others are always active.
+//! `laggard`, `starve` and `slow`: particles with work to do are held back, and all others are always active.
 
 use std::collections::VecDeque;
 

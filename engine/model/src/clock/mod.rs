@@ -99,7 +99,9 @@ impl<'a> Clock<'a> {
             Scheduler::Uniform => Self::Uniform(Uniform::new(n, random)),
             Scheduler::Bernoulli(probability) => Self::Coins(Coins::new(n, probability, None, random)),
             Scheduler::Symmetric => Self::Coins(Coins::new(n, 0.5, Some(orbits), random)),
-            Scheduler::Laggard(delay) | Scheduler::Starve(_, delay) => Self::Laggard(Laggard::new(n, delay)),
+            Scheduler::Laggard(delay) | Scheduler::Starve(_, delay) | Scheduler::Slow(_, delay) => {
+                Self::Laggard(Laggard::new(n, delay))
+            }
         }
     }
 

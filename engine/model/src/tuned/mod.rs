@@ -111,7 +111,9 @@ impl<'a, P: Protocol> Tuned<'a, P> {
     /// For how many stages the scheduler holds `particle` back if it has work.
     #[inline]
     fn delay(&self, particle: u32) -> u32 {
-        self.settings.scheduler.delay(self.swarm.protocol.role(&self.swarm.columns.states[particle as usize]))
+        self.settings
+            .scheduler
+            .delay(particle as usize, self.swarm.protocol.role(&self.swarm.columns.states[particle as usize]))
     }
 
     /// Leaves the active particles of the next stage in `woken`. Says whether they are all that are awake.

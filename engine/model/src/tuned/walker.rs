@@ -34,7 +34,7 @@ impl<P: Protocol> Swarm<'_, P> {
         time: &mut Time,
     ) -> u64 {
         let (head, state) = (self.columns.heads[particle], self.columns.states[particle]);
-        let delay = scheduler.delay(self.protocol.role(&state));
+        let delay = scheduler.delay(particle, self.protocol.role(&state));
         let by_role = matches!(scheduler, Scheduler::Starve(..));
         // The time is passed afterwards, all at once. If it runs out, the walk is made again, as far as it got.
         let (mut most, mut timed) = (most, false);

@@ -64,6 +64,20 @@ fn a_random_run_of_the_tuned_stepper_replays_on_the_reference() {
 }
 
 #[test]
+fn a_schedule_that_is_written_down_keeps_its_cost() {
+    for (seed, scheduler) in (0..60).flat_map(|seed| DETERMINISTIC.map(|scheduler| (seed, scheduler))) {
+        let (chaos, start, _) = trial(seed);
+        let settings = settings(scheduler, Stepper::Tuned, 0, None);
+        let script = Some(Arc::new(write_down(&chaos, &start, &settings)));
+        let [first, again] = [settings, Settings { script, ..Settings::default() }].map(|settings| {
+            let Ending { stop, tally, particles, .. } = run(&chaos, &start, &settings, &mut ());
+            (stop, Counters { stages: 0, ..tally.total }, particles)
+        });
+        assert_eq!(first, again, "{scheduler}, seed {seed}");
+    }
+}
+
+#[test]
 fn an_observer_changes_nothing_and_the_phases_add_up() {
     for (seed, scheduler) in (0..60).flat_map(|seed| RANDOM.map(|scheduler| (seed, scheduler))) {
         let (chaos, start, limit) = trial(seed);

@@ -18,6 +18,14 @@ fn watch<P: Protocol>(protocol: &P, start: &Start, settings: &Settings) -> (Endi
 }
 
 const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
-const DETERMINISTIC: [&str; 7] =
-    ["synchronous", "round-robin", "laggard:0", "laggard:1", "laggard:3", "starve:leader:2", "starve:follower:7"];
+const DETERMINISTIC: [&str; 8] = [
+    "synchronous",
+    "round-robin",
+    "laggard:0",
+    "laggard:1",
+    "laggard:3",
+    "starve:leader:2",
+    "starve:follower:7",
+    "slow:5:3",
+];
 const RANDOM: [&str; 6] = ["uniform", "permutation", "bernoulli:0.5", "bernoulli:0.07", "bernoulli:1", "symmetric"];

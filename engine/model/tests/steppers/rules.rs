@@ -176,6 +176,8 @@ fn schedulers_are_read_as_they_are_written() {
         ("bernoulli:0", "needs a probability"),
         ("bernoulli:NaN", "needs a probability"),
         ("laggard:-1", "whole number"),
+        ("slow:x:1", "whole number K"),
+        ("slow:1", "the delay F"),
         ("starve:king", "no role \"king\""),
     ] {
         assert!(text.parse::<Scheduler>().unwrap_err().to_string().contains(cause), "{text}");
