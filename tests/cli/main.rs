@@ -1,5 +1,6 @@
 //! The binary, end to end. This is one test program with a module per topic, since each program is slow to link.
 
+mod fixture;
 mod inputs;
 mod own_protocol;
 mod pictures;
