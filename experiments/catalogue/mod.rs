@@ -154,9 +154,7 @@ pub(crate) trait Runner: Send + Sync {
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)>;
 
     /// Follows every schedule from every hole-free start of `n` particles.
-    fn verify(&self, _: &Checker, _n: usize, _: Labellings, _progress: &mut dyn FnMut(&Survey)) -> Result<Survey> {
-        Err("verify needs a deterministic protocol of the paper's model, and this one is sequential".into())
-    }
+    fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey>;
 
     /// The schedule of one run as a script, in the model that can play one.
     fn write_down(&self, _: &Setup) -> Option<Script> {

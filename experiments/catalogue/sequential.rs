@@ -8,6 +8,7 @@ use amoebot_model::sequential::{self, Observer, Protocol, Series};
 use amoebot_model::{Role, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
+use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::finish::reached;
 use super::{Experiment, Finish, Keep, Model, Runner, Setup};
@@ -48,6 +49,10 @@ impl<P: Protocol + Send> Runner for Sequential<P> {
             Some(refusal) => Err(refusal.into()),
             None => Ok((finish, camera.film()?)),
         }
+    }
+
+    fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
+        Ok(checker.sequential(&self.0, n, ports, tell)?)
     }
 
     fn trace(&self, _: &Setup, _: &str, _: &mut dyn Write) -> Result<Finish> {

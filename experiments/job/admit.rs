@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use amoebot_forward::Forward;
-use amoebot_model::sequential::{self, Refusal};
+use amoebot_model::sequential;
 use amoebot_model::{Ports, Scheduler, Script, Start};
 
 use super::{Job, Origin};
@@ -67,9 +67,8 @@ impl Request {
         let model = program.experiment.model;
         let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
         let scheduler = self.scheduler.unwrap_or(usual);
-        if model != Model::Concurrent {
-            let refusal = if script.is_some() { Err(Refusal::Script) } else { sequential::accepts(scheduler) };
-            refusal.map_err(|refusal| format!("{}: {refusal}", program.protocol))?;
+        if model != Model::Concurrent && script.is_none() {
+            sequential::accepts(scheduler).map_err(|refusal| format!("{}: {refusal}", program.protocol))?;
         }
         let n = origin.own_n().map(|n| n as u64).or(self.n).unwrap_or_else(|| program.default_n());
         if n > Start::MAX_PARTICLES as u64 {

@@ -33,7 +33,7 @@ fn bad_input_is_refused() {
     desk.refuses("verify --protocol line-formation --n 1000", &["1 to 10"]);
     desk.refuses("verify --protocol line-formation --n 3 --labellings some", &["handedness"]);
     desk.refuses("verify --protocol line-formation --n 5 --labellings symmetric", &["no start"]);
-    desk.refuses("verify --protocol hexagon --n 3", &["sequential"]);
+    desk.refuses("verify --protocol compression:4 --n 3", &["deterministic"]);
     desk.refuses("verify --protocol shape-formation --shape dashes --n 3", &["4"]);
     desk.refuses("verify --wide --n 3", &["--wide"]);
     desk.refuses("verify --protocol line-formation --n 3 --runs 5", &["--runs"]);

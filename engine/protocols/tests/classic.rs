@@ -3,6 +3,7 @@
 use amoebot_model::sequential::{self, Ending, Measure, Protocol, Series, System};
 use amoebot_model::{Layout, Node, Ports, Scheduler, Settings, Start, Stepper, Stop, hole_free_starts};
 use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
+use amoebot_verify::{Checker, Labellings, Verdict};
 
 fn uniform(seed: u64, max_stages: Option<u64>) -> Settings {
     Settings { scheduler: Scheduler::Uniform, seed, max_stages, ..Settings::default() }
@@ -59,6 +60,19 @@ fn erosion_elects_one_leader_from_every_start() {
 #[test]
 fn coating_covers_the_wall_from_every_start() {
     succeeds_everywhere(&Coating);
+}
+
+#[test]
+fn the_deterministic_algorithms_hold_under_every_schedule() {
+    let checker = Checker::default();
+    let surveys = [
+        checker.sequential(&Erosion, 4, Labellings::Handedness, |_| ()),
+        checker.sequential(&Hexagon, 4, Labellings::Random(2), |_| ()),
+        checker.sequential(&Coating, 4, Labellings::Random(2), |_| ()),
+    ];
+    for survey in surveys.map(Result::unwrap) {
+        assert_eq!((survey.starts, survey.verdict), (44, Verdict::Holds));
+    }
 }
 
 /// Whether the goal holds for `pairs` as they stand.

@@ -6,10 +6,11 @@
 
 use std::collections::VecDeque;
 
-use amoebot_model::{Protocol, Script, ScriptedStage};
+use amoebot_model::{Script, ScriptedStage};
 use hashbrown::HashMap;
 
 use crate::graph::{Graph, Id};
+use crate::rules::Rules;
 
 /// What [`Graph::components`] needs at most.
 pub(crate) const BYTES_PER_WORLD: usize = 2 * size_of::<Id>() + size_of::<Frame>();
@@ -26,7 +27,7 @@ struct Frame {
     low: Id,
 }
 
-impl<P: Protocol> Graph<'_, P> {
+impl<R: Rules> Graph<'_, R> {
     /// A shortest way to a world on a fair loop, and a shortest fair loop from there.
     pub fn livelock(&self) -> Option<Script> {
         let mut nearest: Option<Vec<Id>> = None;
@@ -73,7 +74,7 @@ impl<P: Protocol> Graph<'_, P> {
     /// The stages from `id` that stay in the sorted `component`, each with all idle particles made active too.
     fn inner_stages(&self, id: Id, component: &[Id]) -> impl Iterator<Item = (ScriptedStage, Id)> {
         let stages = self.stages(id);
-        let idle: Vec<usize> = (0..stages.world.particles().len()).filter(|&p| stages.is_idle(p)).collect();
+        let idle: Vec<usize> = (0..self.n()).filter(|&p| R::awake(&stages).all(|awake| awake != p)).collect();
         let all = self.labels(&stages).into_iter().zip(self.successors(id).iter().copied());
         all.filter(|(_, next)| component.binary_search(next).is_ok()).map(move |(mut stage, next)| {
             stage.active.extend(&idle);
@@ -84,7 +85,7 @@ impl<P: Protocol> Graph<'_, P> {
 
     /// The particles that have work to do at `id`. Any loop from there activates the others at once.
     fn owed(&self, id: Id) -> Vec<usize> {
-        self.stages(id).awake.iter().map(|plan| plan.particle).collect()
+        R::awake(&self.stages(id)).collect()
     }
 
     fn is_fair(&self, component: &[Id]) -> bool {

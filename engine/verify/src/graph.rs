@@ -2,12 +2,12 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use amoebot_model::{Fault, Mail, Particle, Protocol, Script, ScriptedStage, World};
+use amoebot_model::{Script, ScriptedStage};
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use crate::stages::{MAX_AWAKE, Stages};
-use crate::{Check, Checker, Kind, Verdict, Violation};
+use crate::rules::Rules;
+use crate::{Check, Kind, Verdict, Violation};
 
 /// The number of a world, in the order of discovery.
 pub(crate) type Id = u32;
@@ -49,13 +49,11 @@ impl<T: Copy + Eq + Hash> Table<T> {
     }
 }
 
-/// A particle with its unread mail.
-type Record<P> = (Particle<<P as Protocol>::State>, Mail<<P as Protocol>::Message>);
-
-pub(crate) struct Graph<'a, P: Protocol> {
-    protocol: &'a P,
-    pub checker: &'a Checker,
-    records: Table<Record<P>>,
+pub(crate) struct Graph<'a, R: Rules> {
+    rules: &'a R,
+    /// The most bytes that it may hold.
+    memory: usize,
+    records: Table<R::Record>,
     /// A world is one record per particle. Far fewer records than worlds occur.
     worlds: Table<u32>,
     /// The world from which each was first reached.
@@ -66,19 +64,14 @@ pub(crate) struct Graph<'a, P: Protocol> {
     ends: Vec<usize>,
 }
 
-impl<'a, P: Protocol> Graph<'a, P> {
-    pub fn search(
-        protocol: &'a P,
-        world: &World<P>,
-        goal: &impl Fn(&[Particle<P::State>]) -> bool,
-        checker: &'a Checker,
-    ) -> Check {
-        let n = world.particles().len();
+impl<'a, R: Rules> Graph<'a, R> {
+    /// Searches from `world`, which has `n` particles.
+    pub fn search(rules: &'a R, world: &R::World, n: usize, memory: usize) -> Check {
         let (records, worlds) = (Table::new(1), Table::new(n));
-        let mut graph = Self { protocol, checker, records, worlds, parents: vec![], successors: vec![], ends: vec![] };
-        let row: Vec<u32> = (0..n).map(|particle| graph.records.id(&[record(world, particle)])).collect();
+        let mut graph = Self { rules, memory, records, worlds, parents: vec![], successors: vec![], ends: vec![] };
+        let row: Vec<u32> = (0..n).map(|particle| graph.records.id(&[R::record(world, particle)])).collect();
         graph.parents.push(graph.worlds.id(&row));
-        let verdict = match graph.explore(goal) {
+        let verdict = match graph.explore() {
             violated @ Verdict::Violated(_) => violated,
             // A fair loop in a part of the graph is a fair loop.
             verdict => {
@@ -88,7 +81,7 @@ impl<'a, P: Protocol> Graph<'a, P> {
         Check { verdict, states: graph.len() as u64, transitions: graph.successors.len() as u64 }
     }
 
-    fn explore(&mut self, goal: &impl Fn(&[Particle<P::State>]) -> bool) -> Verdict {
+    fn explore(&mut self) -> Verdict {
         let mut row = Vec::new();
         let mut broken: Option<Violation> = None;
         while self.ends.len() < self.len() {
@@ -98,7 +91,7 @@ impl<'a, P: Protocol> Graph<'a, P> {
             if let Some(violation) = broken.take_if(|broken| broken.script.stages.len() <= self.depth(id)) {
                 return Verdict::Violated(violation);
             }
-            if stages.awake.is_empty() && !goal(stages.world.particles()) {
+            if R::awake(&stages).next().is_none() && !self.rules.is_goal(&stages) {
                 let script = Script { stages: self.way_to(id), cycle: 0 };
                 return Verdict::Violated(Violation { kind: Kind::Stuck, script });
             }
@@ -111,37 +104,34 @@ impl<'a, P: Protocol> Graph<'a, P> {
         broken.map_or(Verdict::Holds, Verdict::Violated)
     }
 
-    fn breach(&self, id: Id, stages: &Stages<P>) -> Option<Violation> {
-        let fault =
-            stages.awake.iter().find_map(|plan| Some(Fault { particle: plan.particle, breach: plan.breach? }))?;
+    fn breach(&self, id: Id, stages: &R::Choices) -> Option<Violation> {
+        let (particle, kind) = R::breach(stages)?;
         let mut stages = self.way_to(id);
-        stages.push(ScriptedStage { active: vec![fault.particle], winners: Vec::new() });
-        Some(Violation { kind: Kind::Failed(fault), script: Script { stages, cycle: 0 } })
+        stages.push(ScriptedStage { active: vec![particle], winners: Vec::new() });
+        Some(Violation { kind, script: Script { stages, cycle: 0 } })
     }
 
     /// Records the successors of a world, and says whether there was room.
-    fn expand(&mut self, id: Id, stages: &Stages<P>, row: &mut Vec<u32>) -> bool {
-        let mut fits = stages.awake.len() <= MAX_AWAKE;
-        if fits {
-            stages.each(self.checker.partial_order, |_, next| {
-                row.clear();
-                row.extend_from_slice(self.worlds.row(id));
-                for (particle, cell) in row.iter_mut().enumerate() {
-                    let record = [record(next, particle)];
-                    if self.records.row(*cell) != record {
-                        *cell = self.records.id(&record);
-                    }
+    fn expand(&mut self, id: Id, stages: &R::Choices, row: &mut Vec<u32>) -> bool {
+        let (rules, mut fits) = (self.rules, true);
+        let few = rules.each(stages, |_, next| {
+            row.clear();
+            row.extend_from_slice(self.worlds.row(id));
+            for (particle, cell) in row.iter_mut().enumerate() {
+                let record = [R::record(next, particle)];
+                if self.records.row(*cell) != record {
+                    *cell = self.records.id(&record);
                 }
-                let successor = self.worlds.id(row);
-                if successor as usize == self.len() {
-                    self.parents.push(id);
-                }
-                self.successors.push(successor);
-                fits = self.bytes() <= self.checker.memory && self.len().max(self.records.ids.len()) < 1 << 31;
-                fits
-            });
-        }
-        fits
+            }
+            let successor = self.worlds.id(row);
+            if successor as usize == self.len() {
+                self.parents.push(id);
+            }
+            self.successors.push(successor);
+            fits = self.bytes() <= self.memory && self.len().max(self.records.ids.len()) < 1 << 31;
+            fits
+        });
+        few && fits
     }
 
     /// What the graph holds, and what the search for loops will need on top.
@@ -159,20 +149,19 @@ impl<'a, P: Protocol> Graph<'a, P> {
         self.ends.get(id as usize).map_or(&[], |&end| &self.successors[begin(id as usize)..end])
     }
 
-    pub fn stages(&self, id: Id) -> Stages<P> {
-        let records = || self.worlds.row(id).iter().map(|&record| &self.records.row(record)[0]);
-        let mut world = World::prepared(records().map(|record| record.0).collect()).expect("it was a world before");
-        for (particle, record) in records().enumerate() {
-            *world.mail_mut(particle) = record.1;
-        }
-        Stages::of(self.protocol, world)
+    pub fn n(&self) -> usize {
+        self.worlds.width
+    }
+
+    pub fn stages(&self, id: Id) -> R::Choices {
+        self.rules.choices(self.worlds.row(id).iter().map(|&record| self.records.row(record)[0]))
     }
 
     /// The stage that leads to each successor of an expanded world, in the same order.
-    pub fn labels(&self, stages: &Stages<P>) -> Vec<ScriptedStage> {
+    pub fn labels(&self, stages: &R::Choices) -> Vec<ScriptedStage> {
         let mut labels = Vec::new();
-        stages.each(self.checker.partial_order, |stage, _| {
-            labels.push(stage.scripted());
+        self.rules.each(stages, |label, _| {
+            labels.push(label());
             true
         });
         labels
@@ -197,8 +186,4 @@ impl<'a, P: Protocol> Graph<'a, P> {
         stages.reverse();
         stages
     }
-}
-
-fn record<P: Protocol>(world: &World<P>, particle: usize) -> Record<P> {
-    (world.particles()[particle], *world.mail(particle))
 }

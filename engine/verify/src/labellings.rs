@@ -59,8 +59,14 @@ impl Labelled {
         Self(nodes, labellings)
     }
 
-    pub fn start(&self) -> Start {
-        Start::labelled(self.0.iter().copied().zip(self.1.iter().copied())).expect("it was a start before")
+    /// The start whose particle 0 is the one at `first`.
+    pub fn start_from(&self, first: usize) -> Start {
+        let particles = self.0.iter().copied().zip(self.1.iter().copied());
+        Start::labelled(particles.cycle().skip(first).take(self.0.len())).expect("it was a start before")
+    }
+
+    pub fn has_clockwise(&self) -> bool {
+        self.1.iter().any(|labelling| labelling.clockwise)
     }
 
     /// Its copy after a reflection in direction 0, if `mirrored`, and `turns` sixths of a turn.

@@ -36,6 +36,8 @@
 mod fairness;
 mod graph;
 mod labellings;
+mod rules;
+mod sequential;
 mod stages;
 mod survey;
 
@@ -45,6 +47,8 @@ use amoebot_model::{Fault, Particle, Protocol, Script, World};
 
 use graph::Graph;
 pub use labellings::{Labellings, UnknownLabellings};
+use rules::Concurrent;
+pub use sequential::Uncheckable;
 pub use survey::{SizeError, Survey};
 
 /// How to search. By default with both reductions, in 2 GiB.
@@ -96,6 +100,8 @@ pub enum Kind {
     Livelock,
     /// A particle breaks a rule of the model.
     Failed(Fault),
+    /// A particle breaks this rule of the sequential model.
+    Forbidden(&'static str),
 }
 
 impl fmt::Display for Kind {
@@ -104,6 +110,7 @@ impl fmt::Display for Kind {
             Self::Stuck => f.write_str("the particles fall silent short of the goal"),
             Self::Livelock => f.write_str("a fair schedule runs for ever"),
             Self::Failed(fault) => fault.fmt(f),
+            Self::Forbidden(rule) => f.write_str(rule),
         }
     }
 }
@@ -127,12 +134,19 @@ impl Checker {
         world: &World<P>,
         goal: impl Fn(&[Particle<P::State>]) -> bool,
     ) -> Check {
-        let mut check = Graph::search(protocol, world, &goal, self);
+        let search = |partial_order| {
+            Graph::search(
+                &Concurrent { protocol, goal: &goal, partial_order },
+                world,
+                world.particles().len(),
+                self.memory,
+            )
+        };
+        let mut check = search(self.partial_order);
         // Without simultaneous activations a schedule is longer than it need be.
         if self.partial_order
             && matches!(check.verdict, Verdict::Violated(_))
-            && let shortest @ Verdict::Violated(_) =
-                Graph::search(protocol, world, &goal, &Self { partial_order: false, ..*self }).verdict
+            && let shortest @ Verdict::Violated(_) = search(false).verdict
         {
             check.verdict = shortest;
         }

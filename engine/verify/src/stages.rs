@@ -34,10 +34,6 @@ impl<P: Protocol> Stages<P> {
         Self { awake: plans.filter(|plan| !plan.idle).collect(), world }
     }
 
-    pub fn is_idle(&self, particle: usize) -> bool {
-        self.awake.iter().all(|plan| plan.particle != particle)
-    }
-
     /// Shows `visit` every stage and the world that it leads to, for as long as `visit` returns true.
     ///
     /// With `partial_order`, a set is left out if some part of it disturbs none of the rest, for that part can go

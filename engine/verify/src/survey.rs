@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use amoebot_model::{Case, Particle, Protocol, Start, World, hole_free_starts};
 use rayon::prelude::*;
 
+use crate::labellings::Labelled;
 use crate::{Check, Checker, Labellings, Verdict};
 
 /// How many labelled starts are searched in parallel before their results are added up.
@@ -79,6 +80,19 @@ impl Checker {
         n: usize,
         labellings: Labellings,
         goal: impl Fn(&[Particle<P::State>]) -> bool + Sync,
+        progress: impl FnMut(&Survey),
+    ) -> Result<Survey, SizeError> {
+        let search = |checker: &Self, start: &Start| checker.world(protocol, &World::new(protocol, start), &goal);
+        self.survey(n, labellings, |member| vec![member.start_from(0)], &search, progress)
+    }
+
+    /// Makes `search` from the `starts_of` each labelled start.
+    pub(crate) fn survey(
+        &self,
+        n: usize,
+        labellings: Labellings,
+        starts_of: impl Fn(&Labelled) -> Vec<Start>,
+        search: &(dyn Fn(&Self, &Start) -> Check + Sync),
         mut progress: impl FnMut(&Survey),
     ) -> Result<Survey, SizeError> {
         if !(1..=Survey::MAX_PARTICLES).contains(&n) {
@@ -95,17 +109,16 @@ impl Checker {
             transitions: 0,
             complete: true,
         };
-        let search = |checker: &Self, start: &Start| checker.world(protocol, &World::new(protocol, start), &goal);
         let mut batch = Vec::new();
         for nodes in hole_free_starts(n) {
             for (index, member) in labellings.of(&nodes).enumerate() {
                 survey.starts += u64::from(index == 0);
                 survey.labelled += 1;
                 if !self.symmetry || labellings.stands_for_its_copies(&member) {
-                    batch.push(member.start());
+                    batch.extend(starts_of(&member));
                 }
-                if batch.len() == BATCH {
-                    self.search_all(&std::mem::take(&mut batch), &search, &mut survey);
+                if batch.len() >= BATCH {
+                    self.search_all(&std::mem::take(&mut batch), search, &mut survey);
                     if !survey.complete {
                         return Ok(survey);
                     }
@@ -113,7 +126,7 @@ impl Checker {
                 }
             }
         }
-        self.search_all(&batch, &search, &mut survey);
+        self.search_all(&batch, search, &mut survey);
         Ok(survey)
     }
 

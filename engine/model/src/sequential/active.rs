@@ -15,7 +15,8 @@ use crate::{Direction, Labelling, Port};
 
 /// With `SLEEP`, every change wakes whoever may have read the old value.
 ///
-/// `GAIT` and `COPY` only tell instances apart: each then has one caller, into which the compiler inlines the whole protocol.
+/// `GAIT` and `COPY` only tell instances apart. Each then has one caller, into which the compiler inlines the whole
+/// protocol.
 pub(super) struct Active<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> {
     system: &'a mut System<P::State>,
     sleep: &'a mut Sleep,

@@ -63,4 +63,4 @@ pub use port_set::PortSet;
 pub use protocol::{Goal, Object, Protocol};
 pub use run::{Ending, Refusal, accepts, run};
 pub use system::System;
-pub use world::World;
+pub use world::{Obstacle, World};

@@ -50,6 +50,9 @@ impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
         }
 
         let effect = self.world.step(self.protocol, index, Coins::new(self.coins, progress.now.stages));
+        if let Some(rule) = effect.broken {
+            panic!("{rule}");
+        }
         progress.moves += effect.moves;
         if effect.is_idle() {
             self.idle.insert(index);
@@ -68,7 +71,7 @@ impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
 
     fn has_work(&self) -> bool {
         let mut copy = self.world.clone();
-        (0..copy.particles().len()).any(|index| copy.activate(self.protocol, index) != Some(false))
+        (0..copy.particles().len()).any(|index| copy.activate(self.protocol, index) != Ok(false))
     }
 
     fn system(&mut self) -> &System<P::State> {

@@ -169,7 +169,7 @@ fn a_script_is_played_as_the_world_would_step_it() {
         run(&Token, &line(3), &settings, &mut ())
     };
     let mut world = World::new(&Token, &line(3)).unwrap();
-    assert_eq!([1, 0].map(|index| world.activate(&Token, index)), [Some(false), Some(true)]);
+    assert_eq!([1, 0].map(|index| world.activate(&Token, index)), [Ok(false), Ok(true)]);
     let ending = play(&[&[1], &[0]]).unwrap();
     assert!(ending.stop == Stop::Limit && !ending.complete);
     assert_eq!(ending.system.particles().collect::<Vec<_>>(), world.particles());

@@ -22,12 +22,22 @@ pub(super) struct Effect {
     pub(super) changed: BTreeSet<usize>,
     pub(super) moves: u64,
     tossed: bool,
+    pub(super) broken: Option<&'static str>,
 }
 
 impl Effect {
     pub(super) fn is_idle(&self) -> bool {
         self.changed.is_empty() && !self.tossed
     }
+}
+
+/// Why an activation has no one outcome.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// It tossed a coin that could fall both ways.
+    Coin,
+    /// It broke this rule.
+    Forbidden(&'static str),
 }
 
 /// The holder of the object's nodes.
@@ -64,19 +74,19 @@ impl<S: Copy + Eq> World<S> {
         System::new(self.particles.iter().copied(), self.object.clone()).expect("no particle can enter the object")
     }
 
-    /// Activates the particle `index`. Says whether that changed anything, or gives `None` if it tossed a coin.
-    ///
-    /// # Panics
-    /// If the protocol makes a move that the model forbids.
-    pub fn activate<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize) -> Option<bool> {
-        let effect = self.step(protocol, index, Coins::new(0, 0));
-        (!effect.tossed).then_some(!effect.is_idle())
+    /// Activates the particle `index`, and says whether that changed anything.
+    pub fn activate<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize) -> Result<bool, Obstacle> {
+        match self.step(protocol, index, Coins::new(0, 0)) {
+            Effect { tossed: true, .. } => Err(Obstacle::Coin),
+            Effect { broken: Some(rule), .. } => Err(Obstacle::Forbidden(rule)),
+            effect => Ok(!effect.is_idle()),
+        }
     }
 
     pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect {
-        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeSet::new() };
+        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeSet::new(), broken: None };
         protocol.activate(&mut me);
-        Effect { changed: me.changed, moves: me.moves, tossed: me.coins.mattered }
+        Effect { changed: me.changed, moves: me.moves, tossed: me.coins.mattered, broken: me.broken }
     }
 }
 
@@ -86,9 +96,23 @@ struct Me<'a, S> {
     coins: Coins,
     moves: u64,
     changed: BTreeSet<usize>,
+    /// The first rule that it broke. Such an action is not carried out.
+    broken: Option<&'static str>,
 }
 
 impl<S: Copy + Eq> Me<'_, S> {
+    /// Notes `rule` as broken unless there is a `value`.
+    fn require<T>(&mut self, value: Option<T>, rule: &'static str) -> Option<T> {
+        self.broken = self.broken.or(value.is_none().then_some(rule));
+        value
+    }
+
+    /// The same for a move, which must also be the first.
+    fn permit<T>(&mut self, value: Option<T>, rule: &'static str) -> Option<T> {
+        self.require((self.moves == 0).then_some(()), rule::ONE_MOVE)?;
+        self.require(value, rule)
+    }
+
     fn particle(&self) -> Particle<S> {
         self.world.particles[self.index]
     }
@@ -185,31 +209,36 @@ impl<S: Copy + Eq> Amoebot<S> for Me<'_, S> {
     }
 
     fn write(&mut self, end: End, port: Port, state: S) {
-        self.remember(self.other(end, port).expect(rule::WRITE).0, state);
+        if let Some((index, _)) = self.require(self.other(end, port), rule::WRITE) {
+            self.remember(index, state);
+        }
     }
 
     fn expand(&mut self, port: Port) {
-        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
-        assert!(self.tail().is_none() && self.look(End::Head).free().contains(port), "{}", rule::EXPAND);
-        self.shift(self.index, self.beyond(End::Head, port), Some(self.particle().head));
+        let can = self.tail().is_none() && self.look(End::Head).free().contains(port);
+        if let Some(target) = self.permit(can.then(|| self.beyond(End::Head, port)), rule::EXPAND) {
+            self.shift(self.index, target, Some(self.particle().head));
+        }
     }
 
     fn contract(&mut self, into: End) {
-        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
-        assert!(self.tail().is_some(), "{}", rule::CONTRACT);
-        self.shift(self.index, node_of(&self.particle(), into), None);
+        if self.permit(self.tail(), rule::CONTRACT).is_some() {
+            self.shift(self.index, node_of(&self.particle(), into), None);
+        }
     }
 
     fn push(&mut self, port: Port) {
-        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
         let giver = self.other(End::Head, port).filter(|(_, it)| it.tail.is_some() && self.tail().is_none());
-        self.hand_over(self.beyond(End::Head, port), giver.expect(rule::PUSH).0, self.index);
+        if let Some((giver, _)) = self.permit(giver, rule::PUSH) {
+            self.hand_over(self.beyond(End::Head, port), giver, self.index);
+        }
     }
 
     fn pull(&mut self, end: End, port: Port) {
-        assert!(self.moves == 0, "{}", rule::ONE_MOVE);
         let taker = self.other(end, port).filter(|(_, it)| it.tail.is_none() && self.tail().is_some());
-        self.hand_over(node_of(&self.particle(), end), self.index, taker.expect(rule::PULL).0);
+        if let Some((taker, _)) = self.permit(taker, rule::PULL) {
+            self.hand_over(node_of(&self.particle(), end), self.index, taker);
+        }
     }
 
     fn roll(&mut self, wanted: PortSet) -> Option<Port> {

@@ -2,6 +2,7 @@
 
 mod canaries;
 mod reductions;
+mod sequential;
 
 use std::sync::Arc;
 
