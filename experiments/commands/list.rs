@@ -110,6 +110,7 @@ fn scheduler(form: &str) -> Option<&'static str> {
         "bernoulli:P" => "each particle with probability P",
         "symmetric" => "each orbit of the start's rotation with probability 1/2",
         "laggard:F" => "whoever has work to do is held back F stages",
+        "slow:K:F" => "the same for the first K particles only",
         "starve:ROLE:F" => return None,
         _ => "",
     })
