@@ -3,6 +3,18 @@
 use crate::grid::{Cell, Grid, HEAD, TAIL};
 use crate::{Direction, Labelling, Particle};
 
+/// Starts to bring `item` into the cache.
+#[inline(always)]
+pub(crate) fn prefetch<T>(item: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(item.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}
+
 /// Where every particle stands, and what it holds.
 #[derive(Debug)]
 pub(crate) struct Columns<S> {

@@ -6,6 +6,7 @@
 use bitvec::prelude::{BitVec, Lsb0};
 use hashbrown::HashMap;
 
+use crate::columns::prefetch;
 use crate::{Direction, Labelling, Node};
 
 /// The head bit of a node, for [`Grid::toggle`].
@@ -212,6 +213,13 @@ impl<const LOG: u32> Grid<LOG> {
     pub(crate) fn owner(&self, cell: Cell) -> u32 {
         // SAFETY: see `Cell`.
         unsafe { *self.owners.get_unchecked(cell.0 as usize) }
+    }
+
+    /// Starts to fetch the bits and the owner of `cell`.
+    #[inline(always)]
+    pub(crate) fn foresee(&self, cell: Cell) {
+        prefetch(self.row(cell));
+        prefetch(self.owners.as_ptr().wrapping_add(cell.0 as usize));
     }
 
     #[inline(always)]

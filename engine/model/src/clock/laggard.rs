@@ -9,8 +9,9 @@ pub(crate) struct Laggard {
     delay: u64,
     /// The stage in which each particle that is held back will act, and 0 for the others.
     due: Vec<u64>,
-    /// In the order in which they were held. An entry is stale if its particle has since lost its work.
-    queue: VecDeque<(u64, u32)>,
+    /// The low half of that stage, and the particle, in the order in which they were held.
+    /// An entry is stale if its particle has since lost its work.
+    queue: VecDeque<(u32, u32)>,
     held: usize,
     /// The first stage of the present round.
     round: u64,
@@ -22,7 +23,15 @@ pub(crate) struct Laggard {
 
 impl Laggard {
     pub(super) fn new(n: usize, delay: u32) -> Self {
-        Self { delay: delay.into(), due: vec![0; n], queue: VecDeque::new(), held: 0, round: 0, owed: 0, over: true }
+        Self {
+            delay: delay.into(),
+            due: vec![0; n],
+            queue: VecDeque::with_capacity(n),
+            held: 0,
+            round: 0,
+            owed: 0,
+            over: true,
+        }
     }
 
     /// Takes note of whether a particle that is subject to the delay has work in the stage after `time`.
@@ -31,7 +40,7 @@ impl Laggard {
         if has_work && !is_held {
             let due = time.now.stages + 1 + self.delay;
             self.due[particle as usize] = due;
-            self.queue.push_back((due, particle));
+            self.queue.push_back((due as u32, particle));
             self.held += 1;
         } else if is_held && !has_work {
             self.release(particle);
@@ -43,8 +52,9 @@ impl Laggard {
         let mut stages = 1;
         loop {
             time.pass(stages, self.over, true);
-            while let Some(&(due, particle)) = self.queue.front() {
-                if self.due[particle as usize] == due {
+            while let Some(&(queued, particle)) = self.queue.front() {
+                let due = self.due[particle as usize];
+                if due != 0 && due as u32 == queued {
                     if due > time.now.stages {
                         break;
                     }
@@ -58,7 +68,8 @@ impl Laggard {
             }
             self.over = self.owed == 0;
             match self.queue.front() {
-                Some(&(due, _)) if list.is_empty() && time.left() > 0 => {
+                Some(&(_, first)) if list.is_empty() && time.left() > 0 => {
+                    let due = self.due[first as usize];
                     stages = if self.over { 1 } else { time.left().min(due - time.now.stages) };
                 }
                 _ => return self.held == 0,

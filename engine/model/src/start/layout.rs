@@ -7,6 +7,9 @@ use super::{Rotation, StartError, check};
 use crate::random::{Purpose, Random};
 use crate::{Direction, Node};
 
+/// Up to so many, grown particles are numbered row by row, and beyond that in blocks of 16 by 16 nodes.
+const ROWS_FIT: usize = 100_000;
+
 /// A family of starts without holes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -122,7 +125,8 @@ fn grow(n: usize, order: usize, seed: u64, fits: fn(u8) -> bool) -> Vec<Node> {
             next = rim.swap_remove(random.below(rim.len()));
         }
     }
-    // Row by row, so that neighbours on the grid are near each other in memory.
-    nodes.sort_unstable_by_key(|node| (node.y, node.x));
+    // Neighbours on the grid should be near each other in memory. Rows do that until they outgrow the cache.
+    let band = if n > ROWS_FIT { 4 } else { 0 };
+    nodes.sort_unstable_by_key(|node| (node.y >> band, node.x >> band, node.y, node.x));
     nodes
 }

@@ -1,5 +1,6 @@
 //! Unread mail, in one pool. A particle without any costs four bytes, whatever the size of a message.
 
+use crate::columns::prefetch;
 use crate::{Mail, Port};
 
 const NONE: u32 = u32::MAX;
@@ -23,6 +24,11 @@ pub(super) struct Mailboxes<M> {
 impl<M: Copy> Mailboxes<M> {
     pub(super) fn new(n: usize) -> Self {
         Self { firsts: vec![NONE; n], letters: Vec::new(), free: NONE }
+    }
+
+    #[inline(always)]
+    pub(super) fn foresee(&self, particle: usize) {
+        prefetch(self.firsts.as_ptr().wrapping_add(particle));
     }
 
     #[inline]

@@ -14,6 +14,9 @@ use swarm::{Desk, Swarm};
 /// So many steps are computed between two looks at the deadline and the interrupt.
 const STEPS_PER_POLL: u64 = 1 << 14;
 
+/// About so many particles fit in a second-level cache.
+const PARTICLES_IN_CACHE: usize = 1 << 14;
+
 /// A run in progress.
 pub(crate) struct Tuned<'a, P: Protocol> {
     swarm: Swarm<'a, P>,
@@ -48,6 +51,8 @@ impl<'a, P: Protocol> Tuned<'a, P> {
         let mut time = Time::until(settings.max_stages.unwrap_or(u64::MAX));
         let (mut stage, mut desk) = (Stage::new(self.orbits), Desk::EMPTY);
         let (mut next_poll, mut nobody_waits) = (0, true);
+        // Where one particle acts at a time, nobody knows who is next, so each is fetched when it wakes.
+        let foresees = settings.scheduler.is_sequential() && n > PARTICLES_IN_CACHE;
         while time.now.stages < time.limit {
             if self.steps >= next_poll {
                 next_poll = self.steps + STEPS_PER_POLL;
@@ -70,6 +75,9 @@ impl<'a, P: Protocol> Tuned<'a, P> {
                     Some(alone)
                 }
                 _ => {
+                    if foresees {
+                        self.swarm.woken.iter().for_each(|&particle| self.swarm.foresee(particle as usize));
+                    }
                     nobody_waits = self.schedule(&mut clock, &mut time);
                     match self.swarm.woken[..] {
                         [] => break,

@@ -6,6 +6,9 @@ use crate::grid::{Cell, HEAD};
 use crate::start::Orbits;
 use crate::{Actions, Activation, Direction, Motion, Port, Protocol, Start};
 
+/// How many particles or messages ahead a large stage fetches from memory.
+const AHEAD: usize = 8;
+
 /// An activation that was not idle, kept for an observer until the stage is over.
 struct Record<M: Copy> {
     particle: usize,
@@ -94,7 +97,10 @@ impl<'a, M: Copy> Stage<'a, M> {
     ) -> bool {
         std::mem::swap(&mut self.active, &mut swarm.woken);
         let mut any = false;
-        for particle in self.active.iter().map(|&particle| particle as usize) {
+        for (index, particle) in self.active.iter().map(|&particle| particle as usize).enumerate() {
+            if let Some(&later) = self.active.get(index + AHEAD) {
+                swarm.foresee(later as usize);
+            }
             let view = swarm.views[particle];
             let Some(phase) = swarm.compute(particle, view, desk) else { continue };
             any = true;
@@ -121,7 +127,11 @@ impl<'a, M: Copy> Stage<'a, M> {
             let phase = swarm.protocol.phase(&swarm.columns.states[particle]);
             swarm.attempt(particle, swarm.views[particle], motion, phase);
         }
-        for Post { to, back, phase, message } in &self.post {
+        for (index, Post { to, back, phase, message }) in self.post.iter().enumerate() {
+            if let Some(later) = self.post.get(index + 2 * AHEAD) {
+                swarm.grid.foresee(later.to);
+                swarm.foresee(swarm.grid.owner(self.post[index + AHEAD].to) as usize);
+            }
             // The head has gone if the addressee has just expanded.
             if swarm.grid.get(*to) == HEAD {
                 swarm.deliver((*to, *back), usize::from(*phase), message);

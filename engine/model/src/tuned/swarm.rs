@@ -1,7 +1,7 @@
 //! The particles on the grid, and the parts of an activation: look, compute, send, move, and wake the neighbours.
 
 use super::mailboxes::Mailboxes;
-use crate::columns::Columns;
+use crate::columns::{Columns, prefetch};
 use crate::grid::{Cell, Grid, HEAD, TAIL};
 use crate::{Actions, Breach, Direction, Fault, Labelling, Ledger, Mail, Motion, Particle, Port, Protocol, Seen, View};
 
@@ -64,6 +64,17 @@ impl<'a, P: Protocol> Swarm<'a, P> {
         let Self { grid, columns, views, mailboxes, awake, woken, .. } = self;
         drop((views, mailboxes, awake, woken));
         (0..columns.heads.len()).map(|particle| columns.particle(particle, &grid)).collect()
+    }
+
+    /// Starts to fetch all that is kept of `particle`. In a large system that is most of the cost of a step.
+    #[inline(always)]
+    pub(super) fn foresee(&self, particle: usize) {
+        prefetch(self.columns.heads.as_ptr().wrapping_add(particle));
+        prefetch(self.columns.labellings.as_ptr().wrapping_add(particle));
+        prefetch(self.columns.states.as_ptr().wrapping_add(particle));
+        prefetch(self.views.as_ptr().wrapping_add(particle));
+        prefetch(self.awake.as_ptr().wrapping_add(particle));
+        self.mailboxes.foresee(particle);
     }
 
     /// Lets `particle` read its mail and change its state. Unless it is idle, gives the phase that it is left in.
