@@ -1,6 +1,8 @@
 //! Every schedule from small starts, for the real protocol and for copies that each lack one safeguard.
 
-use amoebot_model::{Actions, Labelling, Mail, Node, Particle, Port, Protocol, Role, Seen, Start, View, World, goal};
+use amoebot_model::{
+    Actions, Labelling, Mail, Node, Particle, Port, Ports, Protocol, Role, Seen, Start, View, World, goal,
+};
 use amoebot_protocols::lines::{Lines, Message, State};
 use amoebot_verify::{Checker, Kind, Labellings, Survey, Verdict};
 
@@ -52,6 +54,16 @@ fn two_lines_hold_and_a_leader_may_leave_at_once() {
         assert_eq!(verdict(&Lines::line_formation(), &start, seats_are_true), Verdict::Holds);
         let all_seated = |particles: &[Particle<(State, bool)>]| particles.iter().all(|p| p.state.0.seat().is_some());
         assert_eq!(verdict(&Deserters, &start, all_seated), Verdict::Holds);
+    }
+}
+
+/// Among the smallest starts on which three leaders have anything to pull.
+#[test]
+fn three_lines_of_two_hold() {
+    let pinwheel = [(0, 0), (1, -1), (2, -3), (2, -2), (2, -1), (3, -1)].map(|(x, y)| Node::new(x, y));
+    for seed in 0..4 {
+        let start = Start::new(pinwheel.to_vec(), Ports::Symmetric, seed).unwrap();
+        assert_eq!((start.symmetry(), verdict(&Lines::line_formation(), &start, seats_are_true)), (3, Verdict::Holds));
     }
 }
 
