@@ -1,4 +1,31 @@
 //! The amoebot model: lattice, particles, mail, schedulers and steppers.
+//!
+//! A [`Protocol`] is one transition function. [`run`] steps it from a [`Start`] until every particle is idle:
+//!
+//! ```
+//! use amoebot_model::{Actions, Layout, Mail, Port, Ports, Protocol, Settings, Start, Stop, View, run};
+//!
+//! /// Whoever has room expands, once.
+//! struct Stretch;
+//!
+//! impl Protocol for Stretch {
+//!     type State = ();
+//!     type Message = ();
+//!
+//!     fn initial(&self) {}
+//!
+//!     fn activate(&self, _: &mut (), view: View, _: &Mail<()>, actions: &mut Actions<()>) {
+//!         if let Some(port) = Port::ALL.into_iter().find(|&port| view.is_empty(port) && !view.is_expanded()) {
+//!             actions.expand(port);
+//!         }
+//!     }
+//! }
+//!
+//! let start = Start::generate(Layout::Line, 5, Ports::Aligned, 1)?;
+//! let ending = run(&Stretch, &start, &Settings::default(), &mut ());
+//! assert_eq!((ending.stop, ending.tally.total.moves), (Stop::Silent, 5));
+//! # Ok::<(), amoebot_model::StartError>(())
+//! ```
 
 mod case;
 mod clock;

@@ -64,25 +64,25 @@ impl<P: Protocol> Swarm<'_, P> {
         let (mail, mut actions) = (Mail::EMPTY, Actions::NONE);
         self.grid.toggle(home, HEAD);
         while walker.moves < most {
-            let mut state = walker.state;
+            // In place, and put back only at the end: copying the state to and fro would make each step wait for it.
+            let (before, state) = (walker.state, &mut walker.state);
             actions.clear();
-            protocol.activate(&mut state, walker.view, &mail, &mut actions);
-            let is_as_before = protocol.phase(&state) == phase && (!by_role || protocol.role(&state) == role);
-            if !actions.sent.is_empty() || !is_as_before || protocol.waits(&state) {
-                break;
-            }
-            match actions.motion {
-                Motion::Expand(port) if !walker.view.is_expanded() => {
-                    let Some(head) = self.grid.step_into_the_open(walker.head, labelling.direction(port)) else {
-                        break;
-                    };
-                    (walker.head, walker.view) =
-                        (head, View::EMPTY.changed(port.opposite(), Seen::Empty, Seen::OwnTail));
+            protocol.activate(state, walker.view, &mail, &mut actions);
+            let is_as_before = protocol.phase(state) == phase && (!by_role || protocol.role(state) == role);
+            let is_plain = actions.sent.is_empty() && is_as_before && !protocol.waits(state);
+            let moved = match actions.motion {
+                Motion::Expand(port) if is_plain && !walker.view.is_expanded() => {
+                    let view = View::EMPTY.changed(port.opposite(), Seen::Empty, Seen::OwnTail);
+                    self.grid.step_into_the_open(walker.head, labelling.direction(port)).map(|head| (head, view))
                 }
-                Motion::Contract if walker.view.is_expanded() => walker.view = View::EMPTY,
-                _ => break,
-            }
-            (walker.state, walker.moves) = (state, walker.moves + 1);
+                Motion::Contract if is_plain && walker.view.is_expanded() => Some((walker.head, View::EMPTY)),
+                _ => None,
+            };
+            let Some((head, view)) = moved else {
+                walker.state = before;
+                break;
+            };
+            (walker.head, walker.view, walker.moves) = (head, view, walker.moves + 1);
         }
         self.grid.toggle(home, HEAD);
         walker
