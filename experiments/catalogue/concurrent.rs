@@ -13,6 +13,7 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::finish::{Shortfall, reached};
 use super::{Experiment, Finish, Keep, Model, Runner, Setup};
 use crate::Result;
+use crate::job::sparing_the_camera;
 
 impl Experiment {
     /// A protocol of the paper's model, in which any set of particles may act at once and they talk by messages.
@@ -88,7 +89,7 @@ impl<P: Protocol + Send> Runner for Concurrent<P> {
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
-        let finish = self.watch(setup, &mut camera);
+        let finish = sparing_the_camera(|| self.watch(setup, &mut camera));
         Ok((finish, camera.film(|particles| self.goal.gauges(particles))?))
     }
 

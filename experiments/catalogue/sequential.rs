@@ -13,6 +13,7 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::finish::reached;
 use super::{Experiment, Finish, Keep, Model, Runner, Setup};
 use crate::Result;
+use crate::job::sparing_the_camera;
 
 pub(crate) const NO_TRACE: &str =
     "a trace holds messages and moves of the paper's model, and this protocol is sequential; `replay` can show it";
@@ -44,7 +45,7 @@ impl<P: Protocol + Send> Runner for Sequential<P> {
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = SequentialCamera::new(&self.0, plan);
-        let finish = self.watch(setup, &mut camera);
+        let finish = sparing_the_camera(|| self.watch(setup, &mut camera));
         match finish.record.run.reason.as_deref().filter(|_| !camera.has_begun()) {
             Some(refusal) => Err(refusal.into()),
             None => Ok((finish, camera.film()?)),

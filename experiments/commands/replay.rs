@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use amoebot_pictures::{Plan, replay_page};
+use amoebot_tables::Outcome;
 use clap::ValueHint;
 
 use super::render::{check_outputs, ended, watched, write};
@@ -49,8 +50,10 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let [stages, rounds, moves] =
         [&run.counters.stages, &run.counters.rounds, &run.counters.moves].map(|count| count.brief());
     let reason = run.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
+    let work =
+        if run.outcome == Outcome::Failed { String::new() } else { format!(", {rounds} rounds and {moves} moves") };
     let summary = format!(
-        "Start: {}. Scheduler: {}. Outcome: {}{reason}, after {stages} stages, {rounds} rounds and {moves} moves.",
+        "Start: {}. Scheduler: {}. Outcome: {}{reason}, after {stages} stages{work}.",
         run.start, run.scheduler, run.outcome
     );
     write(&args.out, replay_page(&film, &title, &summary, &run.command))?;

@@ -1,5 +1,7 @@
 //! One run in front of a camera.
 
+use std::time::Instant;
+
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
 use amoebot_tables::Outcome;
@@ -17,18 +19,18 @@ impl Job {
         if self.particles > MAX_FILMED {
             return Err(format!("a film has at most {} particles", with_commas(MAX_FILMED as u64)).into());
         }
-        let (runner, mut setup) = (&self.program.experiment.runner, self.setup(seed)?);
-        let (mut finish, film) = match guard::catching(|| runner.film(&setup, plan.clone())) {
-            Ok(filmed) => filmed?,
-            Err(panic) => {
-                let sound = self.before_failure(seed)?.ok_or_else(|| panic.clone())?;
-                setup.settings.max_stages = sound.record.run.counters.stages.to_u64();
-                let (mut finish, film) = guard::catching(|| runner.film(&setup, plan.clone()))??;
-                (finish.record.run.outcome, finish.record.run.reason) = (Outcome::Failed, Some(panic));
-                (finish, film)
-            }
-        };
+        let (mut finish, film) = self.program.experiment.runner.film(&self.setup(seed)?, plan.clone())?;
+        if finish.record.run.outcome == Outcome::Failed {
+            // A panic leaves no counters, but the camera saw how far the run came.
+            finish.record.run.counters.stages = film.last_stage().into();
+        }
         finish.record.run = self.named(seed, finish.record.run);
         Ok((finish, film))
     }
+}
+
+/// Makes the run that `watch` steps. A panic is its outcome `failed`, and leaves the camera with what it has seen.
+pub(crate) fn sparing_the_camera(watch: impl FnOnce() -> Finish) -> Finish {
+    let began = Instant::now();
+    guard::catching(watch).unwrap_or_else(|panic| Finish::failed(panic, began.elapsed()))
 }

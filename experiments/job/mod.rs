@@ -14,6 +14,7 @@ use amoebot_model::{Ports, Scheduler, Script, Settings, Stepper};
 use amoebot_tables::{Outcome, Run};
 
 pub(crate) use self::admit::{Engine, Request};
+pub(crate) use self::film::sparing_the_camera;
 pub(crate) use self::options::RunArgs;
 pub(crate) use self::origin::Origin;
 use crate::catalogue::{Finish, Keep, Program, Setup};

@@ -1,6 +1,9 @@
 //! `render`, `replay` and `report`. `.ci/pages` opens their output in a browser and in LaTeX.
 
 use std::fs;
+use std::process::ExitCode;
+
+use amoebot::{Actions, Catalogue, Experiment, Mail, Protocol, View};
 
 use crate::support::Desk;
 
@@ -64,6 +67,36 @@ fn the_papers_figures_show_what_their_captions_say() {
     // Each count is one more for the key.
     assert_eq!(draw("sectors").matches(">L</text>").count(), 3 + 1);
     assert_eq!(draw("subsets").matches(">T</text>").count(), 3 * 2 + 1);
+}
+
+/// A user's protocol that panics in its sixth stage.
+struct Fuse;
+
+impl Protocol for Fuse {
+    type State = u8;
+    type Message = ();
+
+    fn initial(&self) -> u8 {
+        5
+    }
+
+    fn activate(&self, left: &mut u8, _: View, _: &Mail<()>, _: &mut Actions<()>) {
+        *left = left.checked_sub(1).expect("burnt down");
+    }
+}
+
+#[test]
+fn a_users_protocol_is_filmed_up_to_its_panic() {
+    let desk = Desk::new();
+    let execute = |command: &str, out: &str| {
+        let arguments = command.split(' ').map(Into::into).chain([desk.path(out)]);
+        Catalogue::built_in().with("fuse", "burns", Experiment::concurrent(Fuse, |_| true)).execute(arguments)
+    };
+    assert_eq!(execute("replay --protocol fuse --n 3 --out", "fuse.html"), ExitCode::FAILURE);
+    let page = desk.read("fuse.html");
+    assert!(page.contains("Outcome: failed") && page.contains("burnt down") && page.contains("after 5 stages"));
+    assert_eq!(execute("render --protocol fuse --n 3 --at 5 --out", "fuse.svg"), ExitCode::FAILURE);
+    assert!(desk.read("fuse.svg").contains("stage 5"));
 }
 
 #[test]

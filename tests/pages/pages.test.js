@@ -10,7 +10,7 @@ import { chromium } from "playwright-core";
 const { PAGES = ".", CHROMIUM, ODD_NAME = "" } = process.env;
 const browser = await chromium.launch({
   executablePath: CHROMIUM,
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+  args: ["gpu", "quic", "background-networking", "component-update", "sync"].map((feature) => `--disable-${feature}`),
 });
 after(() => browser.close());
 

@@ -102,7 +102,8 @@ class Board {
       pen.beginPath();
       pen.arc(at.x, at.y, radius, 0, 2 * Math.PI);
     };
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${0.5 * scale}px sans-serif`, fillStyle: "#ccc" });
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle", font: `${0.5 * scale}px sans-serif` });
+    pen.fillStyle = "#ccc";
     for (let row = Math.ceil(low.y / ROW); scale >= 12 && row * ROW < high.y; row++) {
       for (let x = Math.floor(low.x) + (row % 2) / 2; x < high.x; x++) {
         const node = place({ x, y: row * ROW });

@@ -45,7 +45,8 @@ function listRoles(film) {
     [sign.style.background, sign.style.color] = [role.colour, role.ink];
     element("roles").append(make("li", "", sign, role.name));
   }
-  if (film.data.texts.some((text) => text.startsWith("port "))) element("roles").append(make("li", "", make("b", "", "•"), "has mail"));
+  const hasMail = film.data.texts.some((text) => text.startsWith("port "));
+  if (hasMail) element("roles").append(make("li", "", make("b", "", "•"), "has mail"));
 }
 
 /** @param {Film} film */
@@ -124,7 +125,10 @@ function start(film) {
     show();
   });
 
-  /** Calls `move` while a pointer that went down on `target` moves. @type {(target: HTMLElement, move: (event: PointerEvent) => void) => void} */
+  /**
+   * Calls `move` while a pointer that went down on `target` moves.
+   * @type {(target: HTMLElement, move: (event: PointerEvent) => void) => void}
+   */
   const onDrag = (target, move) => {
     target.addEventListener("pointerdown", (event) => target.setPointerCapture(event.pointerId));
     target.addEventListener("pointermove", (event) => target.hasPointerCapture(event.pointerId) && move(event));

@@ -18,12 +18,17 @@ const SCRIPTS: [&str; 4] = [
 
 /// A page that plays `film`, under a `title`, a `summary` of the run and the `command` that repeats it.
 pub fn replay_page(film: &Film, title: &str, summary: &str, command: &str) -> String {
-    let role = |&(role, name): &(Role, &str)| json!({"name": name, "colour": look(role).0.to_string(), "ink": look(role).0.contrast().to_string(), "letter": look(role).1});
+    let role = |&(role, name): &(Role, &str)| {
+        let (colour, letter) = look(role);
+        json!({"name": name, "colour": colour.to_string(), "ink": colour.contrast().to_string(), "letter": letter})
+    };
+    let object: Value = film.object.iter().map(|node| [node.x, node.y]).collect();
+    let labellings: Value = film.labellings.iter().map(|each| json!([each.port0.index(), each.clockwise])).collect();
     let head = json!({
         "phases": film.phases,
         "roles": Role::NAMES.iter().map(role).collect::<Value>(),
-        "object": {"colour": OBJECT.to_string(), "nodes": film.object.iter().map(|node| [node.x, node.y]).collect::<Value>()},
-        "labellings": film.labellings.iter().map(|labels| json!([labels.port0.index(), labels.clockwise])).collect::<Value>(),
+        "object": {"colour": OBJECT.to_string(), "nodes": object},
+        "labellings": labellings,
         "texts": film.texts,
     });
     // One tree of all the frames would take thirty times the memory of their text.

@@ -14,20 +14,18 @@ const NAMES: [&str; 5] = ["summary", "unfinished", "growth", "schedulers", "mean
 
 /// Every table that has a row. `ratios` has those of each counter.
 pub fn tables(study: &Study, ratios: &[Vec<Datum>], baseline: &str) -> Vec<Table> {
+    let of_summary = "Runs that finished, over all n; stages at the largest n at which some did; and their growth.";
+    let of_unfinished = "They are in no mean of a counter, and a size that has any is in no fit.";
+    let of_laws = "Both laws are fitted to the logarithm of the mean. \
+                   ΔAIC is the lead of the chosen one; below 4 it is unclear.";
+    let of_schedulers =
+        format!("Cost relative to {baseline} at the largest n: the geometric mean over runs from the same start.");
     let parts = [
-        ("Summary", "Runs that finished, over all n; stages at the largest n at which some did; and their growth.".into(), summary(study)),
-        ("Runs that did not finish", "They are in no mean of a counter, and a size that has any is in no fit.".into(), unfinished(study)),
-        (
-            "Growth",
-            "Both laws are fitted to the logarithm of the mean. ΔAIC is the lead of the chosen one; below 4 it is unclear.".into(),
-            laws(study),
-        ),
-        (
-            "Schedulers",
-            format!("Cost relative to {baseline} at the largest n: the geometric mean over runs from the same start."),
-            schedulers(study, ratios, baseline),
-        ),
-        ("Every setting", "Means of the finished runs.".into(), means(study)),
+        ("Summary", of_summary, summary(study)),
+        ("Runs that did not finish", of_unfinished, unfinished(study)),
+        ("Growth", of_laws, laws(study)),
+        ("Schedulers", of_schedulers.as_str(), schedulers(study, ratios, baseline)),
+        ("Every setting", "Means of the finished runs.", means(study)),
     ];
     let tables = NAMES.into_iter().zip(parts).map(|(name, (title, caption, rows))| Table {
         name,
