@@ -4,11 +4,12 @@ use std::hint::select_unpredictable;
 
 use super::active::{Active, Effect};
 use super::draws::{BATCH, Coins};
-use super::processor::{Column, Kernel, prefetch};
+use super::processor::{Column, Kernel};
 use super::run::Progress;
 use super::tuned::Core;
 use super::{Observer, Protocol, System};
 use crate::clock::{Clock, Time};
+use crate::columns::prefetch;
 use crate::ledger::Moment;
 
 /// From about this many particles on, they no longer fit in the second cache.

@@ -28,18 +28,6 @@ pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     kernel.work::<0>()
 }
 
-/// Starts to bring `item` into the cache.
-#[inline(always)]
-pub(super) fn prefetch<T>(item: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it accepts any address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(item.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
-}
-
 /// Indexes a column without a bounds check, which would be a fifth of all instructions.
 ///
 /// Every index in this model is drawn by `Turns`, which stays below n, or is an owner on the grid. Owners are such
