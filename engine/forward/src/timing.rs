@@ -273,6 +273,7 @@ impl Round {
     }
 }
 
+/// Never 0, so that a bound stays one however large the whole is.
 fn ratio(part: &BigInt, whole: &BigInt) -> f64 {
-    libm::exp10(log10(part) - log10(whole))
+    libm::exp10(log10(part) - log10(whole)).max(f64::MIN_POSITIVE)
 }

@@ -77,3 +77,10 @@ fn several_machines() {
         compare(Machine::Unary, 12, 3, scheduler);
     }
 }
+
+#[test]
+fn an_estimate_never_claims_to_have_no_error() {
+    let forward = Forward::new(formation(&builtin("dashes"), Machine::Godel));
+    let run = forward.run(&start(1_200, 1, 0), &settings(Scheduler::Permutation, 0), &|_| true).unwrap();
+    assert!(matches!(run.counts, Counts::Estimated { error } if error > 0.0 && error < 1e-300), "{:?}", run.counts);
+}
