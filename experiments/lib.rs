@@ -30,6 +30,7 @@
 
 mod catalogue;
 mod commands;
+mod huge_pages;
 mod input;
 mod interrupt;
 mod job;

@@ -66,6 +66,7 @@ impl Catalogue {
 
     /// Runs the command that the process's arguments name, and returns its exit status.
     pub fn main(self) -> ExitCode {
+        crate::huge_pages::withhold();
         self.execute(std::env::args_os().skip(1))
     }
 

@@ -18,7 +18,7 @@ pub(crate) use self::film::sparing_the_camera;
 pub(crate) use self::options::RunArgs;
 pub(crate) use self::origin::Origin;
 use crate::catalogue::{Finish, Keep, Program, Setup};
-use crate::{Result, interrupt, shell};
+use crate::{Result, huge_pages, interrupt, shell};
 
 /// Everything about a run but its seed, with the defaults filled in and known to be possible.
 #[derive(Clone)]
@@ -42,6 +42,7 @@ pub(crate) struct Job {
 impl Job {
     /// The start and the settings that `seed` gives. The time limit counts from now.
     pub(crate) fn setup(&self, seed: u64) -> Result<Setup> {
+        huge_pages::prepare_for(self.particles);
         let start = self.origin.start(self.particles, self.ports, seed)?;
         let settings = Settings {
             scheduler: self.scheduler,
