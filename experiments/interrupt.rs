@@ -1,18 +1,22 @@
 //! Ctrl-C, and the signals by which a system or a cluster asks a job to end.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, Once};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 static FLAG: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on the first such signal only sets the flag, so that the command can save its work. A second ends it.
+/// From now on such a signal only sets the flag, so that the command can save its work. A second Ctrl-C ends it.
+/// A hang-up is left alone, or `nohup` would not protect a sweep.
 pub(crate) fn catch() {
+    static HANDLERS: Once = Once::new();
     FLAG.store(false, Ordering::Relaxed);
-    // This fails if an earlier command has set the handler, or a user's `main` one of its own.
-    let _ = ctrlc::set_handler(|| {
-        if FLAG.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
+    HANDLERS.call_once(|| {
+        signal_hook::flag::register_conditional_shutdown(SIGINT, 1, flag())
+            .and_then(|_| signal_hook::flag::register(SIGINT, flag()))
+            .and_then(|_| signal_hook::flag::register(SIGTERM, flag()))
+            .expect("every process may handle these signals");
     });
 }
 

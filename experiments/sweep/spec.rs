@@ -115,19 +115,16 @@ impl Spec {
 
 /// Blanks the lines above the first key that can be neither TOML nor a key with a slip in it.
 fn without_title(text: &str) -> String {
-    let mut above = true;
-    let lines = text.lines().map(|line| {
-        let words: Vec<&str> = line.split(|c: char| c.is_whitespace() || c == ':').filter(|w| !w.is_empty()).collect();
-        let Some(first) = words.first().filter(|first| !first.starts_with('#')) else { return line };
-        let is_key = |key: &str| !key.trim().is_empty() && !key.trim().contains([' ', ':', ',', '(']);
-        let sets = line.split_once('=').is_some_and(|(key, _)| {
-            is_key(key)
-                || names::closest(key.trim(), KEYS.iter().copied()).is_some_and(|known| known.len() == key.trim().len())
+    let is_remark = |line: &&str| line.trim().is_empty() || line.trim_start().starts_with('#');
+    let is_code = |line: &&str| {
+        let first = line.trim_start().split([' ', '\t', ':', '=']).next().unwrap_or_default();
+        let sets = line.split_once('=').is_some_and(|(key, value)| {
+            !first.is_empty() && key.trim() == first || DeTable::parse(&format!("key = {value}")).is_ok()
         });
-        above &= !(sets || first.starts_with('[') || KEYS.contains(&&*first.replace('_', "-")));
-        if above { "" } else { line }
-    });
-    lines.flat_map(|line| [line, "\n"]).collect()
+        sets || first.starts_with('[') || KEYS.contains(&&*first.replace('_', "-"))
+    };
+    let titles = text.lines().take_while(|line| is_remark(line) || !is_code(line)).count();
+    "\n".repeat(titles) + text.splitn(titles + 1, '\n').nth(titles).unwrap_or_default()
 }
 
 struct Reader {

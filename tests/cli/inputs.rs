@@ -124,7 +124,9 @@ fn a_fault_in_a_spec_is_named_with_its_line() {
         desk.refuses("sweep spec.toml --out out", causes);
         assert!(!desk.path("out").exists());
     }
-    desk.write("spec.toml", "protocol 'line-formation'\nn = 20");
-    desk.refuses("sweep spec.toml --dry-run", &["line 1"]);
+    for no_title in ["protocol 'line-formation'", "number of runs = 5", "protocl = line-formation"] {
+        desk.write("spec.toml", format!("{no_title}\nn = 20"));
+        desk.refuses("sweep spec.toml --dry-run", &["line 1"]);
+    }
     desk.refuses("sweep papr --dry-run", &["did you mean `paper`"]);
 }
