@@ -81,6 +81,13 @@ fn built_in_shapes() {
 }
 
 #[test]
+fn compiled_shapes() {
+    check(&builtin("sierpinski"), Machine::Unary, 27, 1, Scheduler::RoundRobin, 0).unwrap();
+    check(&builtin("ripples"), Machine::Unary, 62, 2, Scheduler::Laggard(2), 0).unwrap();
+    check(&builtin("triangle"), Machine::Unary, 63, 3, Scheduler::Synchronous, 0).unwrap();
+}
+
+#[test]
 fn three_godel_machines() {
     check(&builtin("dashes"), Machine::Godel, 12, 3, Scheduler::RoundRobin, 0).unwrap();
 }
