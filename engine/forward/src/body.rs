@@ -2,7 +2,7 @@
 
 use amoebot_model::{Labelling, Node, Particle, Port, Role, Settings};
 use amoebot_protocols::lines::Seat;
-use amoebot_protocols::machine::{Code, Phase, Preparation, State, Task};
+use amoebot_protocols::machine::{Code, Pc, Phase, Preparation, State, Task};
 use amoebot_ram::MAX_CREW;
 use num_bigint::BigInt;
 use num_traits::One;
@@ -28,24 +28,23 @@ pub(crate) struct Body {
     pub(crate) steps: u64,
 }
 
-/// Runs the program from `registers` and a leader that is about to do the task at `start.pc`.
+/// Runs the program from `registers` and a leader that is about to do the task at `pc`, in `stance`.
 pub(crate) fn run_program<P: Machinery>(
     prices: &mut Prices<'_, P>,
-    start: End,
+    (pc, stance): (Pc, Stance),
     registers: &mut [u64],
     (sheet, bill, jumps): (&mut Sheet, &mut Bill, &mut Jumps),
     settings: &Settings,
 ) -> Result<End, Error> {
     if prices.code.godel().is_some() {
-        let end = geometric::trace(prices, start.stance, registers, (sheet, bill, jumps), settings)?;
-        return Ok(End { entered: [start.entered, end.entered].concat(), ..end });
+        return geometric::trace(prices, stance, registers, (sheet, bill, jumps), settings);
     }
-    let mut clerk = Clerk::new(start.pc, start.stance, registers.to_vec(), sheet.trail);
+    let mut clerk = Clerk::new(pc, stance, registers.to_vec(), sheet.trail);
     clerk.follow(prices, false, settings)?;
     clerk.settle(bill);
     registers.copy_from_slice(&clerk.gaps);
     (*sheet, *jumps) = (clerk.sheet, clerk.jumps);
-    Ok(End { pc: clerk.pc, stance: clerk.stance, entered: [start.entered, clerk.entered].concat() })
+    Ok(End { pc: clerk.pc, stance: clerk.stance, entered: clerk.entered })
 }
 
 impl Body {
@@ -63,19 +62,20 @@ impl Body {
         let mut body = Self { bill, last_workers: [length - 2; 4], particles: Vec::new(), jumps, steps: 0 };
         body.set_up(prices, length)?;
 
-        let mut start = End { pc: Code::START, stance: Stance::FIRST, entered: Vec::new() };
+        let mut stance = Stance::FIRST;
         let mut registers = vec![0; code.godel().map_or(code.gaps(), |godel| godel.primes().len())];
         if code.godel().is_some() {
             let n = (length * usize::from(leaders)) as u64;
             if n > geometric::MAX_BITS {
                 return Err(Error::TooLarge(format!("the Goedel number passes {} bits", geometric::MAX_BITS)));
             }
-            start.stance = count(prices, length as u64, &mut body.bill)?;
+            stance = count(prices, length as u64, &mut body.bill)?;
             registers[usize::from(code.routine().input)] = n;
             body.jumps.counts += 1;
         }
         let mut sheet = Sheet::new(trail as u64);
-        let end = run_program(prices, start, &mut registers, (&mut sheet, &mut body.bill, &mut body.jumps), settings)?;
+        let books = (&mut sheet, &mut body.bill, &mut body.jumps);
+        let end = run_program(prices, (Code::START, stance), &mut registers, books, settings)?;
         let mut left = Phase::Loading;
         for &(phase, gap) in &end.entered {
             body.last_workers[left as usize..].fill(length - 2 - usize::from(gap));

@@ -10,7 +10,6 @@ use crate::clerk::Sheet;
 use crate::cost::{ACTIVATIONS, Bill, MOVES, PHASES};
 use crate::gauge::read_gaps;
 use crate::price::Prices;
-use crate::quadratic::End;
 use crate::rig::{Stance, lay_out};
 use crate::{Error, Jumps};
 
@@ -53,10 +52,10 @@ pub fn compute(machine: Machine, routine: &Routine, inputs: &[u64]) -> Result<Co
     let mut inputs = inputs.to_vec();
     inputs.resize(code.godel().map_or(code.gaps(), |godel| godel.primes().len()), 0);
 
-    let start = End { pc: code.fetch(0), stance: Stance { gap: 0, ahead: false, holes: 0 }, entered: Vec::new() };
+    let (pc, stance) = (code.fetch(0), Stance { gap: 0, ahead: false, holes: 0 });
     let (mut registers, mut bill) = (inputs.clone(), Bill::zero(ShapeFormation::KINDS.len()));
     let books = (&mut Sheet::new(0), &mut bill, &mut Jumps::default());
-    run_program(&mut Prices::new(&protocol, 1), start.clone(), &mut registers, books, &settings)?;
+    run_program(&mut Prices::new(&protocol, 1), (pc, stance), &mut registers, books, &settings)?;
     registers.truncate(routine.registers.len());
 
     let activations = bill.through(PHASES.len(), ACTIVATIONS);
@@ -69,9 +68,8 @@ pub fn compute(machine: Machine, routine: &Routine, inputs: &[u64]) -> Result<Co
         return Ok(Computation { registers, stages, moves, messages, stepped: false });
     };
 
-    let states = protocol.prepare(Preparation { leaders: 1, pc: start.pc, gap: 0, trail: 0, full: 0 });
-    let world =
-        World::prepared(lay_out(states, &gaps, start.stance)).expect("particles are laid out on distinct nodes");
+    let states = protocol.prepare(Preparation { leaders: 1, pc, gap: 0, trail: 0, full: 0 });
+    let world = World::prepared(lay_out(states, &gaps, stance)).expect("particles are laid out on distinct nodes");
     let ending = run_from(&protocol, &world, &settings, &mut ());
     let leader = ending.particles.iter().position(|particle| particle.state.pc().is_some());
     let leader = leader.filter(|_| ending.stop == Stop::Silent);
