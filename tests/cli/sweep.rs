@@ -245,7 +245,7 @@ fn a_sweep_ends_with_its_report_and_exports_every_documented_column() {
     let desk = Desk::new();
     desk.write("spec.toml", "protocol = 'compression:4'\nn = 8\nrepeats = 2");
     assert!(desk.ok("sweep spec.toml --out out").stdout.contains("report.html"));
-    let manual = include_str!("../../docs/tables.md");
+    let manual = include_str!("../../docs/reference/tables.md");
     let files = desk.ok("export out").stdout;
     assert_eq!(files.lines().count(), 4);
     for file in files.lines() {

@@ -1,4 +1,4 @@
-//! What is kept of one run. `docs/tables.md` describes every column.
+//! What is kept of one run. `docs/reference/tables.md` describes every column.
 
 use std::fmt;
 use std::str::FromStr;

@@ -7,7 +7,7 @@ use amoebot_model::{Labelling, Node, Particle};
 use amoebot_protocols::lines::Seat;
 use amoebot_protocols::machine::State;
 
-/// Finished lines, as in `docs/machines.md`, whose particles number their ports in all manner of ways.
+/// Finished lines, as in `docs/internals/machines.md`, whose particles number their ports in all manner of ways.
 fn lines(leaders: u8, length: i32) -> Vec<Particle<State>> {
     let mut particles = Vec::new();
     for line in 0..i32::from(leaders) {

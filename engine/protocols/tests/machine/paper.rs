@@ -1,4 +1,4 @@
-//! The smallest example of each gap in the paper's machine that `docs/departures.md` lists.
+//! The smallest example of each gap in the paper's machine that `docs/reference/departures.md` lists.
 
 use std::ops::ControlFlow;
 
