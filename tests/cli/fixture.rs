@@ -1,22 +1,14 @@
 //! What later versions owe to the results of this one.
 
-use std::fs;
-use std::path::Path;
-
 use amoebot_tables::{Outcome, Results};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::support::Desk;
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-
 /// `results-1` is a sweep of format 1 that was killed, so it has both tables and a journal. It is never made again.
 #[test]
 fn a_folder_of_format_1_opens() {
-    let desk = Desk::new();
-    for file in fs::read_dir(Path::new(FIXTURES).join("results-1")).unwrap().map(Result::unwrap) {
-        desk.write(&format!("old/{}", file.file_name().display()), fs::read(file.path()).unwrap());
-    }
+    let desk = Desk::with_fixture("results-1", "old");
     let records = desk.records("old");
     let rows = |table: fn(&amoebot_tables::Record) -> usize| records.iter().map(table).sum::<usize>();
     let sizes = [records.len(), rows(|r| r.phases.len()), rows(|r| r.messages.len()), rows(|r| r.series.len())];

@@ -4,6 +4,7 @@ mod fixture;
 mod inputs;
 mod own_protocol;
 mod pictures;
+mod released;
 mod run;
 mod shapes;
 mod support;

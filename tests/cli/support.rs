@@ -1,7 +1,7 @@
 //! Runs the binary as a user would, in a folder of the test's own.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use amoebot_tables::{Record, Results, Run};
@@ -22,6 +22,23 @@ pub struct Output {
 impl Desk {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A desk with a copy of a folder of `tests/fixtures`, under the name `copy`.
+    pub fn with_fixture(fixture: &str, copy: &str) -> Self {
+        let desk = Self::new();
+        desk.copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture), &desk.path(copy));
+        desk
+    }
+
+    pub fn copy(&self, folder: &Path, to: &Path) {
+        fs::create_dir_all(to).unwrap();
+        for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+            match entry.path().is_dir() {
+                true => self.copy(&entry.path(), &to.join(entry.file_name())),
+                false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+            }
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -1,0 +1,83 @@
+//! What the first release promised: its commands, flags, JSON keys and stored files. The fixtures were made by that
+//! release, and are never made again.
+
+use serde_json::json;
+
+use crate::support::Desk;
+
+fn desk() -> Desk {
+    Desk::with_fixture("released", "")
+}
+
+#[test]
+fn its_commands_keep_their_exit_statuses() {
+    let desk = desk();
+    for line in desk.read("commands.txt").lines().skip(1) {
+        let (status, command) = line.split_once(' ').unwrap();
+        desk.ends(status.parse().unwrap(), command);
+    }
+}
+
+#[test]
+fn every_command_keeps_its_flags() {
+    let desk = desk();
+    for (command, flags) in desk.read("flags.txt").lines().map(|line| line.split_once(':').unwrap()) {
+        let help = desk.ok(&format!("help {command}")).stdout;
+        let offered: Vec<_> = help.lines().filter_map(|line| line.split_whitespace().next()).collect();
+        assert_eq!(flags.split_whitespace().find(|flag| !offered.contains(flag)), None, "{command}");
+    }
+}
+
+#[test]
+fn json_keeps_its_keys() {
+    let run = "protocol shape machine dismantle start ports scheduler n seed engine max_stages outcome reason leaders \
+        stages stages_exact stages_log10 rounds rounds_exact rounds_log10 moves moves_exact moves_log10 messages \
+        messages_exact messages_log10 counts relative_error steps seconds command measures";
+    let verify = "protocol n labellings outcome complete starts labelled searches states transitions violations \
+        reason stages case";
+    let wide = "outcome starts random_runs shape_runs several_leaders done unformable violations";
+    let worst = "protocol n measure worst typical outcome reason leaders scheduler runs too_long seed case command";
+    let ram = "steps ones ram_steps ram_steps_exact jumps jumps_exact machine engine stages stages_exact moves \
+        moves_exact messages messages_exact registers";
+    let desk = desk();
+    for (command, keys) in [
+        ("run --protocol compression:4 --n 9", run),
+        ("verify --protocol erosion --n 2", verify),
+        ("verify --wide --up-to 2 --runs 1", wide),
+        ("worst-case --n 4 --runs 9", worst),
+        ("ram 1RB1LB_1LA1RZ --machine unary", ram),
+    ] {
+        let object = desk.ok(&format!("{command} --json")).json();
+        assert_eq!(keys.split(' ').find(|key| object.get(key).is_none()), None, "{command}");
+    }
+    let run = desk.ok("run --protocol compression:4 --n 9 --json").json();
+    let command = "amoebot run --protocol compression:4 --n 9 --start blob --ports random --scheduler uniform \
+        --engine stepped --seed 1";
+    assert_eq!(
+        json!([run["protocol"], run["moves"], run["measures"], run["command"]]),
+        json!(["compression:4", 5782, {"perimeter": 9.0}, command])
+    );
+}
+
+#[test]
+fn its_case_plays_the_same_run() {
+    let run = desk().ok("run --case case.json --json").json();
+    let fields = ["start", "ports", "scheduler", "n", "engine", "rounds", "moves", "messages", "command"];
+    let command = "amoebot run --protocol line-formation --case case.json --seed 1";
+    assert_eq!(
+        json!(fields.map(|field| &run[field])),
+        json!(["case.json", "case", "case", 6, "reference", 105, 72, 94, command])
+    );
+}
+
+#[test]
+fn its_folder_is_resumed_and_extended() {
+    let desk = desk();
+    assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("0 new, 14 kept"));
+    desk.write("lines.toml", desk.read("lines.toml").replace("repeats = 2", "repeats = 3"));
+    assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("7 new, 14 kept"));
+    desk.ok("sweep lines.toml --out fresh --no-report");
+    // The stored rows name the start's file where it was then.
+    let built_in = |folder| desk.records(folder).into_iter().filter(|record| record.run.start == "blob");
+    assert!(built_in("lines").eq(built_in("fresh")));
+}
