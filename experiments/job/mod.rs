@@ -108,6 +108,7 @@ impl Job {
             engine: self.engine.to_string(),
             max_stages: self.max_stages,
             command: format!("{} run {} --seed {seed}", shell::program(), self.options()),
+            results_version: 1,
             ..measured
         }
     }

@@ -104,7 +104,7 @@ fn nothing_else_is_overwritten_or_mixed_in() {
     assert_eq!(desk.read("out/manifest.json"), manifest);
     desk.write("out/manifest.json", manifest.replace("\"results_version\": \"", "\"results_version\": \"0."));
     desk.refuses("sweep spec.toml --out out", &["results", "differ"]);
-    desk.write("out/manifest.json", manifest.replace("\"format_version\": 1", "\"format_version\": 99"));
+    desk.write("out/manifest.json", manifest.replace("\"format_version\": 2", "\"format_version\": 99"));
     desk.refuses("sweep spec.toml --out out", &["format version 99"]);
     assert_eq!(fs::read(desk.path("out/runs.parquet")).unwrap(), runs);
     desk.write("out/manifest.json", manifest);

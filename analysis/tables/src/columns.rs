@@ -1,10 +1,15 @@
 //! The columns of each table. Parquet, CSV and JSON all follow this one description.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value as Json};
 
-use crate::{Count, Counters, Phase, Run, Sample, Traffic};
+use crate::parameter::ParameterColumns;
+use crate::{Count, Counters, Phase, Run, Sample, Traffic, Value};
+
+/// The results version of every run in a folder of format 1, which has no such column.
+pub(crate) const FIRST_RESULTS_VERSION: u64 = 1;
 
 /// One value of a row. A count fills three columns.
 #[derive(Clone, Copy)]
@@ -28,6 +33,8 @@ pub(crate) trait Source {
     fn text(&self, column: &str) -> Option<&str>;
     fn int(&self, column: &str) -> Option<u64>;
     fn float(&self, column: &str) -> Option<f64>;
+    /// Those of the parameter columns that are not null.
+    fn parameters(&self) -> BTreeMap<String, Value>;
 
     fn need<T>(column: &str, value: Option<T>) -> Result<T, String> {
         value.ok_or_else(|| format!("the column {column} has no value"))
@@ -54,14 +61,19 @@ pub(crate) trait Row: Default {
     fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>));
     fn read(source: &impl Source) -> Result<Self, String>;
 
+    /// The fixed cells, and then those of the `parameters` columns, which only `runs` has.
+    fn all_cells(&self, _parameters: &ParameterColumns, put: &mut impl FnMut(&str, Cell)) {
+        self.cells(&mut |name, cell| put(name, cell));
+    }
+
     fn file_name() -> String {
         format!("{}.parquet", Self::TABLE)
     }
 
     /// The names of all columns after `run_id`.
-    fn header() -> Vec<String> {
+    fn header(parameters: &ParameterColumns) -> Vec<String> {
         let mut names = Vec::new();
-        Self::default().cells(&mut |name, cell| match cell {
+        Self::default().all_cells(parameters, &mut |name, cell| match cell {
             Cell::Count(_) => names.extend(COUNT_SUFFIXES.map(|suffix| format!("{name}{suffix}"))),
             _ => names.push(name.to_owned()),
         });
@@ -69,9 +81,9 @@ pub(crate) trait Row: Default {
     }
 
     /// The values under the [`header`](Self::header).
-    fn values(&self) -> Vec<Value> {
+    fn values(&self, parameters: &ParameterColumns) -> Vec<Json> {
         let mut values = Vec::new();
-        self.cells(&mut |_, cell| match cell {
+        self.all_cells(parameters, &mut |_, cell| match cell {
             Cell::Text(text) => values.push(text.into()),
             Cell::Int(int) => values.push(int.into()),
             Cell::Float(float) => values.push(float.into()),
@@ -86,8 +98,34 @@ pub(crate) trait Row: Default {
 
 impl Run {
     /// The run as `--json` prints it: its row, less the two columns that only place it in a sweep.
-    pub fn to_json(&self) -> Map<String, Value> {
-        Self::header().into_iter().zip(self.values()).filter(|(name, _)| name != "repeat").collect()
+    pub fn to_json(&self) -> Map<String, Json> {
+        let mut parameters = ParameterColumns::default();
+        parameters.admit(&self.parameters);
+        let row = Self::header(&parameters).into_iter().zip(self.values(&parameters));
+        row.filter(|(name, _)| name != "repeat").collect()
+    }
+
+    /// The names of the columns that every table of runs has.
+    pub fn fixed_columns() -> Vec<String> {
+        [vec!["run_id".to_owned()], Self::header(&ParameterColumns::default())].concat()
+    }
+
+    /// Fills the column of an option or a parameter: a fixed one, or else one of [`parameters`](Self::parameters).
+    pub fn set(&mut self, column: &str, value: Value) {
+        match (column, value) {
+            ("protocol", Value::Text(text)) => self.protocol = text,
+            ("shape", Value::Text(text)) => self.shape = Some(text),
+            ("machine", Value::Text(text)) => self.machine = Some(text),
+            ("dismantle", Value::Text(text)) => self.dismantle = Some(text),
+            ("start", Value::Text(text)) => self.start = text,
+            ("ports", Value::Text(text)) => self.ports = text,
+            ("scheduler", Value::Text(text)) => self.scheduler = text,
+            ("engine", Value::Text(text)) => self.engine = text,
+            ("n", Value::Whole(number)) => self.n = number,
+            ("seed", Value::Whole(number)) => self.seed = number,
+            ("max_stages", Value::Whole(number)) => self.max_stages = Some(number),
+            (_, value) => _ = self.parameters.insert(column.to_owned(), value),
+        }
     }
 }
 
@@ -134,6 +172,12 @@ impl Row for Run {
         put("steps", Cell::Int(Some(self.steps)));
         put("seconds", Cell::Float(Some(self.seconds)));
         put("command", Cell::Text(Some(&self.command)));
+        put("results_version", Cell::Int(Some(self.results_version)));
+    }
+
+    fn all_cells(&self, parameters: &ParameterColumns, put: &mut impl FnMut(&str, Cell)) {
+        self.cells(&mut |name, cell| put(name, cell));
+        parameters.cells(&self.parameters, put);
     }
 
     fn read(source: &impl Source) -> Result<Self, String> {
@@ -161,6 +205,8 @@ impl Row for Run {
             steps: source.number("steps")?,
             seconds: source.float("seconds").unwrap_or(f64::NAN),
             command: source.string("command")?,
+            results_version: source.int("results_version").unwrap_or(FIRST_RESULTS_VERSION),
+            parameters: source.parameters(),
         })
     }
 }

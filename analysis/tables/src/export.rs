@@ -6,12 +6,16 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use crate::columns::Row;
+use crate::parameter::ParameterColumns;
 use crate::{Error, Results};
 
 /// Writes each table as `NAME.csv` into `folder`, with the columns of its Parquet file, and returns the paths.
 pub fn export_csv(results: &Results, folder: &Path) -> Result<Vec<PathBuf>, Error> {
     fs::create_dir_all(folder).map_err(Error::io(folder))?;
     let (mut runs, mut phases, mut messages) = (Sheet::new(folder), Sheet::new(folder), Sheet::new(folder));
+    for run in results.runs()? {
+        runs.parameters.admit(&run?.parameters);
+    }
     let mut series = Sheet::new(folder);
     runs.open()?;
     phases.open()?;
@@ -31,18 +35,20 @@ pub fn export_csv(results: &Results, folder: &Path) -> Result<Vec<PathBuf>, Erro
 struct Sheet<R> {
     path: PathBuf,
     writer: Option<csv::Writer<File>>,
+    parameters: ParameterColumns,
     row: std::marker::PhantomData<R>,
 }
 
 impl<R: Row> Sheet<R> {
     fn new(folder: &Path) -> Self {
-        Self { path: folder.join(format!("{}.csv", R::TABLE)), writer: None, row: std::marker::PhantomData }
+        let path = folder.join(format!("{}.csv", R::TABLE));
+        Self { path, writer: None, parameters: ParameterColumns::default(), row: std::marker::PhantomData }
     }
 
     fn open(&mut self) -> Result<(), Error> {
         if self.writer.is_none() {
             self.writer = Some(csv::Writer::from_writer(File::create(&self.path).map_err(Error::io(&self.path))?));
-            self.line("run_id".into(), R::header())?;
+            self.line("run_id".into(), R::header(&self.parameters))?;
         }
         Ok(())
     }
@@ -50,7 +56,7 @@ impl<R: Row> Sheet<R> {
     fn write(&mut self, run_id: u64, rows: &[R]) -> Result<(), Error> {
         rows.iter().try_for_each(|row| {
             self.open()?;
-            self.line(run_id.to_string(), row.values().into_iter().map(field))
+            self.line(run_id.to_string(), row.values(&self.parameters).into_iter().map(field))
         })
     }
 

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use crate::columns::Row;
 use crate::journal::JOURNAL;
 use crate::manifest::MANIFEST;
+use crate::parameter::ParameterColumns;
 use crate::sort::Sorter;
 use crate::writer::Writer;
 use crate::{Error, Journal, Manifest, Phase, Record, Results, Run, Sample, Traffic};
@@ -139,10 +140,14 @@ impl Folder {
 
 fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
     let mut sorter = Sorter::new(draft).map_err(Error::io(draft))?;
+    let mut parameters = ParameterColumns::default();
     for record in records {
-        sorter.push(&record?).map_err(Error::io(draft))?;
+        let record = record?;
+        parameters.admit(&record.run.parameters);
+        sorter.push(&record).map_err(Error::io(draft))?;
     }
-    let (mut runs, mut phases, mut messages) = (Writer::create(draft)?, Writer::create(draft)?, Writer::create(draft)?);
+    let (mut runs, none) = (Writer::create(draft, parameters)?, ParameterColumns::default);
+    let (mut phases, mut messages) = (Writer::create(draft, none())?, Writer::create(draft, none())?);
     let mut series = None;
     let (mut stored, mut last) = (Stored::default(), None);
     for record in sorter.sorted().map_err(Error::io(draft))? {
@@ -159,7 +164,7 @@ fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error
         for row in &record.series {
             match &mut series {
                 Some(series) => series,
-                None => series.insert(Writer::create(draft)?),
+                None => series.insert(Writer::create(draft, none())?),
             }
             .push(run_id, row)?;
         }

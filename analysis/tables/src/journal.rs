@@ -1,8 +1,9 @@
 //! The runs that have finished since the tables were last written.
 //!
 //! The file only grows. An entry is its length, a checksum and a [`Record`], so one that a crash or a full disk cut
-//! short is recognised, and it and whatever follows it count as never written. The layout of an entry belongs to the
-//! manifest's format version.
+//! short is recognised, and it and whatever follows it count as never written.
+//!
+//! What a later format has added to a record follows its fields of format 1, so one journal can hold entries of both.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -11,6 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::columns::FIRST_RESULTS_VERSION;
 use crate::{Error, Record};
 
 pub(crate) const JOURNAL: &str = "journal.bin";
@@ -23,7 +25,8 @@ impl From<&Record> for Entry {
     fn from(record: &Record) -> Self {
         let mut bytes = Vec::with_capacity(1024);
         bytes.resize(HEADER, 0);
-        let mut bytes = postcard::to_extend(record, bytes).expect("a vector takes any record");
+        let added = (record.run.results_version, &record.run.parameters);
+        let mut bytes = postcard::to_extend(&(record, added), bytes).expect("a vector takes any record");
         let (header, body) = bytes.split_at_mut(HEADER);
         header[..8].copy_from_slice(&(body.len() as u64).to_le_bytes());
         header[8..].copy_from_slice(&xxh3_64(body).to_le_bytes());
@@ -42,7 +45,13 @@ impl Entry {
     }
 
     pub(crate) fn record(&self) -> io::Result<Record> {
-        postcard::from_bytes(&self.0[HEADER..]).map_err(io::Error::other)
+        let (mut record, added): (Record, _) =
+            postcard::take_from_bytes(&self.0[HEADER..]).map_err(io::Error::other)?;
+        (record.run.results_version, record.run.parameters) = match added {
+            [] => (FIRST_RESULTS_VERSION, Default::default()),
+            added => postcard::from_bytes(added).map_err(io::Error::other)?,
+        };
+        Ok(record)
     }
 }
 

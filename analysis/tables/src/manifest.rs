@@ -20,7 +20,7 @@ pub struct Manifest {
     pub program: String,
     /// Its version.
     pub program_version: String,
-    /// Changes whenever some run would give other numbers. Runs of two such versions are never mixed.
+    /// Changes only if the runs of all protocols would give other numbers. Each run has its own version as well.
     pub results_version: String,
     /// The name of the preset, or of the spec's file without its ending.
     pub name: String,
@@ -94,7 +94,7 @@ impl fmt::Display for Shard {
 
 impl Manifest {
     /// The layout that this version writes, and the latest that it reads.
-    pub const FORMAT_VERSION: u64 = 1;
+    pub const FORMAT_VERSION: u64 = 2;
 
     pub(crate) fn read(folder: &Path) -> Result<Self, Error> {
         let path = folder.join(MANIFEST);

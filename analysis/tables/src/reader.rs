@@ -1,5 +1,6 @@
 //! Reads one table from its Parquet file, a row group at a time.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -8,8 +9,9 @@ use std::path::PathBuf;
 use polars::io::parquet::metadata::FileMetadataRef;
 use polars::prelude::*;
 
-use crate::Error;
 use crate::columns::{COUNT_SUFFIXES, Cell, Row, Source};
+use crate::parameter::METADATA_KEY;
+use crate::{Error, Value};
 
 /// The values of one column in one row group.
 enum Values {
@@ -42,7 +44,9 @@ pub(crate) struct Reader<R> {
     file: File,
     metadata: FileMetadataRef,
     /// The columns that are read: their names in the file, and as [`Row::read`] asks for them.
-    wanted: Vec<(String, &'static str)>,
+    wanted: Vec<(String, String)>,
+    /// Those of them that are parameters.
+    parameters: Vec<String>,
     /// The first row of the table that is not loaded yet.
     offset: usize,
     columns: Vec<Values>,
@@ -57,13 +61,27 @@ impl<R: Row> Reader<R> {
         let mut parquet = ParquetReader::new(file.try_clone().map_err(Error::io(&path))?);
         let schema = parquet.schema().map_err(|cause| Error::damaged(&path, cause))?;
         let metadata = parquet.get_metadata().map_err(|cause| Error::damaged(&path, cause))?.clone();
-        let mut wanted = vec![("run_id".to_owned(), "run_id")];
+        let mut wanted = vec![("run_id".to_owned(), "run_id".to_owned())];
         R::default().cells(&mut |name, cell| {
             let suffix = COUNT_SUFFIXES[usize::from(matches!(cell, Cell::Count(_)))];
-            wanted.push((format!("{name}{suffix}"), name));
+            wanted.push((format!("{name}{suffix}"), name.to_owned()));
         });
+        let listed = metadata.key_value_metadata().iter().flatten().find(|entry| entry.key == METADATA_KEY);
+        let listed = listed.and_then(|entry| entry.value.as_deref()).unwrap_or("[]");
+        let parameters: Vec<String> = serde_json::from_str(listed).map_err(|cause| Error::damaged(&path, cause))?;
+        wanted.extend(parameters.iter().map(|name| (name.clone(), name.clone())));
         wanted.retain(|(stored, _)| schema.contains(stored));
-        Ok(Self { path, file, metadata, wanted, offset: 0, columns: Vec::new(), unread: 0..0, row: PhantomData })
+        Ok(Self {
+            path,
+            file,
+            metadata,
+            wanted,
+            parameters,
+            offset: 0,
+            columns: Vec::new(),
+            unread: 0..0,
+            row: PhantomData,
+        })
     }
 
     /// The `run_id` of the next row.
@@ -108,7 +126,7 @@ impl<R: Row> Reader<R> {
     }
 
     fn column(&self, name: &str) -> Option<&Values> {
-        self.columns.get(self.wanted.iter().position(|&(_, asked)| asked == name)?)
+        self.columns.get(self.wanted.iter().position(|(_, asked)| asked == name)?)
     }
 }
 
@@ -126,5 +144,13 @@ impl<R: Row> Source for Reader<R> {
     fn float(&self, column: &str) -> Option<f64> {
         let Values::Float(values) = self.column(column)? else { return None };
         *values.get(self.unread.start)?
+    }
+
+    fn parameters(&self) -> BTreeMap<String, Value> {
+        let value = |name: &str| {
+            let number = self.int(name).map(Value::Whole).or_else(|| self.float(name).map(Value::Real));
+            number.or_else(|| Some(Value::Text(self.text(name)?.to_owned())))
+        };
+        self.parameters.iter().filter_map(|name| Some((name.clone(), value(name)?))).collect()
     }
 }

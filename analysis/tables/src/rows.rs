@@ -1,11 +1,12 @@
 //! What is kept of one run. `docs/reference/tables.md` describes every column.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Count;
+use crate::{Count, Value};
 
 /// One run's rows in all four tables.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,7 +21,7 @@ pub struct Record {
     pub series: Vec<Sample>,
 }
 
-/// A row of `runs`.
+/// A row of `runs`. Serde sees the fields of format 1 alone, and the journal adds the others.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Run {
     /// Joins the tables. It is below 2^63, and follows from the master seed, the parameters and the repeat.
@@ -67,6 +68,14 @@ pub struct Run {
     pub seconds: f64,
     /// The shell command that repeats this run alone.
     pub command: String,
+    /// Changes whenever some seed of this protocol and machine gives other numbers. The first is 1.
+    #[serde(skip)]
+    pub results_version: u64,
+    /// Further columns, by name: the protocol's parameters, and the options that most runs leave out, such as
+    /// `duration` for `--stages`. No name is that of a fixed column. A protocol that is written `compression:4` has
+    /// its one parameter here too, except in rows of format 1.
+    #[serde(skip)]
+    pub parameters: BTreeMap<String, Value>,
 }
 
 /// The four measures of a run or of a phase.
@@ -152,6 +161,8 @@ macro_rules! words {
 
 words! {
     /// How a run ended.
+    // The journal stores a variant by its number, so a new one goes last.
+    #[non_exhaustive]
     Outcome {
         /// It reached its goal, confirmed from the positions alone.
         Done = "done",

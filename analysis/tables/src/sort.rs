@@ -21,7 +21,12 @@ fn key(run: &Run) -> Key {
     let shape = file_name(run.shape.as_deref().unwrap_or_default());
     let machine = run.machine.as_deref().unwrap_or_default();
     let names = [&run.protocol, &shape, machine, &file_name(&run.start), &run.ports, &run.scheduler];
-    (names.join("\0").into_bytes(), run.n, run.run_id)
+    let mut key = names.join("\0").into_bytes();
+    for value in run.parameters.values() {
+        key.push(0);
+        key.extend(value.sort_key());
+    }
+    (key, run.n, run.run_id)
 }
 
 /// Takes records in any order. Of those with one `run_id`, the first comes out first.

@@ -17,6 +17,7 @@ fn record(run_id: u64) -> Record {
         relative_error: run_id.is_multiple_of(7).then_some(0.25),
         counters: counters.clone(),
         command: "x".repeat(4000),
+        results_version: 1 + run_id % 2,
         ..Run::default()
     };
     let traffic = Traffic { phase: "a".into(), kind: "b".into(), sent: huge, ..Traffic::default() };
@@ -50,6 +51,37 @@ fn records_come_back_sorted_and_whole_across_batches_and_row_groups() {
     let mut expected: Vec<_> = (0..3000).map(record).collect();
     expected.sort_by_key(|record| record.run.shape.clone());
     assert!(read == expected);
+}
+
+#[test]
+fn parameters_are_columns_that_sort_as_numbers_and_take_the_widest_type() {
+    let with = |run_id, parameters: &[(&str, Value)]| {
+        let mut record = record(run_id);
+        parameters.iter().for_each(|(name, value)| record.run.set(name, value.clone()));
+        record
+    };
+    let (whole, real, text) = (Value::Whole, Value::Real, |text: &str| Value::Text(text.into()));
+    let dir = tempfile::tempdir().unwrap();
+    let folder = folder(dir.path());
+    let written = [
+        with(1, &[("a", whole(10)), ("b", whole(7)), ("c", whole(3))]),
+        with(2, &[("a", real(9.5)), ("b", text("=x"))]),
+        with(4, &[("a", real(-2.0))]),
+        with(5, &[]),
+    ];
+    let journal = folder.journal().unwrap();
+    written.iter().for_each(|record| journal.append(record).unwrap());
+    journal.sync().unwrap();
+    let read = || Results::open(dir.path()).unwrap().records().unwrap().map(Result::unwrap).collect::<Vec<_>>();
+    assert!(read() == written);
+
+    folder.settle().unwrap();
+    let widened = with(1, &[("a", real(10.0)), ("b", text("7")), ("c", whole(3))]);
+    assert!(read() == [written[3].clone(), written[2].clone(), written[1].clone(), widened]);
+    export_csv(&Results::open(dir.path()).unwrap(), dir.path()).unwrap();
+    let csv = fs::read_to_string(dir.path().join("runs.csv")).unwrap();
+    let ends = ["results_version,a,b,c", "2,,,", "1,-2.0,,", "1,9.5,'=x,", "2,10.0,7,3"];
+    assert!(csv.lines().zip(ends).all(|(line, end)| line.ends_with(end)));
 }
 
 #[test]

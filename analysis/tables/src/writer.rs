@@ -8,7 +8,7 @@ use std::io;
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
 
-use polars::io::parquet::write::BatchedWriter;
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
 use polars::prelude::{DataType, ParquetWriter, PolarsResult, Schema, StatisticsOptions};
 use polars_parquet::parquet::CowBuffer;
 use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1};
@@ -16,6 +16,7 @@ use polars_parquet::write::{CompressedPage, CompressionOptions, Descriptor, Enco
 
 use crate::Error;
 use crate::columns::{Cell, Row, finite_log10};
+use crate::parameter::{METADATA_KEY, ParameterColumns};
 
 /// A row group is closed at this size before compression, whether that is 30,000 rows or a few with huge counts.
 const GROUP_BYTES: usize = 4 << 20;
@@ -77,36 +78,40 @@ pub(crate) struct Writer<R> {
     path: PathBuf,
     file: File,
     parquet: BatchedWriter<io::BufWriter<File>>,
+    parameters: ParameterColumns,
     columns: Vec<Column>,
     rows: usize,
     row: PhantomData<R>,
 }
 
 impl<R: Row> Writer<R> {
-    pub(crate) fn create(folder: &Path) -> Result<Self, Error> {
+    pub(crate) fn create(folder: &Path, parameters: ParameterColumns) -> Result<Self, Error> {
         let path = folder.join(R::file_name());
         let mut types = vec![DataType::Int64];
-        R::default().cells(&mut |_, cell| match cell {
+        R::default().all_cells(&parameters, &mut |_, cell| match cell {
             Cell::Text(_) => types.push(DataType::String),
             Cell::Int(_) => types.push(DataType::Int64),
             Cell::Float(_) => types.push(DataType::Float64),
             Cell::Count(_) => types.extend([DataType::Int64, DataType::String, DataType::Float64]),
         });
         let columns = types.iter().map(|_| Column::default()).collect();
-        let names = std::iter::once("run_id".to_owned()).chain(R::header());
+        let names = std::iter::once("run_id".to_owned()).chain(R::header(&parameters));
         let schema: Schema = names.map(Into::into).zip(types).collect();
         let file = File::create(&path).map_err(Error::io(&path))?;
         let sink = io::BufWriter::new(file.try_clone().map_err(Error::io(&path))?);
-        let parquet = ParquetWriter::new(sink).with_statistics(StatisticsOptions::empty()).batched(&schema);
+        let listed = serde_json::Value::from_iter(parameters.names()).to_string();
+        let metadata = KeyValueMetadata::from_static(vec![(METADATA_KEY.to_owned(), listed)]);
+        let parquet = ParquetWriter::new(sink).with_statistics(StatisticsOptions::empty());
+        let parquet = parquet.with_key_value_metadata(Some(metadata)).batched(&schema);
         let parquet = parquet.map_err(|error| Error::io(&path)(io::Error::other(error)))?;
-        Ok(Self { path, file, parquet, columns, rows: 0, row: PhantomData })
+        Ok(Self { path, file, parquet, parameters, columns, rows: 0, row: PhantomData })
     }
 
     pub(crate) fn push(&mut self, run_id: u64, row: &R) -> Result<(), Error> {
         let (at, mut columns) = (self.rows, self.columns.iter_mut());
         let mut next = || columns.next().expect("every row of a table has the same cells");
         next().int(at, Some(run_id));
-        row.cells(&mut |_, cell| match cell {
+        row.all_cells(&self.parameters, &mut |_, cell| match cell {
             Cell::Text(text) => next().text(at, text),
             Cell::Int(value) => next().int(at, value),
             Cell::Float(value) => next().number(at, value.map(f64::to_le_bytes)),
