@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::processor::{Kernel, dispatch};
 use super::{PortSet, Refusal};
-use crate::random::{Purpose, Random};
+use crate::shared::random::{Purpose, Random};
 use crate::{Port, Scheduler, Script};
 
 /// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
@@ -16,6 +16,7 @@ pub(super) const BATCH: usize = 1024;
 const LANES: usize = 64;
 
 /// The active particle of each stage in turn. Every index that it gives is below `n`.
+#[derive(Clone)]
 pub(super) struct Turns {
     order: Order,
     n: u32,
@@ -23,6 +24,7 @@ pub(super) struct Turns {
     used: usize,
 }
 
+#[derive(Clone)]
 enum Order {
     RoundRobin { next: u32 },
     Permutation(Random),
@@ -130,6 +132,7 @@ impl Kernel for Uniform<'_> {
 }
 
 /// Many xoshiro128++ generators, stored word by word.
+#[derive(Clone)]
 struct Lanes([[u32; LANES]; 4]);
 
 impl Lanes {

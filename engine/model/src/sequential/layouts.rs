@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::random::{Purpose, Random};
+use crate::shared::random::{Purpose, Random};
 use crate::{Direction, Node};
 
 /// `n` connected nodes, grown from the first: a random empty neighbour is filled with probability 0.8, and is

@@ -35,10 +35,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod active;
 mod draws;
-mod frame;
-mod gaits;
 mod layouts;
 mod local;
 mod observer;
@@ -46,9 +43,7 @@ mod port_set;
 mod processor;
 mod protocol;
 mod reference;
-mod rounds;
 mod run;
-mod sleep;
 mod system;
 mod tuned;
 mod world;
@@ -61,6 +56,6 @@ pub use local::{Amoebot, Around, End, Neighbour};
 pub use observer::{Measure, Observer, Sample, Series};
 pub use port_set::PortSet;
 pub use protocol::{Goal, Object, Protocol};
-pub use run::{Ending, Refusal, accepts, run};
+pub use run::{Ending, Refusal, Run, accepts, run};
 pub use system::System;
 pub use world::{Obstacle, World};

@@ -1,14 +1,19 @@
 //! The plain stepper of the sequential model, which computes every activation on a [`World`].
 
+use std::borrow::Cow;
+use std::ops::Deref;
+
 use hashbrown::HashSet;
 
 use super::draws::{Coins, Turns};
-use super::run::{Progress, Steps};
+use super::run::{Progress, State, Steps};
 use super::{Observer, Protocol, System, World};
 
-pub(super) struct Reference<'a, P: Protocol> {
-    protocol: &'a P,
-    world: World<P::State>,
+/// A run in progress. `H` holds the protocol.
+#[derive(Clone)]
+pub(super) struct Reference<H: Deref<Target: Protocol>> {
+    protocol: H,
+    world: World<State<H>>,
     turns: Turns,
     coins: u64,
     progress: Progress,
@@ -16,31 +21,19 @@ pub(super) struct Reference<'a, P: Protocol> {
     seen: HashSet<usize>,
     /// Who has been active since the last stage that was not idle.
     idle: HashSet<usize>,
-    /// The configuration as it was last shown.
-    shown: System<P::State>,
 }
 
-impl<'a, P: Protocol> Reference<'a, P> {
-    pub(super) fn new(protocol: &'a P, system: System<P::State>, turns: Turns, seed: u64) -> Self {
-        let world = World::of(&system);
+impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
+    /// A stepper that goes on from `progress`, with a new round.
+    pub(super) fn new(protocol: H, system: &System<P::State>, progress: Progress, turns: Turns, seed: u64) -> Self {
         let (seen, idle) = Default::default();
-        Self {
-            protocol,
-            world,
-            turns,
-            coins: Coins::key(seed),
-            progress: Progress::default(),
-            seen,
-            idle,
-            shown: system,
-        }
+        Self { protocol, world: World::of(system), turns, coins: Coins::key(seed), progress, seen, idle }
     }
-}
 
-impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
-    fn advance(&mut self, _until: u64, observer: &mut dyn Observer<P::State>) -> Progress {
+    /// Runs one stage. A `chosen` particle takes the place of the one whose turn it is.
+    pub(super) fn stage(&mut self, chosen: Option<usize>, observer: &mut dyn Observer<P::State>) {
         let (progress, n) = (&mut self.progress, self.world.particles().len());
-        let index = self.turns.take() as usize;
+        let index = chosen.unwrap_or(self.turns.take() as usize);
         progress.steps += 1;
         progress.now.stages += 1;
         progress.now.rounds += u64::from(self.seen.is_empty());
@@ -49,7 +42,7 @@ impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
             self.seen.clear();
         }
 
-        let effect = self.world.step(self.protocol, index, Coins::new(self.coins, progress.now.stages));
+        let effect = self.world.step(&*self.protocol, index, Coins::new(self.coins, progress.now.stages));
         if let Some(rule) = effect.broken {
             panic!("{rule}");
         }
@@ -66,20 +59,24 @@ impl<P: Protocol> Steps<P::State> for Reference<'_, P> {
                 observer.changed(progress.now.stages, index, self.world.particles()[index]);
             }
         }
-        *progress
+    }
+}
+
+impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Reference<H> {
+    fn advance(&mut self, _until: u64, observer: &mut dyn Observer<P::State>) {
+        self.stage(None, observer);
+    }
+
+    fn progress(&self) -> Progress {
+        self.progress
     }
 
     fn has_work(&self) -> bool {
         let mut copy = self.world.clone();
-        (0..copy.particles().len()).any(|index| copy.activate(self.protocol, index) != Ok(false))
+        (0..copy.particles().len()).any(|index| copy.activate(&*self.protocol, index) != Ok(false))
     }
 
-    fn system(&mut self) -> &System<P::State> {
-        self.shown = self.world.system();
-        &self.shown
-    }
-
-    fn into_system(self) -> System<P::State> {
-        self.world.system()
+    fn system(&self) -> Cow<'_, System<P::State>> {
+        Cow::Owned(self.world.system())
     }
 }

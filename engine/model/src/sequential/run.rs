@@ -1,13 +1,16 @@
 //! One run of the sequential model, from a start to its end.
 
+use std::borrow::Cow;
+use std::ops::Deref;
+
 use super::draws::Turns;
 use super::reference::Reference;
 use super::tuned::Tuned;
 use super::{Observer, Protocol, System};
-use crate::ledger::Moment;
-use crate::{Counters, Node, Scheduler, Settings, Start, Stepper, Stop, Tally};
+use crate::shared::tally::Moment;
+use crate::{Counters, Node, Poll, Scheduler, Settings, Start, Stop, Tally};
 
-/// Stages between two looks at the clock.
+/// Stages between two polls.
 const POLL: u64 = 1 << 16;
 
 /// Why a run of the sequential model cannot begin.
@@ -61,14 +64,179 @@ pub(super) struct Progress {
     pub(super) silent: bool,
 }
 
+pub(super) type State<H> = <<H as Deref>::Target as Protocol>::State;
+
 /// What the two steppers have in common.
-pub(super) trait Steps<S> {
+pub(super) trait Steps<S: Clone> {
     /// Runs up to stage `until`. It returns earlier after about a thousand steps, or on finding silence.
-    fn advance(&mut self, until: u64, observer: &mut dyn Observer<S>) -> Progress;
+    fn advance(&mut self, until: u64, observer: &mut dyn Observer<S>);
+    fn progress(&self) -> Progress;
     /// Whether some particle would not be idle now.
     fn has_work(&self) -> bool;
-    fn system(&mut self) -> &System<S>;
-    fn into_system(self) -> System<S>;
+    fn system(&self) -> Cow<'_, System<S>>;
+}
+
+/// A run that can be paused, steered and cloned. `H` holds its protocol, as a reference or an `Arc` does.
+#[derive(Clone)]
+pub struct Run<H: Deref<Target: Protocol>> {
+    protocol: H,
+    settings: Settings,
+    stepper: Stepper<H>,
+    /// The last stage that may be run.
+    limit: u64,
+    /// A protocol that never ends runs to the limit even if it falls silent.
+    ends: bool,
+    watched: bool,
+    /// The stage that the observer wants to be shown next.
+    inspection: Option<u64>,
+}
+
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "there is one for a whole run")]
+enum Stepper<H: Deref<Target: Protocol>> {
+    Tuned(Tuned<H>),
+    Reference(Reference<H>),
+}
+
+impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
+    /// The run before its first stage. It is `watched` if its observer [watches](Observer::watches).
+    pub fn new(protocol: H, start: &Start, settings: &Settings, watched: bool) -> Result<Self, Refusal> {
+        let (n, duration, held) = (start.n() as u32, protocol.duration(start.n()), protocol.clone());
+        // A case holds no seed, so what it shows must not depend on one.
+        let (turns, limit, seed) = match &settings.script {
+            Some(script) => (Turns::scripted(script, n)?, script.limit(settings.max_stages), 0),
+            None => {
+                let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
+                (Turns::new(settings.scheduler, n, settings.seed)?, limit, settings.seed)
+            }
+        };
+        let (system, progress) = (System::at_start(&*protocol, start, seed)?, Progress::default());
+        let stepper = if settings.is_plain() {
+            Stepper::Reference(Reference::new(held, &system, progress, turns, seed))
+        } else {
+            Stepper::Tuned(Tuned::new(held, system, progress, turns, settings, limit, watched))
+        };
+        let ends = duration.is_none();
+        Ok(Self { protocol, settings: settings.clone(), stepper, limit, ends, watched, inspection: Some(0) })
+    }
+
+    /// Steps up to and including the stage `until`, or says why it stopped before. A pause changes nothing, and nor
+    /// does a stop that `poll` asks for: the run can go on from there.
+    ///
+    /// # Panics
+    /// If the protocol makes a move that the model forbids.
+    pub fn advance(&mut self, until: u64, observer: &mut dyn Observer<P::State>, poll: Poll) -> Option<Stop> {
+        if matches!(self.stepper, Stepper::Reference(_)) && !self.settings.is_plain() {
+            let (held, system, progress) = (self.protocol.clone(), self.system().into_owned(), self.progress());
+            let turns = self.fresh_turns(system.n());
+            let tuned = Tuned::new(held, system, progress, turns, &self.settings, self.limit, self.watched);
+            self.stepper = Stepper::Tuned(tuned);
+        }
+        let mut next_poll = 0;
+        loop {
+            let stage = self.stage();
+            if self.inspection == Some(stage) {
+                self.inspection = observer.inspect(stage, &self.system()).filter(|&next| next > stage);
+            }
+            if let stop @ Some(_) = self.ending(false) {
+                return stop;
+            }
+            if stage >= until {
+                return None;
+            }
+            if stage >= next_poll {
+                next_poll = stage.saturating_add(POLL);
+                if let stop @ Some(_) = poll(stage) {
+                    return stop;
+                }
+            }
+            let pause = until.min(self.limit).min(self.inspection.unwrap_or(u64::MAX));
+            match &mut self.stepper {
+                Stepper::Tuned(tuned) => tuned.advance(pause, observer),
+                Stepper::Reference(reference) => reference.advance(pause, observer),
+            }
+        }
+    }
+
+    /// Runs one stage in which `particle` is active, and says why the run stops there if it does. Nobody observes it.
+    ///
+    /// The reference stepper does that. Where it takes over from the tuned one, and where it hands back, a new round
+    /// begins: the tuned stepper does not know which sleepers have been active.
+    pub fn activate(&mut self, particle: usize) -> Option<Stop> {
+        if let stop @ Some(_) = self.ending(false) {
+            return stop;
+        }
+        if let Stepper::Tuned(tuned) = &self.stepper {
+            let (system, seed) = (tuned.system(), self.settings.seed_after(self.stage()));
+            let turns = self.fresh_turns(system.n());
+            self.stepper =
+                Stepper::Reference(Reference::new(self.protocol.clone(), &system, tuned.progress(), turns, seed));
+        }
+        let Stepper::Reference(reference) = &mut self.stepper else { unreachable!("it has just taken over") };
+        reference.stage(Some(particle), &mut ());
+        self.inspection = None;
+        self.ending(true)
+    }
+
+    /// The stages that have been run, idle ones included.
+    pub fn stage(&self) -> u64 {
+        self.progress().now.stages
+    }
+
+    /// The counters, if the run has stopped for this reason or is under way.
+    pub fn counters(&self, stop: Option<Stop>) -> Counters {
+        let Progress { now, busy, moves, .. } = self.progress();
+        let Moment { stages, rounds } = if stop == Some(Stop::Silent) { busy } else { now };
+        Counters { stages, rounds, moves, messages: 0 }
+    }
+
+    /// The present configuration.
+    pub fn system(&self) -> Cow<'_, System<P::State>> {
+        self.steps().system()
+    }
+
+    /// Whether a run that has stopped for this reason has run its course, as in [`Ending::complete`].
+    pub fn is_complete(&self, stop: Stop) -> bool {
+        let is_own_limit = self.settings.max_stages.is_none() && self.settings.script.is_none();
+        stop == Stop::Silent || stop == Stop::Limit && is_own_limit
+    }
+
+    /// How it ended, given why.
+    pub fn end(self, stop: Stop, observer: &mut dyn Observer<P::State>) -> Ending<P::State> {
+        let (total, complete, steps) = (self.counters(Some(stop)), self.is_complete(stop), self.progress().steps);
+        let system = match self.stepper {
+            Stepper::Tuned(tuned) => tuned.into_system(),
+            Stepper::Reference(reference) => reference.system().into_owned(),
+        };
+        observer.ended(total.stages, &system);
+        Ending { stop, complete, tally: Tally { total, phases: vec![total], traffic: vec![Vec::new()] }, steps, system }
+    }
+
+    /// Why the run ends here, if it does. Short of the limit it looks for silence only if that is `worth_a_look`.
+    fn ending(&self, worth_a_look: bool) -> Option<Stop> {
+        let at_limit = self.stage() == self.limit;
+        if self.ends && (self.progress().silent || (worth_a_look || at_limit) && !self.steps().has_work()) {
+            return Some(Stop::Silent);
+        }
+        at_limit.then_some(Stop::Limit)
+    }
+
+    /// The turns of a stepper that takes over now.
+    fn fresh_turns(&self, n: usize) -> Turns {
+        let seed = self.settings.seed_after(self.stage());
+        Turns::new(self.settings.scheduler, n as u32, seed).expect("the run began under this scheduler")
+    }
+
+    fn progress(&self) -> Progress {
+        self.steps().progress()
+    }
+
+    fn steps(&self) -> &dyn Steps<P::State> {
+        match &self.stepper {
+            Stepper::Tuned(tuned) => tuned,
+            Stepper::Reference(reference) => reference,
+        }
+    }
 }
 
 /// Runs `protocol` from `start` until it falls silent or is stopped.
@@ -84,61 +252,7 @@ pub fn run<P: Protocol>(
     settings: &Settings,
     observer: &mut dyn Observer<P::State>,
 ) -> Result<Ending<P::State>, Refusal> {
-    let (n, duration) = (start.n() as u32, protocol.duration(start.n()));
-    // A case holds no seed, so what it shows must not depend on one.
-    let (turns, limit, seed) = match &settings.script {
-        Some(script) => (Turns::scripted(script, n)?, script.limit(settings.max_stages), 0),
-        None => {
-            let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
-            (Turns::new(settings.scheduler, n, settings.seed)?, limit, settings.seed)
-        }
-    };
-    let (system, ends) = (System::at_start(protocol, start, seed)?, duration.is_none());
-    Ok(if settings.stepper == Stepper::Reference || settings.script.is_some() {
-        drive(Reference::new(protocol, system, turns, seed), limit, ends, settings, observer)
-    } else {
-        drive(Tuned::new(protocol, system, turns, settings, limit, observer.watches()), limit, ends, settings, observer)
-    })
-}
-
-/// A protocol that never `ends` runs to the `limit` even if it falls silent.
-fn drive<S>(
-    mut stepper: impl Steps<S>,
-    limit: u64,
-    ends: bool,
-    settings: &Settings,
-    observer: &mut dyn Observer<S>,
-) -> Ending<S> {
-    let (mut progress, mut inspection, mut poll) = (Progress::default(), Some(0), 0);
-    let stop = loop {
-        let stage = progress.now.stages;
-        if inspection == Some(stage) {
-            inspection = observer.inspect(stage, stepper.system()).filter(|&next| next > stage);
-        }
-        if ends && (progress.silent || stage == limit && !stepper.has_work()) {
-            break Stop::Silent;
-        }
-        if stage == limit {
-            break Stop::Limit;
-        }
-        if stage >= poll {
-            poll = stage.saturating_add(POLL);
-            if let Some(stop) = settings.poll() {
-                break stop;
-            }
-        }
-        progress = stepper.advance(limit.min(inspection.unwrap_or(u64::MAX)), observer);
-    };
-    let Moment { stages, rounds } = if stop == Stop::Silent { progress.busy } else { progress.now };
-    let total = Counters { stages, rounds, moves: progress.moves, messages: 0 };
-    let system = stepper.into_system();
-    observer.ended(stages, &system);
-    Ending {
-        stop,
-        complete: stop == Stop::Silent
-            || stop == Stop::Limit && settings.max_stages.is_none() && settings.script.is_none(),
-        tally: Tally { total, phases: vec![total], traffic: vec![Vec::new()] },
-        steps: progress.steps,
-        system,
-    }
+    let mut run = Run::new(protocol, start, settings, observer.watches())?;
+    let stop = run.advance(u64::MAX, observer, &|_| settings.poll());
+    Ok(run.end(stop.unwrap_or(Stop::Limit), observer))
 }

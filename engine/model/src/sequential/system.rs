@@ -3,8 +3,8 @@
 use std::hint::cold_path;
 
 use super::{Protocol, Refusal};
-use crate::columns::Columns;
-use crate::grid::{Cell, Grid, HEAD, TAIL};
+use crate::shared::columns::Columns;
+use crate::shared::grid::{Cell, Grid, HEAD, TAIL};
 use crate::{Direction, Labelling, Node, Particle, Start};
 
 /// The widest tiles, because a step on a tile's rim costs a mispredicted branch.
@@ -14,7 +14,7 @@ pub(super) type Plane = Grid<5>;
 ///
 /// A contracted particle sets both bits of its node, so two planes tell contracted particles, heads and tails apart.
 /// A node of the object looks like a contracted particle whose index is `n`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct System<S> {
     pub(super) grid: Plane,
     pub(super) columns: Columns<S>,

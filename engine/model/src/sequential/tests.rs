@@ -322,3 +322,25 @@ fn a_porous_start_is_connected_and_often_has_a_hole() {
     }
     assert!(holed > 80, "{holed}");
 }
+
+#[test]
+fn stepping_clones_in_pieces_gives_the_run_of_stepping_at_once() {
+    for (seed, stepper) in (0..24).flat_map(|seed| STEPPERS.map(|stepper| (seed, stepper))) {
+        // The large and lazy ones come to leap.
+        let protocol = Arbitrary::<false> { salt: seed, laziness: [1, 3, 40, 200][seed as usize % 4] };
+        let start = Start::generate(Layout::Blob, [5, 40, 300][seed as usize / 8], Ports::Random, seed).unwrap();
+        let settings = Settings { seed, ..settings(SCHEDULERS[seed as usize % 3], stepper, Some(20_000)) };
+        let (mut held, mut until) = (Run::new(&protocol, &start, &settings, false).unwrap(), 0);
+        let stop = loop {
+            held = held.clone();
+            match held.advance(until, &mut (), &|_| None) {
+                Some(stop) => break stop,
+                None => assert_eq!(held.stage(), until),
+            }
+            until += 1 + until * 7919 % 997;
+        };
+        let [pieces, whole] = [held.end(stop, &mut ()), run(&protocol, &start, &settings, &mut ()).unwrap()]
+            .map(|ending| (ending.stop, ending.tally, ending.steps, ending.system.particles().collect::<Vec<_>>()));
+        assert_eq!(pieces, whole, "seed {seed}");
+    }
+}

@@ -9,7 +9,7 @@ use crate::toys::{Chaos, Log, Relay, Roamer};
 use crate::{DETERMINISTIC, RANDOM, STEPPERS, settings, watch};
 
 /// A random protocol, a start, and now and then a stage limit.
-fn trial(seed: u64) -> (Chaos, Start, Option<u64>) {
+pub fn trial(seed: u64) -> (Chaos, Start, Option<u64>) {
     let chaos = Chaos { seed, fuel: 2 + (seed % 23) as u8, zeal: 1 + seed % 16, cheats: seed.is_multiple_of(17) };
     let layout = Layout::NAMES[(seed % 9) as usize].0;
     let n = (1 + (seed * 7 % 41) as usize..).find(|&n| layout.check(n).is_ok()).unwrap();

@@ -2,6 +2,7 @@
 
 mod distributions;
 mod equality;
+mod pauses;
 mod rules;
 mod toys;
 

@@ -1,0 +1,113 @@
+//! The counters of a run in progress.
+
+use super::{Protocol, Report};
+use crate::shared::tally::Moment;
+use crate::{Counters, Tally, Traffic};
+
+/// The counters of a run so far, up to its latest activation that was not idle.
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    pub(crate) now: Moment,
+    /// The latest phase that has begun.
+    front: usize,
+    /// For each phase up to the front, the moment before its first stage.
+    beginnings: Vec<Moment>,
+    moves: Vec<u64>,
+    /// By phase, then by kind.
+    traffic: Vec<Traffic>,
+    kinds: usize,
+}
+
+impl Ledger {
+    /// Empty counters, for a run whose particles begin in `states`.
+    pub(crate) fn new<'a, P: Protocol<State: 'a>>(protocol: &P, states: impl Iterator<Item = &'a P::State>) -> Self {
+        let (phases, kinds) = (P::PHASES.len(), P::KINDS.len());
+        let front = states.map(|state| protocol.phase(state)).max().unwrap_or(0);
+        Self {
+            now: Moment::default(),
+            front,
+            beginnings: vec![Moment::default(); front + 1],
+            moves: vec![0; phases],
+            traffic: vec![Traffic::default(); phases * kinds],
+            kinds,
+        }
+    }
+
+    /// The stages so far.
+    #[inline]
+    pub fn stages(&self) -> u64 {
+        self.now.stages
+    }
+
+    /// The rounds begun so far.
+    #[inline]
+    pub fn rounds(&self) -> u64 {
+        self.now.rounds
+    }
+
+    /// The latest phase that has begun, as an index into [`Protocol::PHASES`].
+    #[inline]
+    pub fn phase(&self) -> usize {
+        self.front
+    }
+
+    /// Every counter. It costs a few small allocations, whatever the number of particles.
+    pub fn tally(&self) -> Tally {
+        let beginning = |phase: usize| self.beginnings.get(phase).copied().unwrap_or(self.now);
+        let mut tally = Tally::<u64>::default();
+        for (phase, &moves) in self.moves.iter().enumerate() {
+            let (from, to) = (beginning(phase), beginning(phase + 1));
+            let traffic = self.traffic[phase * self.kinds..][..self.kinds].to_vec();
+            let messages = traffic.iter().map(|kind| kind.sent).sum();
+            let (stages, rounds) = (to.stages - from.stages, to.rounds - from.rounds);
+            tally.phases.push(Counters { stages, rounds, moves, messages });
+            tally.traffic.push(traffic);
+            tally.total.moves += moves;
+            tally.total.messages += messages;
+        }
+        (tally.total.stages, tally.total.rounds) = (self.now.stages, self.now.rounds);
+        tally
+    }
+
+    /// Notes that the stage after the moment `before` left a particle in `phase`.
+    #[inline]
+    pub(crate) fn reach(&mut self, phase: usize, before: impl FnOnce() -> Moment) {
+        if phase > self.front {
+            self.begin(phase, before());
+        }
+    }
+
+    #[cold]
+    fn begin(&mut self, phase: usize, before: Moment) {
+        self.front = phase;
+        self.beginnings.resize(phase + 1, before);
+    }
+
+    #[inline]
+    pub(crate) fn count_moves(&mut self, phase: usize, moves: u64) {
+        self.moves[phase] += moves;
+    }
+
+    #[inline]
+    pub(crate) fn traffic(&mut self, phase: usize, kind: usize) -> &mut Traffic {
+        &mut self.traffic[phase * self.kinds + kind]
+    }
+
+    /// Counts all that happened in the stage after the moment `before`.
+    pub(crate) fn enter<P: Protocol>(&mut self, protocol: &P, report: &Report<P::State, P::Message>, before: Moment) {
+        for activation in &report.activations {
+            let phase = protocol.phase(&activation.after.state);
+            self.reach(phase, || before);
+            self.count_moves(phase, activation.moved.into());
+            for (_, message) in activation.actions.sent.iter() {
+                self.traffic(phase, protocol.kind(&message)).sent += 1;
+            }
+        }
+        for (sender, message) in &report.lost {
+            self.traffic(protocol.phase(sender), protocol.kind(message)).lost += 1;
+        }
+        for (sender, message) in &report.overwritten {
+            self.traffic(protocol.phase(sender), protocol.kind(message)).overwritten += 1;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! What every model is built from. Nothing here knows of any model.
+
+pub(crate) mod case;
+pub(crate) mod clock;
+pub(crate) mod columns;
+pub(crate) mod grid;
+pub(crate) mod lattice;
+pub(crate) mod names;
+pub(crate) mod particle;
+pub(crate) mod port;
+pub(crate) mod random;
+pub(crate) mod scheduler;
+pub(crate) mod settings;
+pub(crate) mod start;
+pub(crate) mod stop;
+pub(crate) mod tally;

@@ -1,0 +1,151 @@
+//! The schedulers, by name.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Role, UnknownName};
+
+/// Who is active in each stage. Every one of these is fair.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// Everybody.
+    #[default]
+    Synchronous,
+    /// One particle, in index order from particle 0.
+    RoundRobin,
+    /// One particle, drawn uniformly.
+    Uniform,
+    /// One particle, in an order that is shuffled for each round.
+    Permutation,
+    /// Each particle independently with this probability. A stage counts even if nobody is drawn.
+    Bernoulli(f64),
+    /// Each orbit of the start's rotation independently with probability one half.
+    Symmetric,
+    /// A particle with work to do is held back this many stages and then acts. Idle particles are always active.
+    Laggard(u32),
+    /// Like `Laggard`, but only particles of this role are held back.
+    Starve(Role, u32),
+    /// Like `Laggard`, but only the first so many particles are held back.
+    Slow(u32, u32),
+}
+
+/// Why a text names no scheduler.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages say it")]
+pub enum SchedulerError {
+    #[error(transparent)]
+    Unknown(#[from] UnknownName),
+    #[error(
+        "bernoulli:P needs a probability P from {} to 1, such as bernoulli:0.5, not {text:?}",
+        Scheduler::MIN_PROBABILITY
+    )]
+    Probability { text: String },
+    #[error("the delay F must be a whole number of stages from 0 to {}, not {text:?}", Scheduler::MAX_DELAY)]
+    Delay { text: String },
+    #[error("slow:K:F needs a whole number K of particles, as in slow:3:10, not {text:?}")]
+    Count { text: String },
+}
+
+impl Scheduler {
+    /// How each scheduler is written.
+    pub const FORMS: &[&str] = &[
+        "synchronous",
+        "round-robin",
+        "uniform",
+        "permutation",
+        "bernoulli:P",
+        "symmetric",
+        "laggard:F",
+        "starve:ROLE:F",
+        "slow:K:F",
+    ];
+    /// The least probability of `bernoulli`. This bound and the next keep the count of stages within 64 bits.
+    pub const MIN_PROBABILITY: f64 = 1e-6;
+    /// The longest delay of `laggard`, `starve` and `slow`.
+    pub const MAX_DELAY: u32 = 1_000_000;
+    /// The delay of `starve:ROLE`.
+    const STARVATION: u32 = 100;
+
+    /// Whether the seed has any effect on the schedule.
+    pub fn is_random(self) -> bool {
+        matches!(self, Self::Uniform | Self::Permutation | Self::Bernoulli(_) | Self::Symmetric)
+    }
+
+    /// Whether exactly one particle is active in each stage.
+    pub fn is_sequential(self) -> bool {
+        matches!(self, Self::RoundRobin | Self::Uniform | Self::Permutation)
+    }
+
+    /// A bound on the mean number of stages that one of `n` particles waits for its next activation.
+    pub(crate) fn mean_wait(self, n: usize) -> u64 {
+        match self {
+            Self::Synchronous => 1,
+            Self::RoundRobin | Self::Uniform | Self::Permutation => 2 * n as u64,
+            Self::Bernoulli(probability) => probability.recip() as u64 + 1,
+            Self::Symmetric => 2,
+            Self::Laggard(delay) | Self::Starve(_, delay) | Self::Slow(_, delay) => u64::from(delay) + 1,
+        }
+    }
+
+    /// For how many stages `particle` is held back if it plays `role` and has work to do.
+    #[inline]
+    pub(crate) fn delay(self, particle: usize, role: Role) -> u32 {
+        match self {
+            Self::Laggard(delay) => delay,
+            Self::Starve(starved, delay) if starved == role => delay,
+            Self::Slow(count, delay) if particle < count as usize => delay,
+            _ => 0,
+        }
+    }
+}
+
+impl FromStr for Scheduler {
+    type Err = SchedulerError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let delay = |text: &str| {
+            let delay = text.parse().ok().filter(|&delay| delay <= Self::MAX_DELAY);
+            delay.ok_or_else(|| SchedulerError::Delay { text: text.to_owned() })
+        };
+        let (name, argument) = text.split_once(':').unwrap_or((text, ""));
+        Ok(match (name, name == text) {
+            ("synchronous", true) => Self::Synchronous,
+            ("round-robin", true) => Self::RoundRobin,
+            ("uniform", true) => Self::Uniform,
+            ("permutation", true) => Self::Permutation,
+            ("symmetric", true) => Self::Symmetric,
+            ("bernoulli", _) => {
+                let probability = argument.parse().ok().filter(|p| (Self::MIN_PROBABILITY..=1.0).contains(p));
+                Self::Bernoulli(probability.ok_or_else(|| SchedulerError::Probability { text: argument.to_owned() })?)
+            }
+            ("laggard", _) => Self::Laggard(delay(argument)?),
+            ("starve", _) => match argument.split_once(':') {
+                Some((role, stages)) => Self::Starve(role.parse()?, delay(stages)?),
+                None => Self::Starve(argument.parse()?, Self::STARVATION),
+            },
+            ("slow", _) => {
+                let (count, stages) = argument.split_once(':').unwrap_or((argument, ""));
+                Self::Slow(count.parse().map_err(|_| SchedulerError::Count { text: count.to_owned() })?, delay(stages)?)
+            }
+            _ => Err(UnknownName { what: "scheduler", name: text.to_owned(), choices: Self::FORMS.to_vec() })?,
+        })
+    }
+}
+
+impl fmt::Display for Scheduler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Synchronous => f.write_str("synchronous"),
+            Self::RoundRobin => f.write_str("round-robin"),
+            Self::Uniform => f.write_str("uniform"),
+            Self::Permutation => f.write_str("permutation"),
+            Self::Bernoulli(probability) => write!(f, "bernoulli:{probability}"),
+            Self::Symmetric => f.write_str("symmetric"),
+            Self::Laggard(delay) => write!(f, "laggard:{delay}"),
+            Self::Starve(role, delay) => write!(f, "starve:{role}:{delay}"),
+            Self::Slow(count, delay) => write!(f, "slow:{count}:{delay}"),
+        }
+    }
+}

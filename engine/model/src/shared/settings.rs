@@ -1,0 +1,59 @@
+//! How a run is stepped.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+use crate::{Scheduler, Script, Stop};
+
+/// Is shown the present stage every few thousand steps, and may stop the run there.
+pub type Poll<'a> = &'a dyn Fn(u64) -> Option<Stop>;
+
+/// Which implementation of the rules steps a run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Stepper {
+    /// The fast one, in which idle particles sleep.
+    #[default]
+    Tuned,
+    /// The plain one, which computes every activation. A seed gives it another draw from the same distribution.
+    Reference,
+}
+
+/// How to run. By default: synchronously, on the tuned stepper, without any limit.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Who is active in each stage.
+    pub scheduler: Scheduler,
+    /// The seed of a random scheduler.
+    pub seed: u64,
+    /// Which stepper runs.
+    pub stepper: Stepper,
+    /// The last stage that may be run.
+    pub max_stages: Option<u64>,
+    /// When to give up. It is looked at every few thousand steps.
+    pub deadline: Option<Instant>,
+    /// Ends the run soon after it is set.
+    pub interrupt: Option<Arc<AtomicBool>>,
+    /// A schedule to play in place of `scheduler`, always on the reference stepper. It must fit the start.
+    pub script: Option<Arc<Script>>,
+}
+
+impl Settings {
+    /// Whether the reference stepper runs.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.stepper == Stepper::Reference || self.script.is_some()
+    }
+
+    /// The seed of a stepper that takes over after `stage`, so that it does not repeat the draws of an earlier one.
+    pub(crate) fn seed_after(&self, stage: u64) -> u64 {
+        self.seed ^ stage.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    }
+
+    /// Whether the run has been interrupted or is out of time. It reads the clock, so ask seldom.
+    pub fn poll(&self) -> Option<Stop> {
+        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Some(Stop::Interrupted);
+        }
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline).then_some(Stop::OutOfTime)
+    }
+}

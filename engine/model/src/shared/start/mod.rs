@@ -1,0 +1,124 @@
+//! Where the particles stand at first, and how each numbers its ports.
+
+mod census;
+mod check;
+mod layout;
+mod rotation;
+mod set;
+
+pub use census::hole_free_starts;
+pub use check::StartError;
+pub use layout::Layout;
+pub(crate) use rotation::{Orbits, Rotation};
+
+use crate::shared::random::{Purpose, Random};
+use crate::{Labelling, Node, Particle};
+
+/// How the particles number their ports.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Ports {
+    /// Each particle has one of the twelve labellings, independently.
+    #[default]
+    Random,
+    /// Every particle has [`Labelling::ALIGNED`].
+    Aligned,
+    /// Random, but carried along by the start's rotation. On a start without one this is `Random`.
+    Symmetric,
+}
+
+impl Ports {
+    /// Every choice, with its name.
+    pub const NAMES: &[(Self, &str)] =
+        &[(Self::Random, "random"), (Self::Aligned, "aligned"), (Self::Symmetric, "symmetric")];
+}
+
+crate::shared::names::named!(Ports, "port labelling");
+
+/// A connected set of contracted particles with their labellings. Particle `i` stands on `nodes()[i]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Start {
+    nodes: Vec<Node>,
+    labellings: Vec<Labelling>,
+    orbits: Orbits,
+}
+
+impl Start {
+    /// The most particles that a start may have.
+    pub const MAX_PARTICLES: usize = 50_000_000;
+    /// The largest magnitude of a coordinate in a start.
+    pub const MAX_COORDINATE: i32 = 1_000_000_000;
+
+    /// Exactly `n` particles in `layout`.
+    pub fn generate(layout: Layout, n: usize, ports: Ports, seed: u64) -> Result<Self, StartError> {
+        Ok(Self::label(layout.nodes(n, seed)?, ports, seed))
+    }
+
+    /// Particles on `nodes`, which must be distinct, connected and without a hole.
+    pub fn new(nodes: Vec<Node>, ports: Ports, seed: u64) -> Result<Self, StartError> {
+        check::simply_connected(&nodes)?;
+        Ok(Self::label(nodes, ports, seed))
+    }
+
+    /// Like [`new`](Self::new), for the algorithms that allow holes.
+    pub fn allowing_holes(nodes: Vec<Node>, ports: Ports, seed: u64) -> Result<Self, StartError> {
+        check::connected(&nodes)?;
+        Ok(Self::label(nodes, ports, seed))
+    }
+
+    /// Like [`new`](Self::new), with each particle's labelling given.
+    pub fn labelled(particles: impl IntoIterator<Item = (Node, Labelling)>) -> Result<Self, StartError> {
+        let (nodes, labellings): (Vec<_>, _) = particles.into_iter().unzip();
+        check::simply_connected(&nodes)?;
+        Ok(Self { orbits: Orbits::of(&nodes), nodes, labellings })
+    }
+
+    fn label(nodes: Vec<Node>, ports: Ports, seed: u64) -> Self {
+        let orbits = Orbits::of(&nodes);
+        let mut random = Random::new(seed, Purpose::Ports);
+        let mut labellings = vec![Labelling::ALIGNED; nodes.len()];
+        if ports != Ports::Aligned {
+            labellings.fill_with(|| Labelling::new(random.below(12)));
+        }
+        if ports == Ports::Symmetric {
+            for first in (0..nodes.len()).filter(|&particle| orbits.first(particle) == particle) {
+                let mut labelling = labellings[first];
+                for member in orbits.members(first) {
+                    labellings[member] = labelling;
+                    labelling.port0 = labelling.port0.turned(6 / orbits.order() as i32);
+                }
+            }
+        }
+        Self { nodes, labellings, orbits }
+    }
+
+    /// The number of particles.
+    pub fn n(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Each particle's node.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// Each particle's labelling.
+    pub fn labellings(&self) -> &[Labelling] {
+        &self.labellings
+    }
+
+    /// The order of the rotation that maps the nodes onto themselves and fixes none: 2, 3, or 1 if there is none.
+    pub fn symmetry(&self) -> usize {
+        self.orbits.order()
+    }
+
+    /// The particles, all in `state`.
+    pub fn particles<S: Copy>(&self, state: S) -> impl ExactSizeIterator<Item = Particle<S>> + Clone {
+        let labelled = self.nodes.iter().zip(&self.labellings);
+        labelled.map(move |(&head, &labelling)| Particle { head, tail: None, labelling, state })
+    }
+
+    pub(crate) fn orbits(&self) -> &Orbits {
+        &self.orbits
+    }
+}
