@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::greek;
+
 /// `text` with every character that cannot be shown, or that reorders its neighbours, replaced.
 pub(crate) fn visible(text: &str) -> impl Iterator<Item = char> {
     text.chars().map(|c| match c {
@@ -51,12 +53,12 @@ pub fn latex(text: &str) -> String {
             '×' => out.push_str(r"${\times}$"),
             '·' => out.push_str(r"$\cdot$"),
             '±' => out.push_str(r"$\pm$"),
-            'λ' => out.push_str(r"$\lambda$"),
             'Δ' => out.push_str(r"$\Delta$"),
             '₁' => out.push_str(r"\textsubscript{1}"),
             '₂' => out.push_str(r"\textsubscript{2}"),
             '²' => out.push_str(r"\textsuperscript{2}"),
             c if c.is_ascii() || (('À'..='ÿ').contains(&c) && !"ÐÞðþ".contains(c)) => out.push(c),
+            c if let Some(name) = greek::name(c) => out.extend([r"$\", name, "$"]),
             c => write!(out, "{{[}}U+{:04X}{{]}}", u32::from(c)).expect("a string takes any text"),
         }
     }
@@ -82,6 +84,7 @@ mod tests {
     fn latex_runs_no_command() {
         assert_eq!(latex(r"\input{a_b}%"), r"\textbackslash{}input\{a\_b\}\%");
         assert_eq!(latex("[é]--中"), "{[}é{]}{-}{-}{[}U+4E2D{]}");
+        assert_eq!(latex("αλω"), r"$\alpha$$\lambda$$\omega$");
     }
 
     #[test]

@@ -15,12 +15,14 @@
 mod convert;
 mod drawing;
 pub mod escape;
+mod greek;
 mod svg;
 mod text;
 mod tikz;
 
 pub use convert::{Error, Pixels, pdf, pixels, png, text_boxes};
 pub use drawing::{Anchor, Colour, Drawing, Point, Stroke};
+pub use greek::greek;
 pub use text::{Text, with_commas};
 
 /// The width of one column of a two-column paper: 3.33 inches.

@@ -9,6 +9,7 @@
 mod chart;
 mod figures;
 mod findings;
+mod hooks;
 mod options;
 mod page;
 mod statistics;
@@ -22,6 +23,7 @@ use std::{fs, io};
 
 use amoebot_tables::Results;
 pub use chart::Scale;
+pub use hooks::{Hooks, Progress, Step};
 pub use options::{Choices, FigureSpec, Options};
 use rayon::prelude::*;
 pub use study::Dimension;
@@ -36,6 +38,7 @@ const DPI: f64 = 300.0;
 
 /// Why there is no report.
 #[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
 pub enum Error {
     /// The folder cannot be read.
     #[error(transparent)]
@@ -49,10 +52,14 @@ pub enum Error {
     /// A file cannot be written.
     #[error("cannot write {0}: {1}")]
     Write(PathBuf, io::Error),
+    /// [`Hooks::cancelled`] said so. No file has been touched.
+    #[error("the report was cancelled")]
+    Cancelled,
 }
 
 /// What a report has made.
 #[derive(Debug)]
+#[non_exhaustive]
 pub struct Written {
     /// `report.html`.
     pub page: PathBuf,
@@ -64,17 +71,27 @@ pub struct Written {
 
 /// Writes `report.html`, `figures/` and `statistics/` into the results `folder`.
 pub fn report(folder: &Path, options: &Options) -> Result<Written, Error> {
-    options.check()?;
+    report_with(folder, options, Hooks::default())
+}
+
+/// The same as [`report`], under the caller's eye. The work is shared out in the rayon pool that makes the call.
+pub fn report_with(folder: &Path, options: &Options, hooks: Hooks) -> Result<Written, Error> {
     let results = Results::open(folder)?;
-    let study = Study::read(results.records()?)?;
+    let manifest = results.manifest();
+    let reading = hooks.task(Step::Reading, manifest.shard_runs.unwrap_or(manifest.planned_runs));
+    let study = Study::read(results.records()?.map(|record| reading.advance().and(Ok(record?))))?;
+    options.check(&study.parameters())?;
     let baseline = baseline(&study, options)?;
     let ratios = COUNTERS.map(|counter| study.ratios(counter, baseline));
     let figures = figures::figures(&study, options, &ratios, baseline)?;
     let tables = summaries::tables(&study, &ratios, baseline);
     let findings = findings::findings(&study, results.manifest(), &ratios[0], baseline);
 
+    let drawing = hooks.task(Step::Drawing, figures.len() as u64);
     let convert = |figure: &figures::Figure| {
+        hooks.go_on()?;
         let (pdf, png) = (amoebot_print::pdf(&figure.svg)?, amoebot_print::png(&figure.svg, DPI)?);
+        drawing.advance()?;
         let formats =
             [("svg", figure.svg.clone().into_bytes()), ("pdf", pdf), ("png", png), ("csv", figure.csv.clone())];
         Ok(formats.map(|(ending, bytes)| (format!("{FIGURES}/{}.{ending}", figure.name), bytes)))

@@ -1,6 +1,6 @@
 //! What a spec's `[report]` table, or the command line, can ask for.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Deserializer};
 
@@ -9,6 +9,7 @@ use crate::{Dimension, Error, Scale};
 /// Choices for a report. The default is the standard figures.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Options {
     /// The scheduler that the others are compared with: `synchronous` if it was run, and otherwise the first.
     pub baseline: Option<String>,
@@ -22,6 +23,7 @@ pub struct Options {
 /// is not named here divides the curves if only `facet` is given, and otherwise the panels.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct FigureSpec {
     /// The name of its files: `custom-1` and so on by default.
     pub name: Option<String>,
@@ -62,8 +64,8 @@ fn one_or_more<'de, D: Deserializer<'de>, T: std::str::FromStr<Err: std::fmt::Di
 }
 
 impl Options {
-    /// Refuses what is wrong whatever the results turn out to be.
-    pub fn check(&self) -> Result<(), Error> {
+    /// Refuses what is wrong whatever the results turn out to be, if their protocols have the own `parameters` named.
+    pub fn check(&self, parameters: &[&str]) -> Result<(), Error> {
         let refuse = |cause: String| Err(Error::Options(cause));
         if let Some(columns) = self
             .figure
@@ -88,7 +90,14 @@ impl Options {
             if self.figure[..index].iter().enumerate().any(|(earlier, other)| other.name(earlier) == name) {
                 return refuse(format!("two figures are named `{name}`"));
             }
+            let figure = figure.resolved(parameters);
             let used: Vec<_> = figure.x.iter().chain(&figure.group).chain(&figure.facet).collect();
+            let own = parameters.iter().map(|name| Dimension::named(name)).filter(|dimension| dimension.is_own());
+            let known: Vec<_> = Dimension::COMMON.into_iter().chain(own.collect::<BTreeSet<_>>()).collect();
+            if let Some(unknown) = used.iter().copied().chain(figure.only.keys()).find(|named| !known.contains(named)) {
+                let (unknown, known) = (unknown.name(), Vec::from_iter(known.iter().map(|known| known.name())));
+                return refuse(format!("unknown parameter `{unknown}`. The choices are {}", known.join(", ")));
+            }
             if let Some(twice) = used.iter().enumerate().find(|&(at, dimension)| used[..at].contains(dimension)) {
                 return refuse(format!("figure `{name}` names `{}` twice among x, group and facet", twice.1.name()));
             }
@@ -100,5 +109,18 @@ impl Options {
 impl FigureSpec {
     pub(crate) fn name(&self, index: usize) -> String {
         self.name.clone().unwrap_or_else(|| format!("custom-{}", index + 1))
+    }
+
+    /// The same figure, with `lambda` read as `protocol` unless it is one of `parameters`.
+    pub(crate) fn resolved(&self, parameters: &[&str]) -> Self {
+        let is_alias = |named: Dimension| named == Dimension::LAMBDA && !parameters.contains(&named.name());
+        let resolve = |&named: &Dimension| if is_alias(named) { Dimension::PROTOCOL } else { named };
+        Self {
+            x: self.x.as_ref().map(resolve),
+            group: self.group.iter().map(resolve).collect(),
+            facet: self.facet.iter().map(resolve).collect(),
+            only: self.only.iter().map(|(named, choices)| (resolve(named), choices.clone())).collect(),
+            ..self.clone()
+        }
     }
 }

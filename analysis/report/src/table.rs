@@ -3,7 +3,7 @@
 use amoebot_print::{Text, escape};
 
 use crate::statistics::Estimate;
-use crate::study::{Dimension, Setting, values};
+use crate::study::{Setting, dimensions};
 use crate::value::Value;
 
 /// Readers are shown no more rows than this. The CSV file has them all.
@@ -72,8 +72,7 @@ impl Row {
 
 /// `rows` with a header. The parameters come first.
 pub fn csv(rows: &[Row]) -> Vec<u8> {
-    let settings = || rows.iter().map(|row| &row.setting);
-    let dimensions: Vec<_> = Dimension::all().filter(|&dimension| !values(settings(), dimension).is_empty()).collect();
+    let dimensions = dimensions(rows.iter().map(|row| &row.setting));
     let mut out = csv::Writer::from_writer(Vec::new());
     let mut write =
         |fields: Vec<&str>| out.write_record(fields.into_iter().map(escape::spreadsheet)).expect("rows are alike");

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::sync::Mutex;
 
-use amoebot_report::{Options, Written, report};
-use amoebot_tables::{Count, Counters, Counts, Folder, Manifest, Outcome, Phase, Record, Run, Sample, Traffic};
+use amoebot_report::{Error, Hooks, Options, Progress, Step, Written, report, report_with};
+use amoebot_tables::{Count, Counters, Counts, Folder, Manifest, Outcome, Phase, Record, Run, Sample, Traffic, Value};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -187,19 +188,109 @@ fn counts_of_fifty_thousand_digits_stand_beside_small_ones() {
     assert!(["double-log", "estimated counts", "exact counts"].iter().all(|words| figure.contains(words)));
 }
 
+/// A run of a protocol that never ends, whose perimeter falls by the product of its `parameters` in each stage.
+fn timed(protocol: &str, parameters: &[(&str, u64)]) -> Record {
+    let rate: u64 = parameters.iter().map(|parameter| parameter.1).product();
+    let sample = |stage: u64| Sample { stage, measure: "perimeter".into(), value: (3000 - rate * stage) as f64 };
+    let parameters = parameters.iter().chain(&[("duration", 200)]);
+    let parameters = parameters.map(|&(name, value)| (name.to_owned(), Value::Whole(value))).collect();
+    let run = Run { protocol: protocol.into(), parameters, ..record("uniform", 9, 0, 200).run };
+    Record { run, series: [0, 100, 200].map(sample).into(), ..Record::default() }
+}
+
+/// The same run as an older folder has it: stopped by a limit, and with its parameter only after its name.
+fn older(mut record: Record) -> Record {
+    record.run = Run { parameters: BTreeMap::new(), outcome: Outcome::Limit, max_stages: Some(200), ..record.run };
+    record
+}
+
+fn compression(lambda: u64) -> Record {
+    timed(&format!("compression:{lambda}"), &[("lambda", lambda)])
+}
+
 #[test]
-fn measures_are_drawn_over_time_and_against_the_protocols_parameter() {
-    let compress = |lambda: u64| {
-        let Record { run, .. } = record("uniform", 9, 0, 200);
-        let sample = |stage: u64| Sample { stage, measure: "perimeter".into(), value: (3000 - lambda * stage) as f64 };
-        let run =
-            Run { protocol: format!("compression:{lambda}"), outcome: Outcome::Limit, max_stages: Some(200), ..run };
-        Record { run, series: [0, 100, 200].map(sample).into(), ..Record::default() }
+fn a_parameter_after_the_protocols_name_is_a_dimension_in_new_and_in_older_rows() {
+    let [new, old] = [[10, 2].map(compression), [10, 2].map(compression).map(older)];
+    for records in [new.to_vec(), old.to_vec(), vec![new[0].clone(), old[1].clone()]] {
+        let figure = |name, x, only| json!({"name": name, "y": "perimeter", "x": x, "only": only});
+        let figures = [
+            figure("a", "protocol", json!({"protocol": "compression"})),
+            figure("b", "lambda", json!({"protocol": "compression:2"})),
+            figure("c", "lambda", json!({"lambda": 10.0})),
+            figure("d", "n", json!({"lambda": "compression:2"})),
+        ];
+        let report = Report::with(records, json!({ "figure": figures })).unwrap();
+        let values =
+            ["final-perimeter", "a", "b", "c", "d"].map(|name| report.column(&format!("figures/{name}.csv"), "value"));
+        assert_eq!(values, ["2600 1000", "2600 1000", "2600", "1000", "2600"]);
+        assert_eq!(report.column("figures/series-perimeter.csv", "value"), "3000 2800 2600 3000 2000 1000");
+        assert_eq!(report.column("statistics/means.csv", "protocol"), "compression:2 compression:10");
+        assert_eq!(report.column("statistics/means.csv", "lambda"), "2 10");
+        for name in ["final-perimeter", "a"] {
+            assert!(report.text(&format!("figures/{name}.svg")).contains(">λ</tspan></text>"), "{name}");
+        }
+    }
+}
+
+#[test]
+fn an_older_family_of_the_users_keeps_its_axis_and_joins_newer_rows() {
+    let bloom = |rate: u64| timed(&format!("bloom:{rate}"), &[("rate", rate)]);
+    let options = json!({"figure": [{"x": "lambda", "y": "perimeter"}]});
+    let report = Report::with(vec![older(bloom(1)), older(bloom(2))], options).unwrap();
+    assert!(
+        ["custom-1", "final-perimeter"]
+            .iter()
+            .all(|name| report.text(&format!("figures/{name}.svg")).contains("parameter of bloom"))
+    );
+    assert_eq!(Report::of(vec![older(bloom(1)), bloom(2)]).column("statistics/means.csv", "rate"), "1 2");
+}
+
+#[test]
+fn each_named_parameter_is_a_dimension_and_none_is_pooled() {
+    let grid = [1, 2].into_iter().flat_map(|lambda| [1, 3, 5].map(|gamma| [("lambda", lambda), ("gamma", gamma)]));
+    let mut records: Vec<_> = grid.map(|parameters| timed("separation", &parameters)).collect();
+    let report = Report::of(records.clone());
+    assert_eq!(report.column("statistics/means.csv", "perimeter_mean"), "2800 2600 2400 1800 2000 1000");
+    assert_eq!(report.column("figures/final-perimeter.csv", "gamma"), "1 1 3 3 5 5");
+    let figure = report.text("figures/final-perimeter.svg");
+    assert!(figure.contains(">γ</tspan></text>") && figure.contains(">λ</tspan> = 2"));
+
+    records.push(records[0].clone());
+    records[6].run.parameters.insert("duration".into(), Value::Whole(400));
+    let report =
+        Report::with(records, json!({"figure": [{"x": "stages", "only": {"lambda": 1, "gamma": 1}}]})).unwrap();
+    assert_eq!(report.column("figures/custom-1.csv", "duration"), "200 400");
+}
+
+#[test]
+fn a_slip_in_a_parameters_name_is_refused_before_any_run() {
+    let options: Options = serde_json::from_value(json!({"figure": [{"group": "gama"}]})).unwrap();
+    let error = options.check(&["lambda", "gamma"]).unwrap_err().to_string();
+    assert!(error.starts_with("unknown parameter `gama`") && error.ends_with("n, gamma, lambda"), "{error}");
+    options.check(&["gama"]).unwrap();
+}
+
+#[test]
+fn a_caller_follows_the_report_in_its_own_pool_and_can_stop_it_anywhere() {
+    let folder = TempDir::new().unwrap();
+    store(&folder, two_schedulers());
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let follow = |stop_after: usize| {
+        let seen = Mutex::new(Vec::new());
+        let progress = |progress: Progress| {
+            assert!(pool.current_thread_index().is_some());
+            seen.lock().unwrap().push((progress.step, progress.done));
+        };
+        let cancelled = || seen.lock().unwrap().len() >= stop_after;
+        let mut hooks = Hooks::default();
+        (hooks.progress, hooks.cancelled) = (&progress, &cancelled);
+        let written = pool.install(|| report_with(folder.path(), &Options::default(), hooks));
+        (written, seen.into_inner().unwrap().pop().unwrap())
     };
-    let report = Report::of([10, 2].map(compress).into());
-    assert_eq!(report.column("figures/final-perimeter.csv", "value"), "2600 1000");
-    assert_eq!(report.column("figures/series-perimeter.csv", "value"), "3000 2800 2600 3000 2000 1000");
-    assert!(report.text("figures/final-perimeter.svg").contains('λ'));
+    assert!(matches!(follow(5), (Err(Error::Cancelled), (Step::Reading, 5))));
+    assert!(matches!(follow(26), (Err(Error::Cancelled), (Step::Drawing, 2))));
+    assert!(!folder.path().join("figures").exists());
+    assert!(matches!(follow(usize::MAX), (Ok(_), (Step::Drawing, 3..))));
 }
 
 #[test]

@@ -7,21 +7,16 @@ use amoebot_print::{Text, width};
 use super::{Figure, MOST_PAGES, pages};
 use crate::FigureSpec;
 use crate::chart::{Across, Chart, Curve, Mark, Order, Panel, STYLES, Scale};
-use crate::study::{Datum, Dimension, Setting, Study, grouped, growth, values};
+use crate::study::{Datum, Dimension, Name, Setting, Study, dimensions, grouped, growth, values};
 use crate::table::{Row, csv};
 
-/// The dimensions that are most worth comparing within one panel come first.
-const PREFERRED: [Dimension; 9] = [
-    Dimension::SCHEDULER,
-    Dimension::MACHINE,
-    Dimension::START,
-    Dimension::PORTS,
-    Dimension::SHAPE,
-    Dimension::PROTOCOL,
-    Dimension::ENGINE,
-    Dimension::DISMANTLE,
-    Dimension::N,
-];
+/// The dimensions of `data` that are most worth comparing within one panel come first.
+fn preferred(data: &[Datum]) -> Vec<Dimension> {
+    let own = dimensions(data.iter().map(|datum| &datum.setting)).into_iter().filter(|dimension| dimension.is_own());
+    let before = [Dimension::SCHEDULER, Dimension::MACHINE, Dimension::START, Dimension::PORTS, Dimension::SHAPE];
+    let after = [Dimension::PROTOCOL, Dimension::ENGINE, Dimension::DISMANTLE, Dimension::DURATION, Dimension::N];
+    before.into_iter().chain(own).chain(after).collect()
+}
 
 /// A figure of curves or dots, before it is known what the data hold.
 pub(super) struct Request {
@@ -51,12 +46,13 @@ impl Roles {
         let panels = |roles: Self| settings().map(|setting| roles.panel(setting)).collect::<BTreeSet<_>>().len();
         let free = |dimension: &Dimension| !spec.group.contains(dimension) && !spec.facet.contains(dimension);
 
-        let candidates = || [Dimension::N].into_iter().chain(PREFERRED).filter(free);
+        let preferred = preferred(data);
+        let candidates = || [Dimension::N].iter().chain(&preferred).copied().filter(free);
         let spreads = |&x: &Dimension| panels(roles(x, &[])) < data.len();
         let x = spec.x.or_else(|| candidates().find(spreads)).or_else(|| candidates().next()).unwrap_or(Dimension::N);
         let mut group = spec.group.clone();
         for dimension in
-            PREFERRED.into_iter().filter(|&dimension| spec.group.is_empty() && dimension != x && free(&dimension))
+            preferred.iter().copied().filter(|&dimension| spec.group.is_empty() && dimension != x && free(&dimension))
         {
             let more = [&group[..], &[dimension]].concat();
             if (group.is_empty() || !spec.facet.is_empty()) && panels(roles(x, &more)) < panels(roles(x, &group)) {
@@ -64,6 +60,10 @@ impl Roles {
             }
         }
         roles(x, &group)
+    }
+
+    fn curve(&self, setting: &Setting) -> Setting {
+        setting.without(&[self.x]).only(&self.group)
     }
 
     fn panel(&self, setting: &Setting) -> Setting {
@@ -97,8 +97,8 @@ impl Request {
         let roles = Roles::choose(&self.spec, data);
         let (across, xs) = self.across(roles.x, data);
         let names: Vec<_> =
-            data.iter().map(|datum| datum.setting.only(&roles.group)).collect::<BTreeSet<_>>().into_iter().collect();
-        let rank = |datum: &Datum| names.partition_point(|name| *name < datum.setting.only(&roles.group));
+            data.iter().map(|datum| roles.curve(&datum.setting)).collect::<BTreeSet<_>>().into_iter().collect();
+        let rank = |datum: &Datum| names.partition_point(|name| *name < roles.curve(&datum.setting));
         let (heading, labels) = name_curves(&roles.group, &names);
 
         let curve = |(rank, mut data): (usize, Vec<&Datum>)| {
@@ -136,14 +136,14 @@ impl Request {
         sheets.len()
     }
 
-    /// A level axis if the values of `x` are numbers, such as those of `compression:4`, and otherwise rows.
+    /// A level axis if the values of `x` are numbers, such as those of `bernoulli:0.5`, and otherwise rows.
     fn across(&self, x: Dimension, data: &[Datum]) -> (Across, BTreeMap<Setting, f64>) {
         let settings: BTreeSet<_> = data.iter().map(|datum| datum.setting.only(&[x])).collect();
         let stems: BTreeSet<_> = values(&settings, x).into_iter().map(|name| name.parts().0).collect();
         let numbers: Option<Vec<_>> = settings.iter().map(|setting| setting.number(x)).collect();
         let Some((numbers, stem)) = numbers.zip(stems.first().filter(|_| stems.len() == 1)) else {
-            let names =
-                settings.iter().map(|setting| setting.get(x).map_or("none".into(), |name| name.text())).collect();
+            let name = |name: &Name| if x.is_own() { x.phrase(name) } else { name.text() };
+            let names = settings.iter().map(|setting| setting.get(x).map_or("none".into(), name)).collect();
             return (
                 Across::Names(names, if x == Dimension::KIND { Order::LargestFirst } else { Order::AsNamed }),
                 settings.into_iter().enumerate().map(|(row, setting)| (setting, row as f64)).collect(),
@@ -151,9 +151,11 @@ impl Request {
         };
         let label = match (x, *stem) {
             (Dimension::N, _) => Text::from("number of particles, ") + Text::italic("n"),
-            (_, "") => x.name().into(),
-            (_, "compression") => Text::from("bias of compression, ") + Text::italic("λ"),
-            (_, stem) => format!("parameter of {stem}").into(),
+            (_, "") => x.symbol(),
+            (_, stem) => match data[0].setting.suffix().filter(|_| x == Dimension::PROTOCOL) {
+                Some(suffix) => suffix.symbol(),
+                None => format!("parameter of {stem}").into(),
+            },
         };
         let is_wide = numbers[0] > 0.0 && numbers[numbers.len() - 1] >= 30.0 * numbers[0];
         let scale = match self.spec.x_scale {
@@ -167,13 +169,20 @@ impl Request {
 
 /// The heading of the legend, and the words for each of `curves`.
 fn name_curves(group: &[Dimension], curves: &[Setting]) -> (&'static str, Vec<Text>) {
-    let lambda = |curve: &Setting| {
-        Some(Text::italic("λ") + " = " + curve.word(Dimension::PROTOCOL).strip_prefix("compression:")?)
-    };
-    match (group, curves.iter().map(lambda).collect()) {
-        ([Dimension::PROTOCOL], Some(lambdas)) => ("compression", lambdas),
-        ([Dimension::N | Dimension::FATE] | [] | [_, _, ..], _) => ("", curves.iter().map(Setting::text).collect()),
-        (&[only], _) => (only.name(), curves.iter().map(|curve| curve.word(only).into()).collect()),
+    match *group {
+        [only] if !only.is_own() && ![Dimension::N, Dimension::FATE].contains(&only) => {
+            (only.name(), curves.iter().map(|curve| curve.word(only).into()).collect())
+        }
+        [] => ("", vec![Text::default()]),
+        // Most runs leave some options out.
+        _ => (
+            "",
+            curves
+                .iter()
+                .map(Setting::text)
+                .map(|text| if text.is_empty() { "default".into() } else { text })
+                .collect(),
+        ),
     }
 }
 

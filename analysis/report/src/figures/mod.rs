@@ -4,13 +4,16 @@ mod arrange;
 mod bars;
 mod history;
 
+use std::cmp::Reverse;
+
 use amoebot_print::Text;
 use amoebot_tables::Outcome;
 use arrange::Request;
 
 use crate::statistics::Estimate;
 use crate::study::{
-    COUNTERS, Cell, Datum, Dimension, FATES, MOST_HISTORIES, Setting, Study, datum, grouped, is_measure, values,
+    COUNTERS, Cell, Datum, Dimension, FATES, MOST_HISTORIES, Setting, Study, datum, dimensions, grouped, is_measure,
+    values,
 };
 use crate::value::Value;
 use crate::{Error, FigureSpec, Options, Scale};
@@ -31,7 +34,7 @@ pub struct Figure {
 pub fn figures(study: &Study, options: &Options, ratios: &[Vec<Datum>], baseline: &str) -> Result<Vec<Figure>, Error> {
     let mut figures = Vec::new();
     for (index, spec) in options.figure.iter().enumerate() {
-        let spec = FigureSpec { columns: spec.columns.or(options.columns), ..spec.clone() };
+        let spec = FigureSpec { columns: spec.columns.or(options.columns), ..spec.resolved(&study.parameters()) };
         figures.extend(custom(study, spec.name(index), spec)?);
     }
     for figure in standard(study, options.columns, ratios, baseline) {
@@ -75,12 +78,8 @@ fn standard(study: &Study, columns: Option<u8>, ratios: &[Vec<Datum>], baseline:
         let name: String = measure.chars().take(60).map(|c| if c.is_ascii_alphanumeric() { c } else { '-' }).collect();
         let linear = |x| FigureSpec { y_scale: Scale::Linear, ..spec(x, &[]) };
         let last = study.means(measure);
-        let protocols = values(last.iter().map(|datum| &datum.setting), Dimension::PROTOCOL);
-        let has_parameter = protocols.len() > 1 && protocols.iter().all(|protocol| protocol.parts().1.is_some());
-        figures.push(
-            of_means(format!("final-{name}"), measure, linear(has_parameter.then_some(Dimension::PROTOCOL)))
-                .draw(study, &last),
-        );
+        let request = of_means(format!("final-{name}"), measure, linear(swept(&last)));
+        figures.push(request.draw(study, &last));
         let caption = format!("Mean {measure} over time, of up to {MOST_HISTORIES} runs a curve.");
         let request = plain(&format!("series-{name}"), caption, measure, linear(Some(Dimension::STAGE)));
         figures.push(request.draw(study, &history::over_time(study, measure)));
@@ -97,6 +96,16 @@ fn standard(study: &Study, columns: Option<u8>, ratios: &[Vec<Datum>], baseline:
     figures.push(request.draw(study, &traffic(study)));
     figures.extend([bars::leaders(study, columns), bars::outcomes(study, columns)]);
     figures.into_iter().flatten().collect()
+}
+
+/// The protocol's own parameter that takes the most values in `data`, if all have one that varies.
+fn swept(data: &[Datum]) -> Option<Dimension> {
+    let settings = || data.iter().map(|datum| &datum.setting);
+    let own = dimensions(settings()).into_iter().filter(|d| d.is_own() && settings().all(|s| s.get(*d).is_some()));
+    // Older rows of a user's protocol have its parameter only after its name.
+    let unnamed = settings().all(|s| s.number(Dimension::PROTOCOL).is_some()).then_some(Dimension::PROTOCOL);
+    let counted = own.chain(unnamed).map(|dimension| (values(settings(), dimension).len(), dimension));
+    counted.filter(|&(count, _)| count > 1).min_by_key(|&(count, _)| Reverse(count)).map(|(_, dimension)| dimension)
 }
 
 fn of_means(name: String, quantity: &str, spec: FigureSpec) -> Request {
@@ -120,7 +129,7 @@ fn custom(study: &Study, name: String, spec: FigureSpec) -> Result<Vec<Figure>, 
     let mut data = study.means(quantity);
     for (&dimension, choices) in &spec.only {
         let present: Vec<_> = values(study.cells.keys(), dimension).into_iter().map(|name| name.as_str()).collect();
-        data.retain(|datum| choices.0.iter().any(|choice| choice == datum.setting.word(dimension)));
+        data.retain(|datum| choices.0.iter().any(|choice| datum.setting.has(dimension, choice)));
         if data.is_empty() {
             let (key, wanted) = (dimension.name(), choices.0.join(" or "));
             return refuse(format!("no run is left with {key} {wanted}. These runs have {}", present.join(", ")));

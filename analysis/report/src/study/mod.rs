@@ -1,6 +1,7 @@
 //! A results folder, read once and kept as one cell for each setting.
 
 mod cell;
+mod dimension;
 mod setting;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -8,8 +9,9 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use amoebot_print::Text;
 use amoebot_tables::{Counts, Outcome, Record, Run};
 pub use cell::{COUNTERS, Cell, FATES, MOST_HISTORIES, is_measure};
+pub use dimension::Dimension;
 use rayon::prelude::*;
-pub use setting::{Dimension, Name, Setting, values};
+pub use setting::{Name, Setting, dimensions, values};
 
 use crate::statistics::{Bootstrap, Estimate, Growth};
 
@@ -17,6 +19,8 @@ use crate::statistics::{Bootstrap, Estimate, Growth};
 const MOST_KEPT: usize = 1 << 16;
 /// No sample is cut to fewer runs than this.
 const LEAST_SAMPLE: usize = 32;
+/// The options that are often set to suit n or the scheduler, rather than to be compared.
+const INCIDENTAL: [Dimension; 3] = [Dimension::ENGINE, Dimension::MAX_STAGES, Dimension::DURATION];
 
 /// One number of a figure or a table.
 #[derive(Clone)]
@@ -58,27 +62,32 @@ pub struct Study {
 
 impl Study {
     pub fn read<E>(records: impl Iterator<Item = Result<Record, E>>) -> Result<Self, E> {
-        let mut by_words = HashMap::<_, Cell>::new();
+        let mut cells = HashMap::<_, Cell>::new();
+        // Older rows do not name the parameter of `compression:4`, and must join the newer ones that do.
+        let mut suffixes = HashMap::from([("compression".to_owned(), Dimension::LAMBDA)]);
         let (mut kept, mut most) = (0, MOST_KEPT);
         for record in records {
             let record = record?;
-            let cell = by_words.entry(parameters(&record.run)).or_default();
+            let mut setting = setting(&record.run);
+            if let Some(suffix) = setting.suffix() {
+                suffixes.insert(setting.without(&[suffix]).word(Dimension::PROTOCOL).to_owned(), suffix);
+                setting = setting.only(&Dimension::COMMON);
+            }
+            let cell = cells.entry(setting).or_default();
             kept -= cell.kept();
             cell.add(record, most);
             kept += cell.kept();
             while kept > MOST_KEPT && most > LEAST_SAMPLE {
                 most /= 2;
-                by_words.values_mut().for_each(|cell| cell.thin(most));
-                kept = by_words.values().map(Cell::kept).sum();
+                cells.values_mut().for_each(|cell| cell.thin(most));
+                kept = cells.values().map(Cell::kept).sum();
             }
         }
         let bootstrap = Bootstrap::for_runs(kept);
-        let named = |words: [Option<String>; _]| {
-            Dimension::all().zip(words).filter_map(|(d, word)| Some((d, word?.into()))).collect()
-        };
-        let mut cells: BTreeMap<Setting, _> = by_words.into_iter().map(|(words, cell)| (named(words), cell)).collect();
+        let mut cells: BTreeMap<_, _> =
+            cells.into_iter().map(|(setting, cell)| (with_suffix(setting, &suffixes), cell)).collect();
         cells.par_iter_mut().for_each(|(_, cell)| cell.estimate(bootstrap));
-        let cells = [Dimension::ENGINE, Dimension::MAX_STAGES].into_iter().fold(cells, forget_unless_compared);
+        let cells = INCIDENTAL.into_iter().fold(cells, forget_unless_compared);
         let cells = [Dimension::SHAPE, Dimension::START].into_iter().fold(cells, shorten_paths);
 
         let always = [
@@ -89,13 +98,19 @@ impl Study {
             Dimension::SCHEDULER,
             Dimension::N,
         ];
-        let telling = Dimension::all().filter(|d| always.contains(d) || values(cells.keys(), *d).len() > 1).collect();
+        let is_telling = |&d: &Dimension| always.contains(&d) || d.is_own() || values(cells.keys(), d).len() > 1;
+        let telling = dimensions(cells.keys()).into_iter().filter(is_telling).collect();
         let is_cut = cells.values().flat_map(|cell| cell.columns.values()).any(|column| column.runs > most);
         Ok(Self { cells, bootstrap, sample: is_cut.then_some(most), telling })
     }
 
     pub fn title(&self, setting: &Setting) -> Text {
         setting.only(&self.telling).text()
+    }
+
+    /// The names of its protocols' own parameters.
+    pub fn parameters(&self) -> Vec<&'static str> {
+        dimensions(self.cells.keys()).into_iter().filter(|dimension| dimension.is_own()).map(Dimension::name).collect()
     }
 
     pub fn runs(&self) -> usize {
@@ -148,26 +163,37 @@ pub fn datum(setting: Setting, cell: &Cell, quantity: &str, estimate: Option<Est
     Datum { setting, estimate, counts: cell.counts, runs: cell.runs(), unfinished: cell.runs() - counted }
 }
 
-/// In the order of the dimensions.
-fn parameters(run: &Run) -> [Option<String>; Dimension::PARAMETERS] {
-    [
-        Some(run.protocol.clone()),
-        run.shape.clone(),
-        run.machine.clone(),
-        run.dismantle.clone(),
-        Some(run.start.clone()),
-        Some(run.ports.clone()),
-        Some(run.engine.clone()),
-        run.max_stages.map(|limit| limit.to_string()),
-        Some(run.scheduler.clone()),
-        Some(run.n.to_string()),
-    ]
+fn setting(run: &Run) -> Setting {
+    let number = |number: u64| Name::from(number.to_string());
+    let common = [
+        (Dimension::PROTOCOL, Some(Name::from(&run.protocol))),
+        (Dimension::SHAPE, run.shape.as_ref().map(Name::from)),
+        (Dimension::MACHINE, run.machine.as_ref().map(Name::from)),
+        (Dimension::DISMANTLE, run.dismantle.as_ref().map(Name::from)),
+        (Dimension::START, Some(Name::from(&run.start))),
+        (Dimension::PORTS, Some(Name::from(&run.ports))),
+        (Dimension::ENGINE, Some(Name::from(&run.engine))),
+        (Dimension::MAX_STAGES, run.max_stages.map(number)),
+        (Dimension::SCHEDULER, Some(Name::from(&run.scheduler))),
+        (Dimension::N, Some(number(run.n))),
+    ];
+    let own = run.parameters.iter().map(|(name, value)| (Dimension::named(name), value.to_string().into()));
+    common.into_iter().filter_map(|(dimension, value)| Some((dimension, value?))).chain(own).collect()
 }
 
-/// An engine or a limit that only follows from n or the scheduler must not cut a curve in two.
+/// Adds the parameter that is written after the protocol's name, if `suffixes` knows what it is called.
+fn with_suffix(setting: Setting, suffixes: &HashMap<String, Dimension>) -> Setting {
+    let parts = setting.get(Dimension::PROTOCOL).map(Name::parts);
+    match parts.and_then(|(stem, number)| Some((*suffixes.get(stem)?, number?))) {
+        Some((suffix, number)) => setting.with(suffix, number.to_string()),
+        None => setting,
+    }
+}
+
+/// An engine or a length that only follows from n or the scheduler must not cut a curve in two.
 fn forget_unless_compared(cells: BTreeMap<Setting, Cell>, dimension: Dimension) -> BTreeMap<Setting, Cell> {
-    let family = |setting: &Setting| setting.experiment().without(&[Dimension::ENGINE, Dimension::MAX_STAGES]);
-    let alike = grouped(cells.keys(), |setting| setting.without(&[Dimension::ENGINE, Dimension::MAX_STAGES]));
+    let family = |setting: &Setting| setting.experiment().without(&INCIDENTAL);
+    let alike = grouped(cells.keys(), |setting| setting.without(&INCIDENTAL));
     let differing =
         alike.values().filter(|alike| alike.iter().any(|other| other.get(dimension) != alike[0].get(dimension)));
     let compared: BTreeSet<_> = differing.map(|alike| family(alike[0])).collect();

@@ -1,98 +1,16 @@
-//! The parameters of a run, by which results are grouped and named.
+//! The values of a run's parameters.
 
 use std::cmp::Ordering;
 use std::collections::BTreeSet;
-use std::str::FromStr;
 use std::sync::Arc;
 
 use amoebot_print::Text;
-use serde::Deserialize;
 
+use super::Dimension;
 use crate::value::Value;
 
-/// A parameter of a sweep, along which a figure can spread its marks, curves or panels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(try_from = "String")]
-pub struct Dimension(usize);
-
-const NAMES: [&str; 14] = [
-    "protocol",
-    "shape",
-    "machine",
-    "dismantle",
-    "start",
-    "ports",
-    "engine",
-    "max_stages",
-    "scheduler",
-    "n",
-    "phase",
-    "kind",
-    "fate",
-    "stage",
-];
-
-impl Dimension {
-    pub(crate) const PROTOCOL: Self = Self(0);
-    pub(crate) const SHAPE: Self = Self(1);
-    pub(crate) const MACHINE: Self = Self(2);
-    pub(crate) const DISMANTLE: Self = Self(3);
-    pub(crate) const START: Self = Self(4);
-    pub(crate) const PORTS: Self = Self(5);
-    pub(crate) const ENGINE: Self = Self(6);
-    pub(crate) const MAX_STAGES: Self = Self(7);
-    pub(crate) const SCHEDULER: Self = Self(8);
-    pub(crate) const N: Self = Self(9);
-    /// The dimensions up to here are parameters of a run. The rest divide one run's results.
-    pub(crate) const PARAMETERS: usize = 10;
-    pub(crate) const PHASE: Self = Self(10);
-    pub(crate) const KIND: Self = Self(11);
-    pub(crate) const FATE: Self = Self(12);
-    pub(crate) const STAGE: Self = Self(13);
-
-    pub(crate) fn all() -> impl Iterator<Item = Self> {
-        (0..NAMES.len()).map(Self)
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        NAMES[self.0]
-    }
-
-    /// `value` with as many words as make it plain which dimension it belongs to.
-    pub(crate) fn phrase(self, value: &Name) -> Text {
-        match self {
-            Self::N => Text::italic("n") + " = " + value.text(),
-            Self::START | Self::PORTS | Self::ENGINE => value.text() + " " + self.name(),
-            // A labelling has this name too.
-            Self::SCHEDULER if value.as_str() == "symmetric" => value.text() + " scheduler",
-            Self::DISMANTLE => Text::from("dismantle ") + value.text(),
-            Self::MAX_STAGES => Text::from("limit ") + value.text(),
-            _ => value.text(),
-        }
-    }
-}
-
-impl FromStr for Dimension {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let known = &NAMES[..Self::PARAMETERS];
-        let wanted = if name == "lambda" { "protocol".into() } else { name.replace('-', "_") };
-        let index = known.iter().position(|&known| known == wanted);
-        index.map(Self).ok_or_else(|| format!("unknown parameter `{name}`. The choices are {}", known.join(", ")))
-    }
-}
-
-impl TryFrom<String> for Dimension {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        name.parse()
-    }
-}
-
 /// The value of a dimension. Numbers sort as numbers, also after a colon, and the plainest choices come first.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Name(Arc<str>);
 
 const FIRST: [&str; 8] = ["synchronous", "bernoulli", "round-robin", "permutation", "uniform", "sent", "blob", "line"];
@@ -141,13 +59,19 @@ impl PartialOrd for Name {
     }
 }
 
-/// A value for some of the dimensions.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Setting([Option<Name>; NAMES.len()]);
+/// A value for some of the dimensions, in their order.
+///
+/// A protocol that is written `compression:4` has that text as its protocol, and 4 as its parameter too.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Setting(Vec<(Dimension, Name)>);
 
 impl Setting {
+    pub fn dimensions(&self) -> impl Iterator<Item = Dimension> {
+        self.0.iter().map(|entry| entry.0)
+    }
+
     pub fn get(&self, dimension: Dimension) -> Option<&Name> {
-        self.0[dimension.0].as_ref()
+        self.0.iter().find(|entry| entry.0 == dimension).map(|entry| &entry.1)
     }
 
     /// The value, or nothing as an empty text.
@@ -159,18 +83,44 @@ impl Setting {
         self.get(dimension)?.parts().1
     }
 
+    /// Whether `dimension` has the value that a user wrote as `wanted`: 4.0 is 4, and `compression` is `compression:4`.
+    pub fn has(&self, dimension: Dimension, wanted: &str) -> bool {
+        let Some(name) = self.get(dimension) else { return wanted.is_empty() };
+        let is_family = dimension == Dimension::PROTOCOL && name.parts().0 == wanted;
+        let is_in_full = self.suffix() == Some(dimension) && self.word(Dimension::PROTOCOL) == wanted;
+        is_family || is_in_full || name.parts() == Name::from(wanted).parts()
+    }
+
+    /// The parameter that is written after the protocol's name.
+    pub fn suffix(&self) -> Option<Dimension> {
+        self.number(Dimension::PROTOCOL)?;
+        let mut own = self.dimensions().filter(|dimension| dimension.is_own());
+        own.next().filter(|_| own.next().is_none())
+    }
+
     pub fn with(&self, dimension: Dimension, value: impl Into<Name>) -> Self {
-        let mut setting = self.clone();
-        setting.0[dimension.0] = Some(value.into());
-        setting
+        let mut entries = self.0.clone();
+        match entries.binary_search_by_key(&dimension, |entry| entry.0) {
+            Ok(at) => entries[at].1 = value.into(),
+            Err(at) => entries.insert(at, (dimension, value.into())),
+        }
+        Self(entries)
     }
 
     pub fn only(&self, dimensions: &[Dimension]) -> Self {
-        self.filtered(|dimension| dimensions.contains(&dimension))
+        self.0.iter().filter(|entry| dimensions.contains(&entry.0)).cloned().collect()
     }
 
+    /// The [suffix](Self::suffix) leaves with its protocol, and the protocol loses a suffix that leaves.
     pub fn without(&self, dimensions: &[Dimension]) -> Self {
-        self.filtered(|dimension| !dimensions.contains(&dimension))
+        let suffix = self.suffix();
+        let leaves = |dimension| dimensions.contains(&dimension);
+        let remains = |(dimension, name): &(Dimension, Name)| match *dimension {
+            dimension if leaves(dimension) || (suffix == Some(dimension) && leaves(Dimension::PROTOCOL)) => None,
+            Dimension::PROTOCOL if suffix.is_some_and(leaves) => Some((*dimension, name.parts().0.into())),
+            dimension => Some((dimension, name.clone())),
+        };
+        self.0.iter().filter_map(remains).collect()
     }
 
     /// What is left when the scheduler and n are set aside: what the tables and findings are arranged by.
@@ -178,22 +128,28 @@ impl Setting {
         self.without(&[Dimension::SCHEDULER, Dimension::N])
     }
 
-    /// Its values in words. A shape implies its protocol.
+    /// Its values in words. That a shape is formed goes without saying.
     pub fn text(&self) -> Text {
-        let implied = |dimension| dimension == Dimension::PROTOCOL && self.get(Dimension::SHAPE).is_some();
-        let phrases = Dimension::all().filter(|&d| !implied(d)).filter_map(|d| Some(d.phrase(self.get(d)?)));
-        Text::join(phrases, ", ")
-    }
-
-    fn filtered(&self, keep: impl Fn(Dimension) -> bool) -> Self {
-        Self(std::array::from_fn(|index| self.0[index].as_ref().filter(|_| keep(Dimension(index))).cloned()))
+        let phrase = |(dimension, name): &(Dimension, Name)| match *dimension {
+            Dimension::PROTOCOL if name.as_str() == "shape-formation" && self.get(Dimension::SHAPE).is_some() => None,
+            Dimension::PROTOCOL if self.suffix().is_some() => Some(name.parts().0.into()),
+            dimension => Some(dimension.phrase(name)),
+        };
+        Text::join(self.0.iter().filter_map(phrase), ", ")
     }
 }
 
 impl FromIterator<(Dimension, Name)> for Setting {
     fn from_iter<T: IntoIterator<Item = (Dimension, Name)>>(values: T) -> Self {
-        values.into_iter().fold(Self::default(), |setting, (dimension, name)| setting.with(dimension, name))
+        let mut entries = Vec::from_iter(values);
+        entries.sort_by_key(|entry| entry.0);
+        Self(entries)
     }
+}
+
+/// The dimensions that some of `settings` have.
+pub fn dimensions<'a>(settings: impl IntoIterator<Item = &'a Setting>) -> BTreeSet<Dimension> {
+    settings.into_iter().flat_map(Setting::dimensions).collect()
 }
 
 /// The distinct values that `settings` have in `dimension`.
