@@ -1,11 +1,11 @@
 //! A protocol of the sequential model: each particle forms an opinion, and then copies random neighbours until all agree.
 //!
-//!     cargo run --release --example voter -- run --protocol voter:0.5 --n 100
+//!     cargo run --release --example voter -- run --protocol voter --set p=0.3 --n 100
 
 use std::process::ExitCode;
 
 use amoebot::sequential::{Amoebot, End, Goal, Measure, Protocol, System};
-use amoebot::{Catalogue, Experiment, Role};
+use amoebot::{Catalogue, Experiment, Parameter, Parameters, Role};
 
 /// The probability that a particle's first opinion is yes.
 struct Voter(f64);
@@ -45,9 +45,7 @@ fn votes(system: &System<Opinion>, side: bool) -> usize {
 }
 
 fn main() -> ExitCode {
-    let make = |p| match p {
-        0.0..=1.0 => Ok(Experiment::sequential(Voter(p))),
-        _ => Err("P must be from 0 to 1".to_owned()),
-    };
-    Catalogue::built_in().with_family("voter:P", "copies neighbours until all agree", make).main()
+    let p = Parameter::real("p", 0.5, 0.0..=1.0, "the probability that a first opinion is yes");
+    let make = |set: &Parameters| Ok(Experiment::sequential(Voter(set.real("p")?)));
+    Catalogue::built_in().with_parameters("voter:P", "copies neighbours until all agree", [p], make).main()
 }

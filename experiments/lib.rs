@@ -1,6 +1,19 @@
 //! An experiment engine for programmable matter.
 //!
-//! This library is the `amoebot` command. Add a protocol to its [`Catalogue`], and your own binary has `run`, `sweep`,
+//! A [`Catalogue`] holds protocols by name, and runs, sweeps and checks them. It never prints, exits or handles a
+//! signal: long work reports to a [`Control`], which can also stop it.
+//!
+//! ```
+//! use amoebot::{Catalogue, Control, Counter, Outcome, RunOptions, Scheduler};
+//!
+//! let options = RunOptions::new().protocol("line-formation").n(50).scheduler(Scheduler::Uniform);
+//! let run = Catalogue::built_in().run(&options, &Control::new())?;
+//! assert_eq!((run.outcome(), run.particles().len()), (Outcome::Done, 50));
+//! println!("{} rounds", run.count(Counter::Rounds));
+//! # Ok::<(), amoebot::Error>(())
+//! ```
+//!
+//! [`Catalogue::main`] is the `amoebot` command. Add a protocol first, and your own binary has `run`, `sweep`,
 //! `report`, `replay` and `verify` for it:
 //!
 //! ```no_run
@@ -28,20 +41,45 @@
 //! }
 //! ```
 
-mod catalogue;
-mod commands;
+// Each module uses only those above it. A test holds them to that.
+mod error;
 mod huge_pages;
-mod input;
-mod interrupt;
-mod job;
 mod shell;
+
+mod control;
+mod input;
+
+mod catalogue;
+
+mod run;
+
+mod checks;
+mod pictures;
+
+mod results;
+
 mod sweep;
 
-pub use amoebot_model::{
-    Actions, Direction, Mail, Motion, Node, Particle, Port, Protocol, Role, Seen, View, sequential,
-};
-pub use catalogue::{Catalogue, Experiment};
+mod cli;
 
-/// Whatever stops a command is bad input: its text goes to standard error, and the exit status is 2.
-type Error = Box<dyn std::error::Error + Send + Sync>;
-type Result<T, E = Error> = std::result::Result<T, E>;
+pub use amoebot_model::{
+    Actions, Direction, Mail, Motion, Node, Particle, Port, Ports, Protocol, Role, Scheduler, Seen, View, sequential,
+};
+pub use amoebot_protocols::machine::Machine;
+pub use amoebot_ram::Dismantle;
+pub use amoebot_tables::{Count, Counts, Outcome};
+pub use amoebot_verify::Labellings;
+pub use catalogue::{Catalogue, Experiment, Parameter, Parameters};
+pub use checks::{
+    Verdict, Verification, VerifyOptions, Violation, WideCheck, WideOptions, WorstCase, WorstCaseOptions,
+};
+pub use control::{Cancel, Control, Progress};
+pub use error::{Error, ErrorKind, Result};
+pub use results::Results;
+pub use run::{Counter, Engine, Run, RunOptions, Simulation};
+pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
+
+/// What [`Catalogue::report`] takes and gives.
+pub mod report {
+    pub use amoebot_report::{Choices, Dimension, FigureSpec, Options, Scale, Written};
+}

@@ -1,19 +1,22 @@
 //! Runs a protocol of the paper's model.
 
+use std::any::Any;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::{Activation, Ending, Ledger, Observer, Particle, Protocol, Role, Script, Stop, Trace};
+use amoebot_model::concurrent::{self, Activation, Ending, Ledger, Observer, Protocol, Run, Trace};
+use amoebot_model::{Counters, Particle, Poll, Role, Script, Stop};
 use amoebot_pictures::{Camera, Film, Gauge, Plan};
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
 
-use super::finish::{Shortfall, reached};
-use super::{Experiment, Finish, Keep, Model, Runner, Setup};
-use crate::Result;
-use crate::job::sparing_the_camera;
+use super::experiment::Runner;
+use super::finish::{cast, reached, verdict};
+use super::guard::sparing_the_camera;
+use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use crate::error::{Error, Result};
 
 impl Experiment {
     /// A protocol of the paper's model, in which any set of particles may act at once and they talk by messages.
@@ -28,7 +31,7 @@ impl Experiment {
     }
 
     pub(super) fn judged_by<P: Protocol + Send + 'static>(protocol: Arc<P>, goal: Arc<dyn Goal<P>>) -> Self {
-        Self { runner: Arc::new(Concurrent { protocol, goal }), model: Model::Concurrent, activations: None }
+        Self::new(Concurrent { protocol, goal }, Model::Concurrent)
     }
 }
 
@@ -53,7 +56,7 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
     }
 
     /// Whether the goal of `n` particles exists, if a particle in `state` gives that away, and if not, why not.
-    fn exists(&self, _state: &P::State, _n: usize) -> Option<Result<(), String>> {
+    fn exists(&self, _state: &P::State, _n: usize) -> Option<Result<(), Shortfall>> {
         None
     }
 }
@@ -74,101 +77,153 @@ struct Concurrent<P> {
     goal: Arc<dyn Goal<P>>,
 }
 
-impl<P: Protocol + Send> Runner for Concurrent<P> {
+impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
     fn run(&self, setup: &Setup) -> Finish {
-        // Watching is slow, and the election is a tiny part of forming a shape: watch that alone, then start again.
-        if self.goal.may_not_exist()
-            && let (finish, None | Some(Err(_))) = self.look_out(setup, &mut (), true)
-        {
-            return finish;
-        }
-        let began = Instant::now();
-        let ending = amoebot_model::run(&*self.protocol, &setup.start, &setup.settings, &mut ());
-        self.finish(setup, ending, began)
+        self.watch(setup, None)
+    }
+
+    fn hold(&self, setup: &Setup) -> Result<Box<dyn Held>> {
+        Ok(Box::new(self.begin(setup)))
     }
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
-        let finish = sparing_the_camera(|| self.watch(setup, &mut camera));
-        Ok((finish, camera.film(|particles| self.goal.gauges(particles))?))
+        let finish = sparing_the_camera(|| self.watch(setup, Some(&mut camera)));
+        Ok((finish, camera.film(|particles| self.goal.gauges(particles)).map_err(Error::impossible)?))
     }
 
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
         let goal = |particles: &_| matches!(self.goal.judge(particles), Ok(()) | Err((Outcome::Unformable, _)));
-        Ok(checker.starts(&*self.protocol, n, ports, goal, tell)?)
+        checker.starts(&*self.protocol, n, ports, goal, tell).map_err(Error::impossible)
     }
 
     fn write_down(&self, setup: &Setup) -> Option<Script> {
-        Some(amoebot_model::write_down(&*self.protocol, &setup.start, &setup.settings))
+        Some(concurrent::write_down(&*self.protocol, &setup.start, &setup.settings))
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {
-        let mut trace = Trace::new(out, program, &*self.protocol, &setup.start)?;
-        let finish = self.watch(setup, &mut trace);
+        let mut trace = Trace::new(out, program, &*self.protocol, &setup.start).map_err(Error::io)?;
+        let finish = self.watch(setup, Some(&mut trace));
         let run = &finish.record.run;
         let [stages, rounds, moves, messages] =
             [&run.counters.stages, &run.counters.rounds, &run.counters.moves, &run.counters.messages]
                 .map(|count| count.to_u64().expect("a stepper counts in 64 bits"));
-        trace.finish(run.outcome.name(), &amoebot_model::Counters { stages, rounds, moves, messages })?;
+        trace.finish(run.outcome.name(), &Counters { stages, rounds, moves, messages }).map_err(Error::io)?;
         Ok(finish)
     }
 }
 
 impl<P: Protocol> Concurrent<P> {
-    /// Steps one run under the eyes of `observer`.
-    fn watch(&self, setup: &Setup, observer: &mut dyn Observer<P>) -> Finish {
-        self.look_out(setup, observer, false).0
+    fn begin(&self, setup: &Setup) -> UnderWay<P> {
+        let (goal, n, duration) = (self.goal.clone(), setup.start.n(), setup.duration);
+        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, n, duration, is_news: false };
+        let run = Run::new(self.protocol.clone(), &setup.start, &setup.settings);
+        UnderWay { protocol: self.protocol.clone(), run, judge }
     }
 
-    /// Steps until the goal is known not to exist, or if `only_until_known` until that is known either way.
-    fn look_out(
-        &self,
-        setup: &Setup,
-        observer: &mut dyn Observer<P>,
-        only_until_known: bool,
-    ) -> (Finish, Option<Result<(), String>>) {
-        let mut lookout = Lookout { goal: &*self.goal, n: setup.start.n(), only_until_known, exists: None };
-        let both: &mut dyn Observer<P> = &mut (observer, &mut lookout);
+    /// Steps one run to its end, under the eyes of `observer` if there is one.
+    fn watch(&self, setup: &Setup, observer: Option<&mut dyn Observer<P>>) -> Finish {
         let began = Instant::now();
-        let mut ending = amoebot_model::run(&*self.protocol, &setup.start, &setup.settings, both);
-        let Some(Err(reason)) = lookout.exists.clone() else {
-            return (self.finish(setup, ending, began), lookout.exists);
-        };
-        ending.stop = Stop::Observer;
-        (self.finish(setup, ending, began).judged(Err((Outcome::Unformable, reason))), lookout.exists)
-    }
-
-    fn finish(&self, setup: &Setup, ending: Ending<P::State>, began: Instant) -> Finish {
-        let (time, Ending { stop, tally, steps, particles }) = (began.elapsed(), ending);
-        let finish = Finish::counted(&tally, [P::PHASES, P::KINDS], |&count| count.into()).spent(steps, time);
-        let leaders = self.goal.leaders(&self.protocol, &particles);
-        let mut finish = finish.stopped(stop, || self.goal.judge(&particles)).led_by(leaders);
+        let mut under_way = self.begin(setup);
+        let stop = under_way.step(u64::MAX, observer, &|stage| setup.poll(stage)).unwrap_or(Stop::Limit);
+        let Ending { tally, steps, particles, .. } = under_way.run.end(stop);
+        let mut finish = Finish::counted(&tally, [P::PHASES, P::KINDS], |&count| count.into())
+            .spent(steps, began.elapsed())
+            .stopped(stop, under_way.judge.verdict(stop, tally.total.stages, &particles))
+            .led_by(self.goal.leaders(&self.protocol, &particles));
         if setup.keep == Keep::Particles {
-            finish.keep(particles.into_iter(), |state| self.protocol.role(state));
+            finish.keep(cast(particles, |state| self.protocol.role(state)));
         }
         finish
     }
 }
 
-/// Waits for the state that tells whether the goal exists.
-struct Lookout<'a, P> {
-    goal: &'a dyn Goal<P>,
-    n: usize,
-    only_until_known: bool,
-    exists: Option<Result<(), String>>,
+struct UnderWay<P: Protocol> {
+    protocol: Arc<P>,
+    run: Run<Arc<P>>,
+    judge: Judge<P>,
 }
 
-impl<P: Protocol> Observer<P> for Lookout<'_, P> {
+impl<P: Protocol> UnderWay<P> {
+    /// Watching is slow, so the judge watches only until it knows whether the goal exists.
+    fn step(&mut self, until: u64, mut observer: Option<&mut dyn Observer<P>>, poll: Poll) -> Option<Stop> {
+        loop {
+            if observer.is_none() && self.judge.exists.is_some() {
+                return self.run.advance(until, &mut (), poll);
+            }
+            let both: &mut dyn Observer<P> = &mut (&mut observer, &mut self.judge);
+            let stop = self.run.advance(until, both, poll);
+            if !self.judge.takes_back(stop) {
+                return stop;
+            }
+        }
+    }
+}
+
+impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
+    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop> {
+        self.step(until, None, poll)
+    }
+
+    fn activate(&mut self, particle: usize) -> Option<Stop> {
+        let stop = self.run.activate(particle, &mut self.judge);
+        if self.judge.takes_back(stop) { None } else { stop }
+    }
+
+    fn counters(&self, stop: Option<Stop>) -> Counters {
+        let total = self.run.ledger().tally().total;
+        if stop.is_some() { total } else { Counters { stages: self.run.stage(), ..total } }
+    }
+
+    fn verdict(&self, stop: Stop) -> Result<(), Shortfall> {
+        self.judge.verdict(stop, self.run.ledger().stages(), &self.run.particles())
+    }
+
+    fn particles(&self) -> Vec<Particle<Role>> {
+        cast(self.run.particles(), |state| self.protocol.role(state))
+    }
+
+    fn states(&self) -> Box<dyn Any> {
+        Box::new(self.run.particles())
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Held> {
+        let judge = Judge { goal: self.judge.goal.clone(), exists: self.judge.exists.clone(), ..self.judge };
+        Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), judge })
+    }
+}
+
+/// The goal of one run. As an observer it waits for the state that tells whether that goal exists, and stops there.
+struct Judge<P> {
+    goal: Arc<dyn Goal<P>>,
+    n: usize,
+    duration: Option<u64>,
+    exists: Option<Result<(), Shortfall>>,
+    /// Whether the last stage made that known.
+    is_news: bool,
+}
+
+impl<P: Protocol> Judge<P> {
+    /// Whether the run goes on, since it was stopped only by the news that its goal exists.
+    fn takes_back(&mut self, stop: Option<Stop>) -> bool {
+        std::mem::take(&mut self.is_news) && stop == Some(Stop::Observer) && self.exists == Some(Ok(()))
+    }
+
+    fn verdict(&self, stop: Stop, stages: u64, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
+        self.exists.clone().unwrap_or(Ok(()))?;
+        verdict(stop, self.duration == Some(stages), || self.goal.judge(particles))
+    }
+}
+
+impl<P: Protocol> Observer<P> for Judge<P> {
     fn activation(&mut self, _: u64, activation: &Activation<P::State, P::Message>) {
         if self.exists.is_none() {
             self.exists = self.goal.exists(&activation.after.state, self.n);
+            self.is_news = self.exists.is_some();
         }
     }
 
     fn stage_ended(&mut self, _: &Ledger) -> ControlFlow<()> {
-        match &self.exists {
-            Some(exists) if exists.is_err() || self.only_until_known => ControlFlow::Break(()),
-            _ => ControlFlow::Continue(()),
-        }
+        if self.is_news { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -8,16 +8,16 @@ use amoebot_tables::{self as tables, Count, Outcome, Record};
 /// How a run ended.
 #[derive(Default)]
 pub(crate) struct Finish {
-    /// What was measured. [`Job::run`](crate::job::Job::run) adds the parameters.
+    /// What was measured. Whoever made the setup adds the parameters.
     pub(crate) record: Record,
     /// The final particles with their roles, if the setup asked for them. Those that are gone are left out.
     pub(crate) particles: Vec<Particle<Role>>,
-    /// Whether a signal cut it short, so that it says nothing about the protocol.
+    /// Whether it was cancelled, so that it says nothing about the protocol.
     pub(crate) interrupted: bool,
 }
 
 /// Why a run is not `done`.
-pub(super) type Shortfall = (Outcome, String);
+pub(crate) type Shortfall = (Outcome, String);
 
 impl Finish {
     /// A run that left no counters.
@@ -64,21 +64,12 @@ impl Finish {
         self
     }
 
-    /// Adds the outcome of a run that stopped for this reason. Only a silent one is for its `goal` to judge.
-    pub(super) fn stopped(self, stop: Stop, goal: impl FnOnce() -> Result<(), Shortfall>) -> Self {
-        let limit = |reason: &str| Err((Outcome::Limit, reason.to_owned()));
-        let verdict = match stop {
-            Stop::Silent => goal(),
-            Stop::Limit => limit("it reached its stage limit"),
-            Stop::OutOfTime => limit("it reached its time limit"),
-            Stop::Interrupted => limit("it was interrupted"),
-            Stop::Observer => limit("it was stopped once enough had been seen"),
-            Stop::Failed(fault) => Err((Outcome::Failed, fault.to_string())),
-        };
+    /// Adds the outcome of a run that stopped for this reason.
+    pub(super) fn stopped(self, stop: Stop, verdict: Result<(), Shortfall>) -> Self {
         Self { interrupted: stop == Stop::Interrupted, ..self.judged(verdict) }
     }
 
-    pub(super) fn judged(mut self, verdict: Result<(), Shortfall>) -> Self {
+    fn judged(mut self, verdict: Result<(), Shortfall>) -> Self {
         let run = &mut self.record.run;
         (run.outcome, run.reason) =
             verdict.map_or_else(|(outcome, why)| (outcome, Some(why)), |()| (Outcome::Done, None));
@@ -91,9 +82,33 @@ impl Finish {
     }
 
     /// Adds the final particles.
-    pub(super) fn keep<S>(&mut self, particles: impl Iterator<Item = Particle<S>>, role: impl Fn(&S) -> Role) {
-        let cast = |Particle { head, tail, labelling, state }| Particle { head, tail, labelling, state: role(&state) };
-        self.particles = particles.map(cast).filter(|particle| particle.state != Role::Gone).collect();
+    pub(super) fn keep(&mut self, particles: Vec<Particle<Role>>) {
+        self.particles = particles;
+        self.particles.retain(|particle| particle.state != Role::Gone);
+    }
+}
+
+/// `particles` with their roles in place of their states.
+pub(super) fn cast<S>(
+    particles: impl IntoIterator<Item = Particle<S>>,
+    role: impl Fn(&S) -> Role,
+) -> Vec<Particle<Role>> {
+    let cast = |Particle { head, tail, labelling, state }| Particle { head, tail, labelling, state: role(&state) };
+    particles.into_iter().map(cast).collect()
+}
+
+/// The verdict on a run that stopped for this reason. Its `goal` judges it if it is silent, or if it has `lasted` for
+/// its intended length.
+pub(super) fn verdict(stop: Stop, lasted: bool, goal: impl FnOnce() -> Result<(), Shortfall>) -> Result<(), Shortfall> {
+    let limit = |reason: &str| Err((Outcome::Limit, reason.to_owned()));
+    match stop {
+        Stop::Silent => goal(),
+        Stop::Limit if lasted => goal().or_else(|_| limit("its stages were over before it reached its goal")),
+        Stop::Limit => limit("it reached its stage limit"),
+        Stop::OutOfTime => limit("it reached its time limit"),
+        Stop::Interrupted => limit("it was interrupted"),
+        Stop::Observer => limit("it was stopped once enough had been seen"),
+        Stop::Failed(fault) => Err((Outcome::Failed, fault.to_string())),
     }
 }
 

@@ -1,19 +1,21 @@
 //! Runs a protocol of the sequential model.
 
+use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::sequential::{self, Observer, Protocol, Series};
-use amoebot_model::{Role, Stop};
+use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
+use amoebot_model::{Counters, Particle, Poll, Role, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
 
-use super::finish::reached;
-use super::{Experiment, Finish, Keep, Model, Runner, Setup};
-use crate::Result;
-use crate::job::sparing_the_camera;
+use super::experiment::Runner;
+use super::finish::{cast, reached, verdict};
+use super::guard::sparing_the_camera;
+use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use crate::error::{Error, Result};
 
 pub(crate) const NO_TRACE: &str =
     "a trace holds messages and moves of the paper's model, and this protocol is sequential; `replay` can show it";
@@ -21,43 +23,44 @@ pub(crate) const NO_TRACE: &str =
 impl Experiment {
     /// A protocol of the sequential model, in which one particle acts at a time. It brings its own goal.
     pub fn sequential<P: Protocol + Send + 'static>(protocol: P) -> Self {
-        Self {
-            runner: Arc::new(Sequential(protocol)),
-            model: Model::Sequential { holes: P::ALLOWS_HOLES },
-            activations: None,
-        }
+        Self::new(Sequential(Arc::new(protocol)), Model::Sequential { holes: P::ALLOWS_HOLES })
     }
 }
 
-struct Sequential<P>(P);
+struct Sequential<P>(Arc<P>);
 
-impl<P: Protocol + Send> Runner for Sequential<P> {
+impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     fn run(&self, setup: &Setup) -> Finish {
         if setup.keep != Keep::Series || P::MEASURES.is_empty() {
             return self.watch(setup, &mut ());
         }
-        let mut series = Series::new(&self.0);
+        let mut series = Series::new(&*self.0);
         let mut finish = self.watch(setup, &mut series);
         let row = |sequential::Sample { stage, measure, value }| Sample { stage, measure: measure.into(), value };
         finish.record.series = series.into_samples().into_iter().map(row).collect();
         finish
     }
 
+    fn hold(&self, setup: &Setup) -> Result<Box<dyn Held>> {
+        let run = self.begin(setup, false).map_err(Error::impossible)?;
+        Ok(Box::new(UnderWay { protocol: self.0.clone(), run, duration: setup.duration }))
+    }
+
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
-        let mut camera = SequentialCamera::new(&self.0, plan);
+        let mut camera = SequentialCamera::new(&*self.0, plan);
         let finish = sparing_the_camera(|| self.watch(setup, &mut camera));
         match finish.record.run.reason.as_deref().filter(|_| !camera.has_begun()) {
-            Some(refusal) => Err(refusal.into()),
-            None => Ok((finish, camera.film()?)),
+            Some(refusal) => Err(Error::impossible(refusal)),
+            None => Ok((finish, camera.film().map_err(Error::impossible)?)),
         }
     }
 
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
-        Ok(checker.sequential(&self.0, n, ports, tell)?)
+        checker.sequential(&*self.0, n, ports, tell).map_err(Error::impossible)
     }
 
     fn trace(&self, _: &Setup, _: &str, _: &mut dyn Write) -> Result<Finish> {
-        Err(NO_TRACE.into())
+        Err(Error::impossible(NO_TRACE))
     }
 
     fn duration(&self, n: usize) -> Option<u64> {
@@ -66,30 +69,88 @@ impl<P: Protocol + Send> Runner for Sequential<P> {
 }
 
 impl<P: Protocol> Sequential<P> {
+    fn begin(&self, setup: &Setup, watched: bool) -> Result<Run<Arc<P>>, Refusal> {
+        Run::new(self.0.clone(), &setup.start, &setup.settings, watched)
+    }
+
     /// Steps one run under the eyes of `observer`.
     fn watch(&self, setup: &Setup, observer: &mut dyn Observer<P::State>) -> Finish {
         let began = Instant::now();
-        let ending = match sequential::run(&self.0, &setup.start, &setup.settings, observer) {
-            Ok(ending) => ending,
+        let mut run = match self.begin(setup, observer.watches()) {
+            Ok(run) => run,
             Err(refusal) => return Finish::failed(refusal.to_string(), began.elapsed()),
         };
-        let (time, system, stage) = (began.elapsed(), &ending.system, ending.tally.total.stages);
-        let stop = if ending.complete { Stop::Silent } else { ending.stop };
+        let stop = run.advance(u64::MAX, observer, &|stage| setup.poll(stage)).unwrap_or(Stop::Limit);
+        let ending = run.end(stop, observer);
+        let (system, stage) = (&ending.system, ending.tally.total.stages);
         let mut finish = Finish::counted(&ending.tally, [&["run"], &[]], |&count| count.into())
-            .spent(ending.steps, time)
-            .stopped(stop, || reached(P::GOAL.is_none_or(|goal| goal(system))))
+            .spent(ending.steps, began.elapsed())
+            .stopped(stop, judge(&*self.0, stop, ending.complete, setup.duration == Some(stage), system))
             .led_by(system.count(|state| self.0.role(&state) == Role::Leader));
         if setup.keep != Keep::Series {
-            let last = |measure: &sequential::Measure<_>| Sample {
-                stage,
-                measure: measure.name.into(),
-                value: (measure.of)(system),
-            };
-            finish.record.series = P::MEASURES.iter().map(last).collect();
+            let last = |(measure, value): (&str, f64)| Sample { stage, measure: measure.into(), value };
+            finish.record.series = measures::<P>(system).into_iter().map(last).collect();
         }
         if setup.keep == Keep::Particles {
-            finish.keep(system.particles(), |state| self.0.role(state));
+            finish.keep(cast(system.particles(), |state| self.0.role(state)));
         }
         finish
+    }
+}
+
+/// The verdict on a run that is `complete` by the protocol's own lights, or has `lasted` for the stages that were asked.
+fn judge<P: Protocol>(
+    protocol: &P,
+    stop: Stop,
+    complete: bool,
+    lasted: bool,
+    system: &System<P::State>,
+) -> Result<(), Shortfall> {
+    let is_over = complete || stop == Stop::Limit && lasted && protocol.duration(system.n()).is_some();
+    verdict(if is_over { Stop::Silent } else { stop }, lasted, || reached(P::GOAL.is_none_or(|goal| goal(system))))
+}
+
+fn measures<P: Protocol>(system: &System<P::State>) -> Vec<(&'static str, f64)> {
+    P::MEASURES.iter().map(|measure| (measure.name, (measure.of)(system))).collect()
+}
+
+struct UnderWay<P: Protocol> {
+    protocol: Arc<P>,
+    run: Run<Arc<P>>,
+    duration: Option<u64>,
+}
+
+impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
+    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop> {
+        self.run.advance(until, &mut (), poll)
+    }
+
+    fn activate(&mut self, particle: usize) -> Option<Stop> {
+        self.run.activate(particle)
+    }
+
+    fn counters(&self, stop: Option<Stop>) -> Counters {
+        self.run.counters(stop)
+    }
+
+    fn verdict(&self, stop: Stop) -> Result<(), Shortfall> {
+        let lasted = self.duration == Some(self.run.stage());
+        judge(&*self.protocol, stop, self.run.is_complete(stop), lasted, &self.run.system())
+    }
+
+    fn particles(&self) -> Vec<Particle<Role>> {
+        cast(self.run.system().particles(), |state| self.protocol.role(state))
+    }
+
+    fn states(&self) -> Box<dyn Any> {
+        Box::new(Vec::from_iter(self.run.system().particles()))
+    }
+
+    fn measures(&self) -> Vec<(&'static str, f64)> {
+        measures::<P>(&self.run.system())
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Held> {
+        Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), duration: self.duration })
     }
 }

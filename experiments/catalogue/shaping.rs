@@ -15,9 +15,9 @@ use amoebot_tables::{Counts, Outcome};
 
 use super::built_in::straightening;
 use super::concurrent::Goal;
-use super::finish::{Shortfall, reached};
-use super::{Choice, Experiment, Finish, Program, Setup};
-use crate::Result;
+use super::finish::{reached, verdict};
+use super::{Choice, Experiment, Finish, Setup, Shortfall};
+use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::shape::{self, NamedShape};
 
@@ -43,44 +43,29 @@ pub(crate) struct Shaping {
     levels: Mutex<HashMap<(usize, u8), Slot>>,
 }
 
-pub(super) fn program(choice: Choice, base: &Path) -> Result<Program> {
-    let (machine, dismantle) = options(choice)?;
-    let NamedShape { shape, name, identity } = shape::load(choice.shape.unwrap_or(DEFAULT_SHAPE), base, dismantle)?;
-    let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
-    let shaping = Arc::new(Shaping {
-        shape,
-        name,
-        identity,
-        machine,
-        dismantle,
-        protocol: protocol.clone(),
-        forward: Forward::new(protocol.clone()),
-        levels: Mutex::default(),
-    });
-    Ok(Program {
-        protocol: choice.protocol.to_owned(),
-        identity: format!("{} {} {machine} {dismantle}", choice.protocol, shaping.identity),
-        experiment: Experiment::judged_by(protocol, shaping.clone()).costing(straightening),
-        shaping: Some(shaping),
-    })
-}
-
-/// Other protocols ignore these options, since a sweep gives them to all. A misspelt one is still an error.
-pub(super) fn check_names(choice: Choice, base: &Path) -> Result<()> {
-    options(choice)?;
+/// Other protocols ignore the shape, since a sweep gives it to all. A misspelt one is still an error.
+pub(super) fn check_name(choice: &Choice, base: &Path) -> Result<()> {
     let known: Vec<_> = Shape::builtins().map(|(name, _)| name).collect();
-    if let Some(name) = choice.shape.filter(|name| !known.contains(name)) {
+    if let Some(name) = choice.shape.as_deref().filter(|name| !known.contains(name)) {
         names::file("shape", name, base, &known)?;
     }
     Ok(())
 }
 
-fn options(choice: Choice) -> Result<(Machine, Dismantle)> {
-    let machine = names::choose("machine", choice.machine.unwrap_or(MACHINES[0].1), MACHINES)?;
-    Ok((machine, names::choose("way to dismantle", choice.dismantle.unwrap_or(DISMANTLINGS[0].1), DISMANTLINGS)?))
-}
-
 impl Shaping {
+    pub(super) fn load(choice: &Choice, base: &Path) -> Result<Arc<Self>> {
+        let (machine, dismantle) = (choice.machine.unwrap_or(Machine::Godel), choice.dismantle.unwrap_or_default());
+        let name = choice.shape.as_deref().unwrap_or(DEFAULT_SHAPE);
+        let NamedShape { shape, name, identity } = shape::load(name, base, dismantle)?;
+        let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
+        let (forward, levels) = (Forward::new(protocol.clone()), Mutex::default());
+        Ok(Arc::new(Self { shape, name, identity, machine, dismantle, protocol, forward, levels }))
+    }
+
+    pub(super) fn experiment(self: &Arc<Self>) -> Experiment {
+        Experiment::judged_by(self.protocol.clone(), self.clone()).ending_after(straightening)
+    }
+
     /// The particles that a start needs beyond those of the level.
     pub(crate) fn spares(&self, leaders: u8) -> usize {
         self.shape.spares(leaders) as usize
@@ -89,7 +74,7 @@ impl Shaping {
     /// Refuses what is bad input, and says whether there is a level for the machines to form.
     pub(crate) fn admit(&self, particles: usize, leaders: u8) -> Result<bool> {
         self.with_level(particles, leaders, |level| match level {
-            Err(NoLevel::Refused(reason)) => Err(reason.clone().into()),
+            Err(NoLevel::Refused(reason)) => Err(Error::impossible(reason)),
             level => Ok(level.is_ok()),
         })
     }
@@ -126,7 +111,7 @@ impl Shaping {
             Ok(forwarded) => forwarded,
             Err(amoebot_forward::Error::Limit(_)) => return None,
             Err(amoebot_forward::Error::Stopped(stop)) => {
-                return Some(Finish::default().spent(0, time).stopped(stop, || reached(false)));
+                return Some(Finish::default().spent(0, time).stopped(stop, verdict(stop, false, || reached(false))));
             }
             Err(error) => return Some(Finish::failed(error.to_string(), time)),
         };
@@ -139,11 +124,12 @@ impl Shaping {
             amoebot_forward::Counts::Sampled => (Counts::Sampled, None),
             amoebot_forward::Counts::Estimated { error } => (Counts::Estimated, Some(error)),
         };
-        finish.keep(particles.into_iter(), |&role| role);
+        finish.keep(particles);
         let nodes = finish.particles.iter().flat_map(Particle::nodes).collect();
         // The jumps are stopped by nothing but a level that does not exist, and the verdict says so.
         let stop = if stop == Stop::Observer { Stop::Silent } else { stop };
-        Some(finish.spent(steps, time).stopped(stop, || self.verdict(nodes, n, leaders)).led_by(leaders.into()))
+        let verdict = verdict(stop, false, || self.verdict(nodes, n, leaders));
+        Some(finish.spent(steps, time).stopped(stop, verdict).led_by(leaders.into()))
     }
 
     /// Whether `nodes` are the level of a start of `particles` under these leaders.
@@ -193,10 +179,10 @@ impl Goal<ShapeFormation> for Shaping {
         true
     }
 
-    fn exists(&self, state: &State, n: usize) -> Option<Result<(), String>> {
+    fn exists(&self, state: &State, n: usize) -> Option<Result<(), Shortfall>> {
         Some(self.with_level(n, state.leaders()?, |level| match level {
             Ok(_) => Ok(()),
-            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err(reason.clone()),
+            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err((Outcome::Unformable, reason.clone())),
         }))
     }
 }

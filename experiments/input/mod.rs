@@ -1,6 +1,7 @@
-//! What users hand to the commands.
+//! What users hand to the library.
 
 pub(crate) mod names;
 pub(crate) mod nodes;
+pub(crate) mod numbers;
 pub(crate) mod shape;
 pub(crate) mod text;

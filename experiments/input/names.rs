@@ -4,6 +4,8 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::error::{Error, ErrorKind, Result};
+
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // A parameter, as in `bernoulli:P`, is no part of the name.
@@ -14,25 +16,26 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 }
 
 /// Says that `name` is no `kind`, which one may have been meant, and which there are.
-pub(crate) fn unknown(kind: &str, name: &str, known: &[impl AsRef<str>]) -> String {
+pub(crate) fn unknown(kind: &str, name: &str, known: &[impl AsRef<str>]) -> Error {
     let known: Vec<&str> = known.iter().map(AsRef::as_ref).collect();
     let guess = closest(name, known.iter().copied()).map(|guess| format!("; did you mean `{guess}`?"));
-    format!("unknown {kind} `{name}`{} The choices are {}", guess.as_deref().unwrap_or("."), known.join(", "))
+    let (guess, known) = (guess.as_deref().unwrap_or("."), known.join(", "));
+    Error::new(ErrorKind::UnknownName, format_args!("unknown {kind} `{name}`{guess} The choices are {known}"))
 }
 
 /// The choice that is called `name`.
-pub(crate) fn choose<T: Copy>(kind: &str, name: &str, choices: &[(T, &str)]) -> Result<T, String> {
+pub(crate) fn choose<T: Copy>(kind: &str, name: &str, choices: &[(T, &str)]) -> Result<T> {
     let choice = choices.iter().find(|(_, known)| *known == name).map(|&(choice, _)| choice);
     choice.ok_or_else(|| unknown(kind, name, &choices.iter().map(|(_, known)| known).collect::<Vec<_>>()))
 }
 
 /// The file that `name` stands for, given that it is none of the built-in names `known`.
-pub(crate) fn file(kind: &str, name: &str, base: &Path, known: &[&str]) -> Result<PathBuf, String> {
+pub(crate) fn file(kind: &str, name: &str, base: &Path, known: &[&str]) -> Result<PathBuf> {
     let path = base.join(name);
     if name.contains(['.', '/', '\\']) || path.is_file() {
         Ok(path.components().collect())
     } else {
-        Err(format!("{}, or a file", unknown(kind, name, known)))
+        Err(Error::new(ErrorKind::UnknownName, format_args!("{}, or a file", unknown(kind, name, known))))
     }
 }
 

@@ -10,7 +10,7 @@ use std::path::Path;
 use amoebot_model::{Node, Ports, Start};
 
 use super::text;
-use crate::Result;
+use crate::error::{Error, Result};
 
 /// The strongest first: beside a semicolon, a comma is a decimal one.
 const SEPARATORS: [char; 4] = [';', '\t', '|', ','];
@@ -28,7 +28,7 @@ pub(crate) struct Row {
 
 /// The particles in a file.
 pub(crate) fn read(path: &Path) -> Result<Vec<Row>> {
-    parse(&text::read(path)?).map_err(|cause| format!("{}: {cause}", path.display()).into())
+    parse(&text::read(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))
 }
 
 /// The particles in a decoded text.

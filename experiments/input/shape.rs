@@ -5,7 +5,7 @@ use std::path::Path;
 use amoebot_ram::{Dismantle, Shape};
 
 use super::{names, nodes, text};
-use crate::Result;
+use crate::error::{Error, Result};
 
 /// A shape and where it came from.
 pub(crate) struct NamedShape {
@@ -19,7 +19,11 @@ pub(crate) struct NamedShape {
 /// A built-in shape, or the `.shape` program, `.ram` program, `.png` drawing or node list at `name` under `base`.
 pub(crate) fn load(name: &str, base: &Path, dismantle: Dismantle) -> Result<NamedShape> {
     if let Some(shape) = Shape::builtin(name, dismantle) {
-        return Ok(NamedShape { shape: shape?, name: name.to_owned(), identity: name.to_owned() });
+        return Ok(NamedShape {
+            shape: shape.map_err(Error::invalid)?,
+            name: name.to_owned(),
+            identity: name.to_owned(),
+        });
     }
     let path = names::file("shape", name, base, &Shape::builtins().map(|(name, _)| name).collect::<Vec<_>>())?;
     let name = path.display().to_string();
@@ -32,7 +36,8 @@ pub(crate) fn load(name: &str, base: &Path, dismantle: Dismantle) -> Result<Name
             let nodes = rows.iter().flat_map(|row| [Some(row.head), row.tail]).flatten().map(|node| (node.x, node.y));
             Shape::from_nodes(&name, &nodes.collect::<Vec<_>>(), dismantle)
         }
-    }?;
+    }
+    .map_err(Error::invalid)?;
     // The particles see the routines alone, so an edited comment leaves the shape the same.
     let identity = names::identity(&path, format!("{:?}", shape.routines()).as_bytes());
     Ok(NamedShape { shape, name, identity })

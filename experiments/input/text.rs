@@ -6,24 +6,25 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::Result;
+use crate::error::{Error, Result};
 
 /// The largest file that is read: twice a list of ten million particles.
 const MAX_BYTES: u64 = 256 << 20;
 
 /// The text of a file, however it was saved: see [`decode`].
 pub(crate) fn read(path: &Path) -> Result<String> {
-    decode(&read_bytes(path)?).map_err(|cause| format!("{}: {cause}", path.display()).into())
+    decode(&read_bytes(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))
 }
 
 /// The bytes of a file or a pipe.
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |cause| format!("cannot read {}: {cause}", path.display());
+    let unreadable = |cause| Error::io(format_args!("cannot read {}: {cause}", path.display()));
     let file = File::open(path).map_err(unreadable)?;
     let mut bytes = Vec::new();
     let size = file.metadata().map_err(unreadable)?.len();
     if size > MAX_BYTES || file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64 > MAX_BYTES {
-        return Err(format!("{} is larger than the limit of {} MiB", path.display(), MAX_BYTES >> 20).into());
+        let limit = MAX_BYTES >> 20;
+        return Err(Error::invalid(format_args!("{} is larger than the limit of {limit} MiB", path.display())));
     }
     Ok(bytes)
 }

@@ -9,33 +9,53 @@ use amoebot_tables::Journal;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::plan::Cell;
-use super::progress::{Amount, Progress};
 use super::resume::Sweep;
 use super::summary::Summary;
 use crate::catalogue::Keep;
-use crate::{Result, interrupt};
+use crate::control::{Control, Progress};
+use crate::error::{Error, Result};
 
-const TICK: Duration = Duration::from_millis(500);
+/// So often the progress is told, and the caller's token looked at.
+const TICK: Duration = Duration::from_millis(50);
+const TICKS_PER_SAVE: usize = 10;
 /// What a run costs besides its simulation, in activations.
 const OVERHEAD: f64 = 1000.0;
 
-/// Runs until the plan is done, a signal comes or the journal cannot be written. Returns the folder's new summary.
-pub(crate) fn execute(sweep: &Sweep, journal: &Journal, threads: usize) -> Result<Summary> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    let mut total = Amount::default();
-    for (cell, runs) in sweep.pending_counts() {
-        total.runs += runs;
-        total.work += runs as f64 * (cell.job.work + OVERHEAD);
+/// A number of runs, and the activations that they are expected to take.
+#[derive(Clone, Copy, Default)]
+struct Amount {
+    runs: u64,
+    work: f64,
+}
+
+impl Amount {
+    fn add(&mut self, cell: &Cell, runs: u64) {
+        self.runs += runs;
+        self.work += runs as f64 * (cell.job.work + OVERHEAD);
     }
+
+    fn of(self, total: Self) -> Progress {
+        let share = if self.runs == total.runs { 1.0 } else { self.work / total.work };
+        Progress { share: Some(share), ..Progress::new("runs", self.runs, Some(total.runs)) }
+    }
+}
+
+/// Runs until the plan is done, the work is cancelled or the journal cannot be written. Gives the folder's new summary.
+pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Result<Summary> {
+    let pool = control.pool()?;
+    let mut total = Amount::default();
+    sweep.pending_counts().for_each(|(cell, runs)| total.add(cell, runs));
+    // A failure stops the runs through a token of their own, for the caller's may be shared with other work.
+    let runs = Control::new();
     let state = Mutex::new((sweep.summary.clone(), Amount::default()));
     let make = |(cell, repeat): (&Cell, u64)| -> Result<()> {
-        let mut finish = cell.job.run(cell.seed(repeat), Keep::Series, None)?;
+        let mut finish = cell.job.run(cell.seed(repeat), Keep::Series, None, &runs)?;
         if !finish.interrupted {
             (finish.record.run.run_id, finish.record.run.repeat) = (cell.run_id(repeat), repeat);
             journal.append(&finish.record)?;
             let (summary, done) = &mut *locked(&state);
             summary.add(&finish.record.run);
-            (done.runs, done.work) = (done.runs + 1, done.work + cell.job.work + OVERHEAD);
+            done.add(cell, 1);
         }
         Ok(())
     };
@@ -44,22 +64,26 @@ pub(crate) fn execute(sweep: &Sweep, journal: &Journal, threads: usize) -> Resul
         let workers = scope.spawn(|| {
             let _working = working;
             // The bridge hands out one run at a time, in the plan's order.
-            let pending = sweep.pending().take_while(|_| !interrupt::is_raised()).par_bridge();
-            pool.install(|| pending.try_for_each(|run| make(run).inspect_err(|_| interrupt::raise())))
+            let pending = sweep.pending().take_while(|_| !control.is_cancelled() && !runs.is_cancelled()).par_bridge();
+            pool.install(|| pending.try_for_each(|run| make(run).inspect_err(|_| runs.cancel.cancel())))
         });
-        let mut progress = Progress::new(total);
         let (mut saved, mut saving) = (0, Ok(()));
-        while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        for tick in (1..).take_while(|_| ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)) {
             let done = locked(&state).1;
-            if saving.is_ok() && std::mem::replace(&mut saved, done.runs) != done.runs {
-                saving = journal.sync().inspect_err(|_| interrupt::raise());
+            if tick % TICKS_PER_SAVE == 0 && saving.is_ok() && std::mem::replace(&mut saved, done.runs) != done.runs {
+                saving = journal.sync();
             }
-            progress.show(done);
+            control.tell(done.of(total));
+            if saving.is_err() || control.is_cancelled() {
+                runs.cancel.cancel();
+            }
         }
         workers.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        saving.and_then(|()| journal.sync()).map_err(crate::Error::from)
+        saving.and_then(|()| journal.sync()).map_err(Error::from)
     })?;
-    Ok(std::mem::take(&mut locked(&state).0))
+    let (summary, done) = std::mem::take(&mut *locked(&state));
+    control.tell(done.of(total));
+    Ok(summary)
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

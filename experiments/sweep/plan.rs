@@ -1,21 +1,25 @@
 //! The runs that a spec asks for. Only its combinations of parameters are held, never its runs.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::collections::{BTreeSet, HashMap};
 
-use amoebot_tables::{Run, Shard};
+use amoebot_tables::{Run, Shard, Value as Column};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::spec::{Block, MAX_COMBINATIONS, Spec, Value};
-use crate::catalogue::{Catalogue, Choice, DEFAULT_PROTOCOL, Program};
-use crate::job::options::{self, DEFAULT_SEED, DEFAULT_START};
-use crate::job::{Job, Origin, Request};
-use crate::{Error, Result};
+use super::spec::{Block, Key, MAX_COMBINATIONS, Spec, Value};
+use crate::catalogue::Catalogue;
+use crate::error::{Error, Result};
+use crate::input::{names, numbers};
+use crate::results::options_in;
+use crate::run::{Job, Loader, OPTIONS, Request, RunOptions, column_of};
 
 const MAX_RUNS: f64 = 1e9;
+/// The options that have a fixed place in the text from which an id follows. Any other is added only if it is given,
+/// so a new option leaves the ids of stored runs as they are.
+const PLACED: [&str; 7] = ["n", "ports", "scheduler", "engine", "max_stages", "max_seconds", "seed"];
 
 /// One combination of parameters, and its repeats.
 pub(crate) struct Cell {
+    /// Its seed is the master seed.
     pub(crate) job: Job,
     pub(crate) repeats: u64,
     /// The `run_id` of repeat 0. The others follow it, so a stored row leads back to its cell.
@@ -25,13 +29,19 @@ pub(crate) struct Cell {
 }
 
 impl Cell {
-    fn new(job: Job, master_seed: u64, repeats: u64) -> Self {
-        let Job { program, origin, n, ports, scheduler, engine, max_stages, max_time, .. } = &job;
+    fn new(job: Job, repeats: u64) -> Self {
+        let Job { program, origin, options, .. } = &job;
+        let (ports, scheduler) = (options.ports.unwrap_or_default(), options.scheduler.unwrap_or_default());
         // Runs that differ only in the rest share their seeds, so they can be compared in pairs on the same starts.
         let shape = program.shaping.as_ref().map_or("", |shaping| &shaping.identity);
-        let paired = format!("{master_seed}\0{}\0{shape}\0{}\0{n}\0{ports}", program.protocol, origin.identity);
-        let (stages, nanoseconds) = (max_stages.map_or(-1, i128::from), max_time.unwrap_or_default().as_nanos());
-        let all = format!("{paired}\0{}\0{scheduler}\0{engine}\0{stages}\0{nanoseconds}", program.identity);
+        let paired =
+            format!("{}\0{}\0{shape}\0{}\0{}\0{ports}", job.seed(), program.variant(), origin.identity, job.n());
+        let (stages, time) = (options.max_stages.map_or(-1, i128::from), options.max_seconds.unwrap_or_default());
+        let mut all =
+            format!("{paired}\0{}\0{scheduler}\0{}\0{stages}\0{}", program.identity(), job.engine(), time.as_nanos());
+        for (option, value) in options.given().filter(|(option, _)| !PLACED.contains(&option.field)) {
+            all += &format!("\0{}={value}", option.field);
+        }
         Self { id: xxh3_64(all.as_bytes()) >> 2, seeds: xxh3_64(paired.as_bytes()), job, repeats }
     }
 
@@ -62,7 +72,7 @@ pub(crate) struct Plan {
 impl Plan {
     /// Checks every combination, so that bad input stops a sweep before it begins.
     pub(crate) fn new(spec: &Spec, catalogue: &Catalogue) -> Result<Self> {
-        Self::expand(spec, catalogue).map_err(|cause| format!("{}: {cause}", spec.source).into())
+        Self::expand(spec, catalogue).map_err(|error| error.at(&spec.source))
     }
 
     fn expand(spec: &Spec, catalogue: &Catalogue) -> Result<Self> {
@@ -72,66 +82,64 @@ impl Plan {
             runs += block.combinations() * repeats(block)? as f64;
         }
         if combinations > MAX_COMBINATIONS as f64 || runs > MAX_RUNS {
-            return Err(format!(
+            return Err(Error::invalid(format_args!(
                 "the plan has {runs} runs in {combinations} combinations of parameters, \
                  and the limit is {MAX_RUNS} runs in {MAX_COMBINATIONS} combinations"
-            )
-            .into());
+            )));
         }
         let mut plan = Self { cells: Vec::new(), by_id: HashMap::new() };
-        let mut loaded = Loaded { spec, catalogue, programs: HashMap::new(), origins: HashMap::new() };
+        let mut loader = Loader::new(catalogue, &spec.base);
         for block in &spec.blocks {
-            plan.add(block, &mut loaded)?;
+            let repeats = repeats(block)?;
+            for combination in product(block) {
+                plan.add(Cell::new(job(block, &combination, catalogue, &mut loader)?, repeats));
+            }
         }
+        plan.check_parameters(spec)?;
+        plan.check_report(spec)?;
         plan.cells.sort_unstable_by(|a, b| b.job.work.total_cmp(&a.job.work).then(a.id.cmp(&b.id)));
         plan.by_id.extend(plan.cells.iter().enumerate().map(|(index, cell)| (cell.id, index)));
         Ok(plan)
     }
 
-    fn add<'a>(&mut self, block: &'a Block, loaded: &mut Loaded<'a>) -> Result<()> {
-        let (programs, origins) = (loaded.programs(block)?, loaded.origins(block)?);
-        let ns = axis(block, "n", options::whole)?;
-        let ports = axis(block, "ports", options::ports)?;
-        let schedulers = axis(block, "scheduler", options::scheduler)?;
-        let engines = axis(block, "engine", options::engine)?;
-        let stages = axis(block, "max-stages", stage_limit)?;
-        let times = axis(block, "max-seconds", options::seconds)?;
-        let seeds = axis(block, "seed", options::whole)?;
-        let repeats = repeats(block)?;
-        let (p, o, n, l) = (programs.len(), origins.len(), ns.len(), ports.len());
-        let sizes = [p, o, n, l, schedulers.len(), engines.len(), stages.len(), times.len(), seeds.len()];
-        for [program, origin, n, port, scheduler, engine, stage, time, seed] in product(sizes) {
-            let request = Request {
-                program: programs[program].clone(),
-                origin: origins[origin].clone(),
-                n: ns[n],
-                ports: ports[port].unwrap_or_default(),
-                scheduler: schedulers[scheduler],
-                engine: engines[engine].unwrap_or_default(),
-                max_stages: stages[stage],
-                max_time: times[time],
-                script: None,
-                watched: false,
-            };
-            let job = request.admit().map_err(|cause| {
-                let line = block.values("n").get(n).map(|value| value.line);
-                let place = block
-                    .line
-                    .map(|line| format!("the block on line {line}"))
-                    .or(line.map(|line| format!("line {line}")));
-                place.map_or(cause.to_string(), |place| format!("{place}: {cause}"))
-            })?;
-            // A file sets n and most protocols have no machine, so combinations can coincide.
-            let cell = Cell::new(job, seeds[seed].unwrap_or(DEFAULT_SEED), repeats);
-            match self.by_id.get(&cell.id) {
-                Some(&known) => self.cells[known].repeats = self.cells[known].repeats.max(repeats),
-                None => {
-                    self.by_id.insert(cell.id, self.cells.len());
-                    self.cells.push(cell);
-                }
+    /// A file sets n and most protocols have no machine, so combinations can coincide.
+    fn add(&mut self, cell: Cell) {
+        match self.by_id.get(&cell.id) {
+            Some(&known) => self.cells[known].repeats = self.cells[known].repeats.max(cell.repeats),
+            None => {
+                self.by_id.insert(cell.id, self.cells.len());
+                self.cells.push(cell);
             }
         }
-        Ok(())
+    }
+
+    /// The parameters that some protocol of the plan has.
+    fn parameters(&self) -> Vec<&str> {
+        let names = self.cells.iter().flat_map(|cell| cell.job.program.parameters.0.keys());
+        BTreeSet::from_iter(names.map(String::as_str)).into_iter().collect()
+    }
+
+    /// A protocol ignores the parameters of others, so a misspelt one would go unnoticed.
+    fn check_parameters(&self, spec: &Spec) -> Result<()> {
+        let known = self.parameters();
+        let check =
+            |(key, values): (&Key, &std::sync::Arc<[Value]>)| match key {
+                Key::Set(name) if known.is_empty() => Err(values[0]
+                    .fault(Error::invalid(format_args!("it sets {name}, but its protocols take no parameter")))),
+                Key::Set(name) if !known.contains(&name.as_str()) => {
+                    Err(values[0].fault(names::unknown("parameter", name, &known)))
+                }
+                _ => Ok(()),
+            };
+        spec.blocks.iter().flat_map(|block| &block.keys).try_for_each(check)
+    }
+
+    fn check_report(&self, spec: &Spec) -> Result<()> {
+        let of_options = OPTIONS.iter().filter_map(|option| option.column.map(str::to_owned));
+        let mut columns: Vec<_> = self.parameters().into_iter().map(column_of).chain(of_options).collect();
+        columns.retain(|column| !Run::fixed_columns().contains(column));
+        let checked = options_in(&spec.json)?.check(&Vec::from_iter(columns.iter().map(String::as_str)));
+        checked.map_err(|error| Error::from(error).at("[report]"))
     }
 
     /// The number of runs in `shard`, or in the whole plan.
@@ -155,86 +163,60 @@ impl Plan {
     }
 }
 
-/// The programs and starts of a spec, each compiled or read once.
-struct Loaded<'a> {
-    spec: &'a Spec,
-    catalogue: &'a Catalogue,
-    programs: HashMap<[Option<&'a str>; 4], Arc<Program>>,
-    origins: HashMap<&'a str, Arc<Origin>>,
-}
-
-impl<'a> Loaded<'a> {
-    fn programs(&mut self, block: &'a Block) -> Result<Vec<Arc<Program>>> {
-        let axes = ["protocol", "shape", "machine", "dismantle"].map(|key| block.values(key));
-        let program = |indices: [usize; 4]| {
-            let values: [Option<&Value>; 4] = std::array::from_fn(|axis| axes[axis].get(indices[axis]));
-            let key = values.map(|value| value.map(|value| value.text.as_str()));
-            if !self.programs.contains_key(&key) {
-                let [protocol, shape, machine, dismantle] = key;
-                let choice = Choice { protocol: protocol.unwrap_or(DEFAULT_PROTOCOL), shape, machine, dismantle };
-                let program = self.catalogue.program(choice, &self.spec.base).map_err(|cause| {
-                    // The value at fault is the one that the message names.
-                    let text = cause.to_string();
-                    let named = |value: &&&Value| text.lines().next().is_some_and(|first| first.contains(&value.text));
-                    let quoted = values.iter().flatten().find(|value| text.contains(&format!(" `{}`", value.text)));
-                    quoted.or(values.iter().flatten().find(named)).map_or(cause, |value| value.fault(&text))
-                })?;
-                self.programs.insert(key, Arc::new(program));
-            }
-            Ok(self.programs[&key].clone())
-        };
-        product(axes.map(|values| values.len().max(1))).map(program).collect()
-    }
-
-    fn origins(&mut self, block: &'a Block) -> Result<Vec<Arc<Origin>>> {
-        let origin = |value: &'a Value| {
-            if !self.origins.contains_key(value.text.as_str()) {
-                let origin = Origin::load(&value.text, &self.spec.base).map_err(|cause| value.fault(cause))?;
-                self.origins.insert(&value.text, Arc::new(origin));
-            }
-            Ok(self.origins[value.text.as_str()].clone())
-        };
-        match block.values("start") {
-            [] => Ok(vec![Arc::new(Origin::load(DEFAULT_START, "".as_ref())?)]),
-            values => values.iter().map(origin).collect(),
+/// Every choice of one value for each key of `block`.
+fn product(block: &Block) -> impl Iterator<Item = Vec<(&Key, &Value)>> {
+    (0..block.combinations() as usize).map(|mut rest| {
+        let mut combination = Vec::new();
+        for (key, values) in &block.keys {
+            combination.push((key, &values[rest % values.len()]));
+            rest /= values.len();
         }
-    }
+        combination
+    })
 }
 
-impl Value {
-    fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        format!("line {}: {cause}", self.line).into()
+/// The job of one `combination` of the values of `block`. An error names the line that is at fault.
+fn job(block: &Block, combination: &[(&Key, &Value)], catalogue: &Catalogue, loader: &mut Loader) -> Result<Job> {
+    let (mut options, mut given) = (RunOptions::new(), HashMap::new());
+    for &(key, value) in combination {
+        let Key::Option(index) = *key else { continue };
+        let option = &OPTIONS[index];
+        (option.set)(&mut options, value.text.as_ref()).map_err(|error| value.fault(error.at(option.key())))?;
+        // A number has to fit its column. The master seed has none.
+        if option.field != "seed" && matches!((option.get)(&options), Some(Column::Whole(number)) if number >> 63 > 0) {
+            return Err(value.fault(Error::invalid(format_args!("{}: the limit is {}", option.key(), i64::MAX))));
+        }
+        given.insert(option.field, value);
     }
-}
+    let blame = |fields: &[&str], error: Error| match fields.iter().find_map(|field| given.get(field)) {
+        Some(value) => value.fault(error),
+        None => error,
+    };
 
-/// The values of `key`, or one `None` for its default.
-fn axis<T>(block: &Block, key: &str, parse: fn(&str) -> Result<T, String>) -> Result<Vec<Option<T>>> {
-    let parsed = |value: &Value| parse(&value.text).map(Some).map_err(|cause| value.fault(format!("{key}: {cause}")));
-    match block.values(key) {
-        [] => Ok(vec![None]),
-        values => values.iter().map(parsed).collect(),
+    let origin = loader.origin(&options).map_err(|error| blame(&["case", "start"], error))?;
+    let mut choice = origin.choice(&options);
+    let entry = catalogue.entry(&choice.protocol).map_err(|error| blame(&["protocol", "case"], error))?;
+    for parameter in &entry.parameters {
+        let is_its_key = |key: &Key| matches!(key, Key::Set(name) if *name == parameter.name);
+        let Some((_, value)) = combination.iter().find(|(key, _)| is_its_key(key)) else { continue };
+        let rounded = numbers::real(&value.text).ok().filter(|_| value.rounds && parameter.is_whole());
+        let text = rounded.map_or(value.text.clone(), |number| number.round().to_string());
+        parameter.parse(&text).map_err(|error| value.fault(error))?;
+        choice.set.insert(parameter.name.clone(), text);
     }
+    let protocol = choice.protocol.clone();
+    let program = loader.program(choice).map_err(|error| {
+        let is_named = error.to_string().lines().next().is_some_and(|line| line.contains(&protocol));
+        blame(if is_named { &["protocol"] } else { &["shape", "protocol"] }, error)
+    })?;
+    Request::new(program, origin, options).admit().map_err(|error| match block.line {
+        Some(line) => error.at(format_args!("the block on line {line}")),
+        None => blame(&["n"], error),
+    })
 }
 
 fn repeats(block: &Block) -> Result<u64> {
-    let positive =
-        |text: &str| options::whole(text).and_then(|n| if n > 0 { Ok(n) } else { Err("it must be at least 1".into()) });
-    Ok(axis(block, "repeats", positive)?[0].unwrap_or(1))
-}
-
-/// A limit has to fit its column.
-fn stage_limit(text: &str) -> Result<u64, String> {
-    let stages = options::whole(text)?;
-    i64::try_from(stages).map(|_| stages).map_err(|_| format!("the limit is {}", i64::MAX))
-}
-
-/// Every choice of one index below each of `sizes`.
-fn product<const N: usize>(sizes: [usize; N]) -> impl Iterator<Item = [usize; N]> {
-    (0..sizes.iter().product()).map(move |mut rest: usize| {
-        sizes.map(|size| {
-            let index = rest % size;
-            rest /= size;
-            index
-        })
-    })
+    let Some([value]) = block.keys.get(&Key::Repeats).map(|values| &values[..]) else { return Ok(1) };
+    let positive = |repeats| if repeats > 0 { Ok(repeats) } else { Err(Error::invalid("it must be at least 1")) };
+    numbers::whole(&value.text).and_then(positive).map_err(|error| value.fault(error.at("repeats")))
 }

@@ -1,5 +1,6 @@
 //! The specs that are built into the binary. The first line of each says what it is for.
 
+use crate::error::Result;
 use crate::input::names;
 
 const PRESETS: &[(&str, &str)] = &[
@@ -9,7 +10,7 @@ const PRESETS: &[(&str, &str)] = &[
     (include_str!("../presets/compression.toml"), "compression"),
 ];
 
-pub(crate) fn find(name: &str) -> Result<&'static str, String> {
+pub(crate) fn find(name: &str) -> Result<&'static str> {
     names::choose("preset", name, PRESETS)
 }
 

@@ -1,17 +1,17 @@
 //! A sweep as a Slurm job array of shards, and a job that merges them.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use amoebot_tables::Shard;
+use amoebot_tables::{Folder, Shard};
 
-use crate::Result;
+use super::{Plan, Spec, Sweep};
+use crate::catalogue::Catalogue;
+use crate::error::{Error, Result};
 use crate::shell::quote;
 
 /// What to submit.
 pub(crate) struct Submission<'a> {
-    /// The spec's absolute path, or a preset.
-    pub(crate) source: &'a str,
+    pub(crate) spec: &'a Spec,
     /// An absolute path.
     pub(crate) out: &'a Path,
     pub(crate) tasks: u64,
@@ -22,8 +22,28 @@ pub(crate) struct Submission<'a> {
 }
 
 impl Submission<'_> {
+    /// Readies the folders, so that one of another experiment is refused now and not in a log tomorrow. Gives the shards
+    /// that are still running.
+    pub(crate) fn prepare(&self, catalogue: &Catalogue, plan: &Plan, redo_outdated: bool) -> Result<Vec<Shard>> {
+        let resume = |shard, path: &Path, folder: &Folder| {
+            let sweep = Sweep::resume(catalogue, self.spec, plan, shard, path, folder.results()?)?;
+            sweep.check_outdated(redo_outdated).map(|()| sweep)
+        };
+        let folder = Folder::lock(self.out)?;
+        let (mut whole, mut running) = (resume(None, self.out, &folder)?, Vec::new());
+        for (shard, path) in self.shards() {
+            match Folder::lock(&path) {
+                Ok(part) => _ = resume(Some(shard), &path, &part)?.claim(&part, false)?,
+                Err(amoebot_tables::Error::InUse(_)) => running.push(shard),
+                Err(error) => return Err(error.into()),
+            }
+        }
+        whole.claim(&folder, false)?;
+        Ok(running)
+    }
+
     /// Each shard with its folder.
-    pub(crate) fn shards(&self) -> impl Iterator<Item = (Shard, PathBuf)> {
+    fn shards(&self) -> impl Iterator<Item = (Shard, PathBuf)> {
         (0..self.tasks).map(|index| (Shard { index, count: self.tasks }, self.shards_folder().join(index.to_string())))
     }
 
@@ -32,14 +52,17 @@ impl Submission<'_> {
         self.out.join(format!("shards-{}", self.tasks))
     }
 
-    /// The POSIX shell script that submits both jobs. Nothing of the user's reaches a shell or Slurm unquoted.
-    pub(crate) fn script(&self) -> Result<String> {
+    /// The POSIX shell script that submits both jobs of `program`. Nothing of the user's reaches a shell or Slurm unquoted.
+    pub(crate) fn script(&self, program: &Path) -> Result<String> {
         let word = |path: &Path| match path.to_str() {
             Some(path) => Ok(quote(path).into_owned()),
-            None => Err(format!("{} is not valid Unicode, so it cannot go into a script", path.display())),
+            None => Err(Error::invalid(format_args!(
+                "{} is not valid Unicode, so it cannot go into a script",
+                path.display()
+            ))),
         };
-        let (program, out, shards) = (word(&std::env::current_exe()?)?, word(self.out)?, word(&self.shards_folder())?);
-        let (source, tasks) = (quote(self.source), self.tasks);
+        let (program, out, shards) = (word(program)?, word(self.out)?, word(&self.shards_folder())?);
+        let (source, tasks) = (quote(&self.spec.absolute_source()).into_owned(), self.tasks);
         let task = format!(
             "exec {program} sweep {source} --out {shards}/\"$SLURM_ARRAY_TASK_ID\" \
              --shard \"$SLURM_ARRAY_TASK_ID\"/{tasks} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\""
@@ -52,9 +75,8 @@ impl Submission<'_> {
         // Slurm reads the whole path of a log as a pattern, in which a backslash cannot be written.
         let pattern = self.out.join("logs").display().to_string().replace('%', "%%");
         if pattern.contains('\\') {
-            return Err(
-                format!("Slurm cannot write logs under {}: the path has a backslash", self.out.display()).into()
-            );
+            let out = self.out.display();
+            return Err(Error::invalid(format_args!("Slurm cannot write logs under {out}: the path has a backslash")));
         }
         let pattern = quote(&pattern);
         Ok(format!(
@@ -70,15 +92,4 @@ merge=$(sbatch --parsable --job-name=amoebot-merge --output={pattern}/merge-%j.l
 echo "submitted job array $array ({tasks} tasks) and merge job ${{merge%%;*}}""#
         ))
     }
-}
-
-pub(crate) fn check_sbatch() -> Result<()> {
-    let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
-    asked.map_err(|cause| format!("cannot run sbatch: {cause}; --print-script shows what it would be given"))?;
-    Ok(())
-}
-
-pub(crate) fn submit(script: &str) -> Result<()> {
-    let status = Command::new("sh").args(["-c", script]).stdin(Stdio::null()).status()?;
-    if status.success() { Ok(()) } else { Err("sbatch did not take the jobs; its reason is above".into()) }
 }

@@ -8,9 +8,9 @@ use amoebot_tables::{Count, Outcome, Run};
 /// How many runs of each outcome are shown with their commands.
 const EXAMPLES: usize = 3;
 
-/// The number of runs by outcome, and a few of those that are not done.
-#[derive(Clone, Default)]
-pub(crate) struct Summary(BTreeMap<Outcome, (u64, Vec<String>)>);
+/// The number of runs by outcome, and a few of those that are not done. `Display` shows both.
+#[derive(Clone, Debug, Default)]
+pub struct Summary(BTreeMap<Outcome, (u64, Vec<String>)>);
 
 impl Summary {
     pub(crate) fn add(&mut self, run: &Run) {
@@ -21,13 +21,19 @@ impl Summary {
         }
     }
 
-    pub(crate) fn runs(&self) -> u64 {
+    /// How many ended in this way.
+    pub fn ended(&self, outcome: Outcome) -> u64 {
+        self.0.get(&outcome).map_or(0, |(count, _)| *count)
+    }
+
+    /// How many there are.
+    pub fn runs(&self) -> u64 {
         self.0.values().map(|(count, _)| count).sum()
     }
 
-    /// Whether some run shows a fault in a protocol. Limits and unformable levels are results like any other.
-    pub(crate) fn has_faults(&self) -> bool {
-        self.0.contains_key(&Outcome::Stuck) || self.0.contains_key(&Outcome::Failed)
+    /// Whether some run shows a [fault](Outcome::is_fault) in a protocol.
+    pub fn has_faults(&self) -> bool {
+        self.0.keys().any(|outcome| outcome.is_fault())
     }
 }
 

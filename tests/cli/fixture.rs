@@ -1,6 +1,8 @@
 //! What later versions owe to the results of this one.
 
-use amoebot_tables::{Outcome, Results};
+use std::collections::BTreeMap;
+
+use amoebot_tables::Outcome;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::support::Desk;
@@ -21,22 +23,26 @@ fn a_folder_of_format_1_opens() {
     assert_eq!(desk.records("new").len(), records.len());
 }
 
+/// For each protocol and machine: its results version, and a digest of what the runs of `small.toml` give.
+const PINNED: &str = "";
+
 #[test]
 fn numbers_change_only_with_the_results_version() {
     let desk = Desk::new();
     desk.write("small.toml", include_str!("../fixtures/small.toml"));
     desk.ok("sweep small.toml --out out --no-report");
-    let row = |amoebot_tables::Record { run, .. }| {
+    let mut rows = BTreeMap::<_, String>::new();
+    for amoebot_tables::Record { run, .. } in desk.records("out") {
         let amoebot_tables::Counters { stages, rounds, moves, messages } = run.counters;
-        format!("{} {} {} {stages} {rounds} {moves} {messages}\n", run.run_id, run.seed, run.outcome)
+        *rows.entry((run.machine.unwrap_or(run.protocol), run.results_version)).or_default() +=
+            &format!("{} {} {} {stages} {rounds} {moves} {messages}\n", run.run_id, run.seed, run.outcome);
+    }
+    let pin = |((name, version), rows): ((String, u64), String)| {
+        format!("{name} {version} {:016x}\n", xxh3_64(rows.as_bytes()))
     };
-    let digest = xxh3_64(desk.records("out").into_iter().map(row).collect::<String>().as_bytes());
     assert_eq!(
-        (
-            Results::open(&desk.path("out")).unwrap().manifest().results_version.as_str(),
-            format!("{digest:016x}").as_str()
-        ),
-        ("1", "d6902909d96ac399"),
-        "some seed gives other numbers now: raise RESULTS_VERSION in experiments/sweep/resume.rs, and pin both here"
+        String::from_iter(rows.into_iter().map(pin)),
+        PINNED,
+        "some seed gives other numbers now: raise that results version in experiments/catalogue/, and pin both here"
     );
 }

@@ -1,8 +1,11 @@
-//! The binary, end to end. This is one test program with a module per topic, since each program is slow to link.
+//! The binary and the library, end to end. This is one test program with a module per topic, since each program is slow to link.
 
 mod fixture;
 mod inputs;
+mod layout;
+mod library;
 mod own_protocol;
+mod parameters;
 mod pictures;
 mod released;
 mod run;

@@ -115,7 +115,7 @@ fn bad_options_are_refused_with_their_cause() {
     desk.write("two.csv", "0,0\n1,0\n");
     for (options, cause) in [
         ("--protocol line-formaton", "did you mean `line-formation`"),
-        ("--protocol compression", "compression:LAMBDA"),
+        ("--protocol compression:much", "compression:LAMBDA"),
         ("--protocol compression:-1", "above 0"),
         ("--protocol hexagon:3", "no parameter"),
         ("--protocol hexagon --scheduler synchronous", "sequential model"),

@@ -190,3 +190,10 @@ words! {
         Estimated = "estimated",
     }
 }
+
+impl Outcome {
+    /// Whether it shows a fault in a protocol. Limits and unformable levels are results like any other.
+    pub fn is_fault(self) -> bool {
+        matches!(self, Self::Stuck | Self::Failed)
+    }
+}

@@ -7,7 +7,7 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::rules::Rules;
-use crate::{Check, Kind, Verdict, Violation};
+use crate::{Check, Checker, Kind, Verdict, Violation};
 
 /// The number of a world, in the order of discovery.
 pub(crate) type Id = u32;
@@ -51,8 +51,8 @@ impl<T: Copy + Eq + Hash> Table<T> {
 
 pub(crate) struct Graph<'a, R: Rules> {
     rules: &'a R,
-    /// The most bytes that it may hold.
-    memory: usize,
+    /// Gives the most bytes that it may hold, and may stop it.
+    checker: &'a Checker<'a>,
     records: Table<R::Record>,
     /// A world is one record per particle. Far fewer records than worlds occur.
     worlds: Table<u32>,
@@ -66,13 +66,14 @@ pub(crate) struct Graph<'a, R: Rules> {
 
 impl<'a, R: Rules> Graph<'a, R> {
     /// Searches from `world`, which has `n` particles.
-    pub fn search(rules: &'a R, world: &R::World, n: usize, memory: usize) -> Check {
+    pub fn search(rules: &'a R, world: &R::World, n: usize, checker: &'a Checker) -> Check {
         let (records, worlds) = (Table::new(1), Table::new(n));
-        let mut graph = Self { rules, memory, records, worlds, parents: vec![], successors: vec![], ends: vec![] };
+        let mut graph = Self { rules, checker, records, worlds, parents: vec![], successors: vec![], ends: vec![] };
         let row: Vec<u32> = (0..n).map(|particle| graph.records.id(&[R::record(world, particle)])).collect();
         graph.parents.push(graph.worlds.id(&row));
         let verdict = match graph.explore() {
             violated @ Verdict::Violated(_) => violated,
+            _ if checker.is_interrupted() => Verdict::Incomplete,
             // A fair loop in a part of the graph is a fair loop.
             verdict => {
                 graph.livelock().map_or(verdict, |script| Verdict::Violated(Violation { kind: Kind::Livelock, script }))
@@ -96,7 +97,7 @@ impl<'a, R: Rules> Graph<'a, R> {
                 return Verdict::Violated(Violation { kind: Kind::Stuck, script });
             }
             broken = broken.or_else(|| self.breach(id, &stages));
-            if broken.is_none() && !self.expand(id, &stages, &mut row) {
+            if self.checker.is_interrupted() || broken.is_none() && !self.expand(id, &stages, &mut row) {
                 return Verdict::Incomplete;
             }
             self.ends.push(self.successors.len());
@@ -128,7 +129,7 @@ impl<'a, R: Rules> Graph<'a, R> {
                 self.parents.push(id);
             }
             self.successors.push(successor);
-            fits = self.bytes() <= self.memory && self.len().max(self.records.ids.len()) < 1 << 31;
+            fits = self.bytes() <= self.checker.memory && self.len().max(self.records.ids.len()) < 1 << 31;
             fits
         });
         few && fits

@@ -42,6 +42,7 @@ mod stages;
 mod survey;
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use amoebot_model::{Fault, Particle, Protocol, Script, World};
 
@@ -52,8 +53,8 @@ pub use sequential::Uncheckable;
 pub use survey::{SizeError, Survey};
 
 /// How to search. By default with both reductions, in 2 GiB.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Checker {
+#[derive(Clone, Copy, Debug)]
+pub struct Checker<'a> {
     /// The most bytes that all searches may hold at once.
     pub memory: usize,
     /// Whether to leave out a stage that does the same as several smaller ones in a row. This skips no state.
@@ -61,11 +62,13 @@ pub struct Checker {
     /// Whether to search only one of the labelled starts that are rotations or reflections of each other.
     /// The goal must then not tell such copies apart, nor depend on the order of the particles.
     pub symmetry: bool,
+    /// Ends the searches soon after it is set, as incomplete.
+    pub interrupt: Option<&'a AtomicBool>,
 }
 
-impl Default for Checker {
+impl Default for Checker<'_> {
     fn default() -> Self {
-        Self { memory: 2 << 30, partial_order: true, symmetry: true }
+        Self { memory: 2 << 30, partial_order: true, symmetry: true, interrupt: None }
     }
 }
 
@@ -126,7 +129,11 @@ pub struct Check {
     pub transitions: u64,
 }
 
-impl Checker {
+impl Checker<'_> {
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
     /// Follows every schedule from `world`. `goal` is shown the particles of each final state.
     pub fn world<P: Protocol>(
         &self,
@@ -135,12 +142,7 @@ impl Checker {
         goal: impl Fn(&[Particle<P::State>]) -> bool,
     ) -> Check {
         let search = |partial_order| {
-            Graph::search(
-                &Concurrent { protocol, goal: &goal, partial_order },
-                world,
-                world.particles().len(),
-                self.memory,
-            )
+            Graph::search(&Concurrent { protocol, goal: &goal, partial_order }, world, world.particles().len(), self)
         };
         let mut check = search(self.partial_order);
         // Without simultaneous activations a schedule is longer than it need be.

@@ -25,7 +25,7 @@ pub enum Uncheckable {
     Endless,
 }
 
-impl Checker {
+impl Checker<'_> {
     /// Like [`starts`](Self::starts), for the sequential model. If the protocol has a seed, each particle is it in turn.
     pub fn sequential<P: Protocol>(
         &self,
@@ -39,7 +39,7 @@ impl Checker {
         }
         let obstacle = OnceLock::new();
         let search = |checker: &Self, start: &Start| match World::new(protocol, start) {
-            Ok(first) => Sequential { protocol, first, obstacle: &obstacle }.search(checker.memory),
+            Ok(first) => Sequential { protocol, first, obstacle: &obstacle }.search(checker),
             Err(refusal) => {
                 obstacle.get_or_init(|| refusal.into());
                 Check { verdict: Verdict::Incomplete, states: 0, transitions: 0 }
@@ -73,8 +73,8 @@ struct Choices<S> {
 }
 
 impl<P: Protocol> Sequential<'_, P> {
-    fn search(&self, memory: usize) -> Check {
-        let mut check = Graph::search(self, &self.first, self.first.particles().len(), memory);
+    fn search(&self, checker: &Checker) -> Check {
+        let mut check = Graph::search(self, &self.first, self.first.particles().len(), checker);
         if let Verdict::Violated(violation) = &mut check.verdict {
             violation.script = self.one_at_a_time(&violation.script);
         }

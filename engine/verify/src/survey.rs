@@ -69,7 +69,7 @@ impl Survey {
     }
 }
 
-impl Checker {
+impl Checker<'_> {
     /// Follows every schedule from every hole-free start of `n` particles, with each of `labellings`.
     ///
     /// `goal` is shown the particles of each final state, and `progress` the survey so far. The searches run in
@@ -137,7 +137,7 @@ impl Checker {
         let in_share = |start| {
             let check = (!cramped.load(Ordering::Relaxed)).then(|| search(&share, start))?;
             cramped.fetch_or(check.verdict == Verdict::Incomplete, Ordering::Relaxed);
-            Some(check).filter(|check| check.verdict != Verdict::Incomplete || share == *self)
+            Some(check).filter(|check| check.verdict != Verdict::Incomplete || share.memory == self.memory)
         };
         let checks: Vec<Option<Check>> = starts.par_iter().map(in_share).collect();
         for (start, check) in starts.iter().zip(checks) {

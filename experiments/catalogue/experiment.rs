@@ -1,0 +1,147 @@
+//! A protocol whose types are no longer known.
+//!
+//! The engines are generic over the protocol, and the rest of the library is not. An [`Experiment`] is where the two
+//! meet: it holds a [`Runner`], whose one implementation per model is all that is compiled again for each protocol.
+
+use std::any::Any;
+use std::io::Write;
+use std::sync::Arc;
+
+use amoebot_model::{Counters, Particle, Poll, Role, Script, Settings, Start, Stop};
+use amoebot_pictures::{Film, Plan};
+use amoebot_verify::{Checker, Labellings, Survey};
+
+use super::{Finish, Shortfall};
+use crate::control::{Control, Progress};
+use crate::error::Result;
+
+/// A protocol together with the goal by which its runs are judged.
+#[derive(Clone)]
+pub struct Experiment {
+    pub(crate) runner: Arc<dyn Runner>,
+    pub(crate) model: Model,
+    pub(crate) results_version: u64,
+    /// Roughly how many activations a run of n particles computes, for a protocol that is known to end.
+    activations: Option<fn(f64) -> f64>,
+}
+
+impl Experiment {
+    pub(super) fn new(runner: impl Runner + 'static, model: Model) -> Self {
+        Self { runner: Arc::new(runner), model, results_version: 1, activations: None }
+    }
+
+    /// Gives its results a version, which is 1 by default. Raise it when an edit gives some seed other numbers: a
+    /// sweep then knows the older runs in a folder as outdated, and can redo just those.
+    #[must_use]
+    pub fn results_version(self, version: u32) -> Self {
+        Self { results_version: version.into(), ..self }
+    }
+
+    /// Says that it ends by itself, after about so many activations.
+    pub(super) fn ending_after(self, activations: fn(f64) -> f64) -> Self {
+        Self { activations: Some(activations), ..self }
+    }
+
+    pub(crate) fn is_known_to_end(&self) -> bool {
+        self.activations.is_some()
+    }
+
+    /// A protocol of unknown cost is taken to be cheap, so that no run of it is refused as hopeless.
+    pub(crate) fn activations(&self, n: usize) -> f64 {
+        self.activations.map_or(10.0 * n as f64, |activations| activations(n as f64))
+    }
+}
+
+/// Which rules a protocol is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Model {
+    Concurrent,
+    Sequential {
+        /// Whether its start may have holes.
+        holes: bool,
+    },
+}
+
+/// What can be done with a protocol of any model.
+pub(crate) trait Runner: Send + Sync {
+    /// Steps one run at full speed.
+    fn run(&self, setup: &Setup) -> Finish;
+
+    /// One run before its first stage.
+    fn hold(&self, setup: &Setup) -> Result<Box<dyn Held>>;
+
+    /// Steps one run and writes its trace, in which the particles' program is called `program`.
+    fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish>;
+
+    /// Steps one run in front of a camera.
+    fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)>;
+
+    /// Follows every schedule from every hole-free start of `n` particles.
+    fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey>;
+
+    /// The schedule of one run as a script, in the model that can play one.
+    fn write_down(&self, _: &Setup) -> Option<Script> {
+        None
+    }
+
+    /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
+    fn duration(&self, _n: usize) -> Option<u64> {
+        None
+    }
+}
+
+/// A run under way, in any model.
+pub(crate) trait Held: Send + Sync {
+    /// Steps up to and including the stage `until`, or says why it stopped before.
+    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop>;
+
+    /// Runs one stage in which `particle` alone is active, and says why the run stops there if it does.
+    fn activate(&mut self, particle: usize) -> Option<Stop>;
+
+    /// The counters, if it has stopped for this reason or is under way.
+    fn counters(&self, stop: Option<Stop>) -> Counters;
+
+    /// Whether it is done, given why it stopped.
+    fn verdict(&self, stop: Stop) -> Result<(), Shortfall>;
+
+    /// The particles with their roles, by index.
+    fn particles(&self) -> Vec<Particle<Role>>;
+
+    /// The same with their states, as a `Vec<Particle<State>>`.
+    fn states(&self) -> Box<dyn Any>;
+
+    fn measures(&self) -> Vec<(&'static str, f64)> {
+        Vec::new()
+    }
+
+    fn boxed_clone(&self) -> Box<dyn Held>;
+}
+
+/// What one run begins with.
+pub(crate) struct Setup<'a> {
+    pub(crate) start: Start,
+    pub(crate) settings: Settings,
+    /// The intended length of the run. The stage limit of the settings is no later.
+    pub(crate) duration: Option<u64>,
+    pub(crate) keep: Keep,
+    pub(crate) control: &'a Control<'a>,
+}
+
+impl Setup<'_> {
+    /// Tells how far the run is, and says whether it has to stop.
+    pub(crate) fn poll(&self, stage: u64) -> Option<Stop> {
+        self.control.tell(Progress::new("stages", stage, self.settings.max_stages));
+        self.settings.poll()
+    }
+}
+
+/// What is wanted of a run besides its counters. Each costs time or memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    /// The measures at the end.
+    Measures,
+    /// Those, and [`Finish::particles`].
+    Particles,
+    /// The measures over time.
+    Series,
+}

@@ -1,0 +1,83 @@
+//! What the particles run, once the protocol and all that it depends on are chosen.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use amoebot_protocols::machine::Machine;
+use amoebot_ram::Dismantle;
+
+use super::shaping::Shaping;
+use super::{Entry, Experiment, Parameters};
+
+/// The options that decide what the particles run. `None` asks for the default.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Choice {
+    pub(crate) protocol: String,
+    pub(crate) set: BTreeMap<String, String>,
+    pub(crate) shape: Option<String>,
+    pub(crate) machine: Option<Machine>,
+    pub(crate) dismantle: Option<Dismantle>,
+}
+
+/// `compression:4` gives `compression` and `4`.
+pub(crate) fn split(protocol: &str) -> (&str, Option<&str>) {
+    protocol.split_once(':').map_or((protocol, None), |(name, parameter)| (name, Some(parameter)))
+}
+
+/// What the particles run. It is the same for every n, start and seed, so a sweep builds it once.
+pub(crate) struct Program {
+    /// As `--protocol` takes it.
+    pub(crate) protocol: String,
+    pub(crate) parameters: Parameters,
+    /// The parameters that `protocol` does not hold, as `--set` takes them.
+    pub(crate) set: BTreeMap<String, String>,
+    pub(crate) experiment: Experiment,
+    pub(crate) shaping: Option<Arc<Shaping>>,
+    /// The command that has it.
+    pub(crate) command: String,
+}
+
+impl Program {
+    pub(super) fn new(
+        entry: &Entry,
+        parameters: Parameters,
+        experiment: Experiment,
+        shaping: Option<Arc<Shaping>>,
+        command: &str,
+    ) -> Self {
+        let mut set: BTreeMap<_, _> =
+            parameters.0.iter().map(|(key, value)| (key.clone(), value.to_string())).collect();
+        let inline = entry.inline().and_then(|parameter| set.remove(&parameter.name));
+        let name = split(&entry.form).0;
+        let protocol = inline.map_or(name.to_owned(), |value| format!("{name}:{value}"));
+        Self { protocol, parameters, set, experiment, shaping, command: command.to_owned() }
+    }
+
+    /// The protocol with all its parameters. Seeds follow from this text.
+    pub(crate) fn variant(&self) -> String {
+        self.set.iter().fold(self.protocol.clone(), |text, (name, value)| format!("{text} {name}={value}"))
+    }
+
+    /// Differs between any two programs. The ids of runs follow from this text.
+    pub(crate) fn identity(&self) -> String {
+        match self.shaping.as_deref() {
+            Some(Shaping { identity, machine, dismantle, .. }) => {
+                format!("{} {identity} {machine} {dismantle}", self.variant())
+            }
+            None => self.variant(),
+        }
+    }
+
+    /// 81 is the size of a whole Sierpinski triangle, and every built-in start can have 120 particles.
+    pub(crate) fn default_n(&self) -> u64 {
+        self.shaping.as_ref().map_or(120, |shaping| shaping.shape.own_n().unwrap_or(81))
+    }
+
+    /// What to call it in a sentence.
+    pub(crate) fn title(&self) -> String {
+        match &self.shaping {
+            Some(shaping) => format!("{} on the {} machine", shaping.name, shaping.machine),
+            None => self.variant(),
+        }
+    }
+}

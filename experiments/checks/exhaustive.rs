@@ -1,0 +1,130 @@
+//! The exhaustive check: every start of one size, under every schedule.
+
+use std::path::Path;
+
+use amoebot_verify::{Checker, Labellings, Survey};
+
+use crate::catalogue::Catalogue;
+use crate::control::{Control, Progress};
+use crate::error::{Error, Result};
+use crate::run::RunOptions;
+
+/// Up to this size all 12^n labellings take seconds.
+const ALL_LABELLINGS: usize = 3;
+
+/// How [`Catalogue::verify`] searches.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// The port labellings. By default all of them up to n = 3, and then every choice of handedness.
+    pub labellings: Option<Labellings>,
+    /// The most bytes that the searches may hold: 2 GiB by default.
+    pub memory: usize,
+    /// Whether to use the symmetry and partial-order reductions, as by default.
+    pub reductions: bool,
+}
+
+impl Default for VerifyOptions {
+    fn default() -> Self {
+        Self { labellings: None, memory: Checker::default().memory, reductions: true }
+    }
+}
+
+/// What an exhaustive check found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// Every fair schedule ends, and ends in the goal.
+    Holds,
+    /// One does not.
+    Violated(Violation),
+    /// The memory ran out before a violation was found. That is no success.
+    Incomplete,
+}
+
+/// A fault, with the shortest schedule that shows it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Violation {
+    /// What goes wrong.
+    pub reason: String,
+    /// The length of that schedule.
+    pub stages: usize,
+    /// The text of a file for [`RunOptions::case`].
+    pub case: String,
+}
+
+/// The verdict of an exhaustive check, and how much it covered.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Verification {
+    /// What it found.
+    pub verdict: Verdict,
+    /// Whether nothing was left out for want of memory.
+    pub complete: bool,
+    /// The port labellings that it took.
+    pub labellings: Labellings,
+    /// The starts without a hole, up to translation.
+    pub starts: u64,
+    /// The pairs of a start and a labelling.
+    pub labelled: u64,
+    /// How many of those were searched. If it is complete, the rest are copies of these.
+    pub searches: u64,
+    /// How many searches found a violation.
+    pub violations: u64,
+    /// The configurations reached, summed over the searches.
+    pub states: u64,
+    /// The stages computed, summed over the searches.
+    pub transitions: u64,
+    pub(crate) protocol: String,
+    pub(crate) title: String,
+}
+
+impl Catalogue {
+    /// Follows every schedule from every start of n particles that has no hole. Of `run`, only n and what the particles
+    /// run count: the protocol, its parameters, the shape, the machine and the way to dismantle.
+    pub fn verify(&self, run: &RunOptions, options: &VerifyOptions, control: &Control) -> Result<Verification> {
+        let n = run.n.ok_or_else(|| Error::invalid("an exhaustive check needs n"))?.try_into().unwrap_or(usize::MAX);
+        let program = self.program(&run.choice(), Path::new(""))?;
+        if let Some(shaping) = program.shaping.as_ref().filter(|_| (1..=Survey::MAX_PARTICLES).contains(&n)) {
+            shaping.admit(n, 1)?;
+        }
+        let labellings =
+            options.labellings.unwrap_or(if n <= ALL_LABELLINGS { Labellings::All } else { Labellings::Handedness });
+        let checker = Checker {
+            memory: options.memory,
+            partial_order: options.reductions,
+            symmetry: options.reductions,
+            interrupt: Some(&control.cancel.0),
+        };
+        let mut tell = |survey: &Survey| control.tell(Progress::new("states", survey.states, None));
+        let survey =
+            control.pool()?.install(|| program.experiment.runner.verify(&checker, n, labellings, &mut tell))?;
+        control.go_on()?;
+        if survey.starts == 0 {
+            return Err(Error::impossible(format_args!("no start of {n} particles has a symmetric labelling")));
+        }
+        let verdict = match survey.case(&program.protocol) {
+            Some(case) => Verdict::Violated(Violation {
+                stages: case.script.stages.len(),
+                case: case.to_json(),
+                reason: case.note,
+            }),
+            None if survey.verdict == amoebot_verify::Verdict::Holds => Verdict::Holds,
+            None => Verdict::Incomplete,
+        };
+        let Survey { complete, starts, labelled, searches, violations, states, transitions, .. } = survey;
+        Ok(Verification {
+            verdict,
+            complete,
+            labellings,
+            starts,
+            labelled,
+            searches,
+            violations,
+            states,
+            transitions,
+            title: program.title(),
+            protocol: program.protocol,
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! `amoebot list`.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use amoebot_model::{Ports, Role, Scheduler};
+use amoebot_ram::Shape;
+
+use super::print;
+use crate::catalogue::{Catalogue, DISMANTLINGS, MACHINES};
+use crate::error::Result;
+use crate::run::{Engine, Origin};
+use crate::sweep::presets;
+
+/// List the protocols and their parameters, shapes, starts, schedulers, engines and presets
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  amoebot list\n  amoebot list paper > mine.toml    # a preset, as a spec to edit")]
+pub(super) struct Args {
+    /// Print this preset's spec instead
+    preset: Option<String>,
+}
+
+pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
+    if let Some(name) = args.preset {
+        return print(presets::find(&name)?.trim_end()).map(|()| ExitCode::SUCCESS);
+    }
+    let roles = format!("like laggard, for one ROLE: {}", names(Role::NAMES).collect::<Vec<_>>().join(", "));
+    let sections = [
+        section("Protocols (--protocol), and their parameters (--set NAME=VALUE)", protocols(catalogue)),
+        section("Shapes (--shape), or a .shape, .ram, .png or node file", Shape::builtins()),
+        section(
+            "Machines (--machine)",
+            described(names(MACHINES), |name| match name {
+                "godel" => "the paper's four particles, with all registers in one Goedel number",
+                _ => "one marker for each register, which takes polynomial time",
+            }),
+        ),
+        section(
+            "Dismantling (--dismantle)",
+            described(names(DISMANTLINGS), |name| match name {
+                "place" => "the machine's particles become part of the shape",
+                _ => "they are added to the start, and leave at the end",
+            }),
+        ),
+        section("Starts (--start), or a file", described(Origin::names(), start)),
+        section(
+            "Port labellings (--ports)",
+            described(names(Ports::NAMES), |name| match name {
+                "random" => "each particle has any of the twelve",
+                "aligned" => "all have the same",
+                _ => "random, but following the start's rotation",
+            }),
+        ),
+        section(
+            "Schedulers (--scheduler)",
+            described(Scheduler::FORMS.iter().copied(), |form| scheduler(form).unwrap_or(&roles)),
+        ),
+        section(
+            "Engines (--engine)",
+            described(names(Engine::NAMES), |name| match name {
+                "auto" => {
+                    "the fastest that gives exact counts; a draw or an estimate where stepping would take too long"
+                }
+                "stepped" => "the tuned stepper, in which idle particles sleep",
+                "reference" => "the plain stepper",
+                _ => "jumps over the regular stretches of shape-formation",
+            }),
+        ),
+        section("Presets (amoebot sweep PRESET --out DIR)", presets::summaries()),
+    ];
+    print(sections.join("\n\n")).map(|()| ExitCode::SUCCESS)
+}
+
+fn protocols(catalogue: &Catalogue) -> impl Iterator<Item = (String, String)> {
+    catalogue.entries().iter().flat_map(|entry| {
+        let parameters =
+            entry.parameters.iter().map(|parameter| (format!("  {}", parameter.name), parameter.to_string()));
+        std::iter::once((entry.form.clone(), entry.about.clone())).chain(parameters)
+    })
+}
+
+fn section(title: &str, items: impl Iterator<Item = (impl Display, impl Display)>) -> String {
+    items.fold(title.to_owned(), |text, (name, about)| text + format!("\n  {name:<20} {about}").trim_end())
+}
+
+pub(super) fn names<T>(table: &'static [(T, &'static str)]) -> impl Iterator<Item = &'static str> {
+    table.iter().map(|&(_, name)| name)
+}
+
+fn described<'a>(
+    names: impl Iterator<Item = &'static str>,
+    about: impl Fn(&'static str) -> &'a str,
+) -> impl Iterator<Item = (&'a str, &'a str)> {
+    names.map(move |name| (name, about(name)))
+}
+
+fn start(name: &str) -> &'static str {
+    match name {
+        "blob" => "grown at random, without holes",
+        "line" => "straight",
+        "hexagon" => "filled ring by ring",
+        "triangle" => "filled row by row",
+        "tree" => "grown at random, one particle thick",
+        "comb" => "a spine with a tooth on every second node",
+        "spiral" => "a path with a gap between its turns",
+        "symmetric2" => "a blob with a half-turn symmetry; n is even",
+        "symmetric3" => "a blob with a third-turn symmetry; n is a multiple of 3",
+        "porous" => "grown at random, with holes; for the sequential protocols that allow them",
+        _ => "",
+    }
+}
+
+fn scheduler(form: &str) -> Option<&'static str> {
+    Some(match form {
+        "synchronous" => "everybody in every stage",
+        "round-robin" => "one particle a stage, in a fixed order",
+        "uniform" => "one random particle a stage",
+        "permutation" => "one a stage, reshuffled each round",
+        "bernoulli:P" => "each particle with probability P",
+        "symmetric" => "each orbit of the start's rotation with probability 1/2",
+        "laggard:F" => "whoever has work to do is held back F stages",
+        "slow:K:F" => "the same for the first K particles only",
+        "starve:ROLE:F" => return None,
+        _ => "",
+    })
+}

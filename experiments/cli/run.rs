@@ -1,0 +1,110 @@
+//! `amoebot run`.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use amoebot_model::{Particle, Role};
+use amoebot_tables::{Counters, Counts, Outcome, Record};
+use serde_json::Value;
+
+use super::files::check_outputs;
+use super::options::RunArgs;
+use super::{columns, ended, interrupt, note, print, status};
+use crate::catalogue::{Catalogue, Keep};
+use crate::error::{Error, Result};
+use crate::run::{Engine, Job, Run};
+
+/// Make one run and print what it cost
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  amoebot run                                  # the paper's machine forms a Sierpinski triangle
+  amoebot run --protocol line-formation --n 500 --start comb --scheduler bernoulli:0.5 --json
+  amoebot run --protocol compression --set lambda=2.5 --start line --n 100 --stages 1e7
+  amoebot run --shape disc --machine unary --n 61 --final disc.csv
+  amoebot run --protocol leader-election --start my-start.csv --trace run.jsonl
+
+Exit status: 0 if the run reached its goal, 1 if it ended in another way, 2 for bad input.")]
+pub(super) struct Args {
+    /// Print the run as one JSON object, with the fields of a row of runs.parquet
+    #[arg(long)]
+    json: bool,
+    /// Write the final configuration, one particle a line
+    #[arg(long = "final", value_name = "FILE")]
+    last: Option<PathBuf>,
+    /// Write every activation that is not idle, as JSON Lines
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
+    let options = &args.run.0;
+    let job = if args.trace.is_some() { catalogue.traced_job(options)? } else { catalogue.job(options, false)? };
+    args.run.warn_of_unused(&job);
+    check_outputs(args.last.iter().chain(&args.trace), options, None)?;
+    let mut trace =
+        args.trace.as_deref().map(|path| File::create(path).map_err(Error::unwritable(path))).transpose()?;
+    let keep = if args.last.is_some() { Keep::Particles } else { Keep::Measures };
+    let finish = job.run(job.seed(), keep, trace.as_mut().map(|file| file as &mut dyn Write), &interrupt::caught(None));
+    let mut run = Run::from(finish.map_err(Error::unwritable(args.trace.as_deref().unwrap_or(Path::new("the run"))))?);
+    let status = if args.json {
+        print(Value::Object(run.row()))?;
+        ended(&run)
+    } else {
+        print(summary(&job, &run.record))?;
+        status(run.outcome() == Outcome::Done)
+    };
+    if let Some(path) = &args.last {
+        if run.particles.is_empty() && job.engine() == Engine::FastForward && run.outcome() != Outcome::Done {
+            note(format_args!("{} is empty: there is no configuration in the middle of a jump", path.display()));
+        } else if run.particles.is_empty() && run.outcome() == Outcome::Failed {
+            note("running again, to find the configuration before the failure");
+            run.particles = job.before_failure(&interrupt::caught(None))?.unwrap_or_default().particles;
+        }
+        write_configuration(path, &run.particles).map_err(Error::unwritable(path))?;
+    }
+    Ok(status)
+}
+
+fn write_configuration(path: &Path, particles: &[Particle<Role>]) -> io::Result<()> {
+    let mut out = BufWriter::new(File::create(path)?);
+    for Particle { head, tail, .. } in particles {
+        match tail {
+            None => writeln!(out, "{},{}", head.x, head.y)?,
+            Some(tail) => writeln!(out, "{},{},{},{}", head.x, head.y, tail.x, tail.y)?,
+        }
+    }
+    out.flush()
+}
+
+/// The run for people.
+fn summary(job: &Job, record: &Record) -> String {
+    let run = &record.run;
+    let leaders = run.leaders.map_or(String::new(), |k| format!(", {k} leader{}", if k == 1 { "" } else { "s" }));
+    let mut text = format!("{}: {}, n = {}{leaders}\n", run.outcome, job.program.title(), run.n);
+    text.extend(run.reason.iter().map(|reason| format!("{reason}\n")));
+    if record.phases.is_empty() {
+        return text + &run.command;
+    }
+    let row = |name: &str, Counters { stages, rounds, moves, messages }: &Counters| {
+        vec![name.to_owned(), stages.brief(), rounds.brief(), moves.brief(), messages.brief()]
+    };
+    let mut rows = vec![["", "stages", "rounds", "moves", "messages"].map(String::from).to_vec()];
+    if record.phases.len() > 1 {
+        let begun = record.phases.iter().filter(|phase| phase.counters != Counters::default());
+        rows.extend(begun.map(|phase| row(&phase.phase, &phase.counters)));
+    }
+    rows.push(row("total", &run.counters));
+    text += &format!("\n{}\n\n", columns(&rows));
+    text.extend(record.series.iter().map(|sample| format!("{} at the end: {}\n", sample.measure, sample.value)));
+    let counts = match (run.counts, run.relative_error) {
+        (Counts::Estimated, Some(error)) => format!("estimated counts (relative error at most {error:.1e})"),
+        (counts, _) => format!("{counts} counts"),
+    };
+    let steps = amoebot_tables::Count::from(run.steps).brief();
+    text + &format!("{counts}; {} computed {steps} activations in {:.3} s\n{}", run.engine, run.seconds, run.command)
+}

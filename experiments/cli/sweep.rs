@@ -1,0 +1,155 @@
+//! `amoebot sweep`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode, Stdio};
+
+use amoebot_tables::Shard;
+use clap::{ValueHint, value_parser};
+
+use super::{columns, interrupt, note, print, status};
+use crate::catalogue::Catalogue;
+use crate::error::{Error, ErrorKind, Result};
+use crate::results::Results;
+use crate::sweep::{Plan, Spec, Submission, SweepOptions, Swept, brief};
+
+/// Make many runs in parallel, and write their tables, figures and report
+#[derive(clap::Args)]
+#[command(after_help = r#"A spec gives each option of `run` one value or a list, and the sweep is their product:
+
+  protocol  = "line-formation"
+  n         = { from = 50, to = 800, factor = 2 }
+  scheduler = ["synchronous", "bernoulli:0.5"]
+  repeats   = 20
+
+A protocol's parameters go under `set`, as in set = { lambda = { from = 1, to = 6, step = 0.5 } }.
+
+Examples:
+  amoebot sweep paper --out results
+  amoebot sweep mine.toml --dry-run
+  amoebot sweep mine.toml --out results        # again after a crash, or after adding values: only what is new runs
+  amoebot sweep mine.toml --out part0 --shard 0/2
+  amoebot sweep mine.toml --out results --slurm 50 --sbatch=--time=2:00:00
+
+Exit status: 0 if every run has its row and none is stuck or failed, 1 otherwise, 2 for bad input."#)]
+pub(super) struct Args {
+    /// A TOML file, or a preset from `amoebot list`
+    #[arg(value_name = "SPEC.toml|PRESET", value_hint = ValueHint::FilePath)]
+    spec: String,
+    /// The results folder
+    #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, required_unless_present = "dry_run")]
+    out: Option<PathBuf>,
+    /// How many runs to make at a time [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Make only part I of N; I counts from 0
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Check the spec and show the size of its plan
+    #[arg(long)]
+    dry_run: bool,
+    /// Write the tables only
+    #[arg(long)]
+    no_report: bool,
+    /// Redo the stored runs whose seeds now give other numbers, and keep the old ones in a folder inside
+    #[arg(long)]
+    redo_outdated: bool,
+    /// Submit a Slurm array of N shards, and a job that merges them
+    #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = value_parser!(u64).range(1..=Shard::MAX_COUNT))]
+    slurm: Option<u64>,
+    /// Give sbatch this option too, such as --sbatch=--partition=short; may be repeated
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+    /// Print the script that would submit the jobs, and submit nothing
+    #[arg(long, requires = "slurm", conflicts_with = "dry_run")]
+    print_script: bool,
+}
+
+pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
+    let spec = Spec::load(&args.spec)?;
+    match (&args.out, args.slurm) {
+        (Some(out), None) if !args.dry_run => return here(&args, catalogue, &spec, out),
+        (Some(out), Some(tasks)) if !args.dry_run => on_slurm(&args, catalogue, &spec, out, tasks)?,
+        _ => dry_run(&args, catalogue, &spec)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn here(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path) -> Result<ExitCode> {
+    let whole = SweepOptions::new(out).redo_outdated(args.redo_outdated);
+    let options = args.shard.into_iter().fold(whole, |options, Shard { index, count }| options.shard(index, count));
+    let swept = catalogue.sweep(spec, &options, &interrupt::caught(args.threads));
+    let Swept { summary, new, kept, missing, set_aside } = match swept {
+        Err(cause) if cause.kind() == ErrorKind::Unsaved => {
+            note(format_args!("error: {cause}\nThe runs that were saved are safe, and the same command carries on."));
+            return Ok(ExitCode::FAILURE);
+        }
+        swept => swept?,
+    };
+    print(format_args!("{summary}\ntables: {} ({} new, {} kept)", out.display(), brief(new), brief(kept)))?;
+    set_aside.iter().try_for_each(|folder| print(format_args!("outdated runs: {}", folder.display())))?;
+    if missing > 0 {
+        note(format_args!("interrupted with {} runs to go; the same command carries on", brief(missing)));
+        return Ok(ExitCode::FAILURE);
+    }
+    conclude(catalogue, out, !args.no_report && args.shard.is_none(), !summary.has_faults())
+}
+
+/// Writes the report if it is wanted, and gives the exit status of a sweep or a merge.
+pub(super) fn conclude(catalogue: &Catalogue, out: &Path, report: bool, success: bool) -> Result<ExitCode> {
+    if report {
+        let results = Results::open(out)?;
+        let written = catalogue.report(&results, &results.report_options()?, &interrupt::caught(None));
+        match written {
+            Ok(written) => print(format_args!("\n{}\n\nreport: {}", written.findings, written.page.display()))?,
+            Err(cause) => {
+                note(format_args!("error: the tables are written, but the report is not: {cause}"));
+                return Ok(ExitCode::FAILURE);
+            }
+        }
+    }
+    Ok(status(success))
+}
+
+fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: u64) -> Result<()> {
+    let (plan, out) = (Plan::new(spec, catalogue)?, &std::path::absolute(out).map_err(Error::io)?);
+    let (threads, report) = (args.threads.map(usize::from), !args.no_report);
+    let submission = Submission { spec, out, tasks, threads, report, options: &args.sbatch };
+    let script = submission.script(&std::env::current_exe().map_err(Error::io)?)?;
+    if args.print_script {
+        return print(script);
+    }
+    let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
+    asked.map_err(|cause| {
+        Error::io(format_args!("cannot run sbatch: {cause}; --print-script shows what it would be given"))
+    })?;
+    for shard in submission.prepare(catalogue, &plan, args.redo_outdated)? {
+        note(format_args!("shard {shard} is still running"));
+    }
+    let submitted = Command::new("sh").args(["-c", &script]).stdin(Stdio::null()).status().map_err(Error::io)?;
+    if submitted.success() { Ok(()) } else { Err(Error::io("sbatch did not take the jobs; its reason is above")) }
+}
+
+fn dry_run(args: &Args, catalogue: &Catalogue, spec: &Spec) -> Result<()> {
+    let plan = Plan::new(spec, catalogue)?;
+    let mut groups: BTreeMap<(String, String), (u64, u64, u64)> = BTreeMap::new();
+    for cell in &plan.cells {
+        let (job, n) = (&cell.job, cell.job.n());
+        let (least, most, runs) = groups.entry((job.program.title(), job.engine().to_string())).or_insert((n, n, 0));
+        (*least, *most, *runs) = (n.min(*least), n.max(*most), *runs + cell.repeats);
+    }
+    let mut rows = vec![["", "engine", "n", "runs"].map(String::from).to_vec()];
+    for ((title, engine), (least, most, runs)) in groups {
+        let n = if least == most { least.to_string() } else { format!("{least} to {most}") };
+        rows.push(vec![title, engine, n, runs.to_string()]);
+    }
+    let mut text = format!("{} runs in {} combinations of parameters", plan.runs(None), plan.cells.len());
+    text.extend(args.shard.map(|shard| format!("; shard {shard} has {} runs", plan.runs(Some(shard)))));
+    if let Some(out) = &args.out
+        && let Some((stored, outdated)) = catalogue.stored(spec, &plan, args.shard, out)?
+    {
+        text += &format!("; {stored} are in {} already", out.display());
+        text.extend((outdated.runs() > 0).then(|| format!("\nIt also holds {outdated}")));
+    }
+    print(format_args!("{text}\n\n{}", columns(&rows)))
+}

@@ -1,0 +1,121 @@
+//! The caller's hold on long work: its threads, its progress, and a way to stop it.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+
+/// The least time between two calls of a callback.
+const INTERVAL: Duration = Duration::from_millis(100);
+
+/// Stops work from another thread, or from a progress callback. Clones are the same token.
+///
+/// Work that has something to give returns it: a run its counts so far, a sweep the runs that it finished, and a
+/// search the worst that it found. Any other gives [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled).
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(pub(crate) Arc<AtomicBool>);
+
+impl Cancel {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Asks all work that has this token to stop.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether that has been asked.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// How far some work has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is counted, such as `runs`, `stages` or `states`.
+    pub unit: &'static str,
+    /// How many are done.
+    pub done: u64,
+    /// How many there will be at most, if that is known.
+    pub total: Option<u64>,
+    /// An estimate of the share of the work that is done, from 0 to 1. A sweep makes its longest runs first, so this
+    /// says more about the time left than `done` does.
+    pub share: Option<f64>,
+}
+
+impl Progress {
+    pub(crate) fn new(unit: &'static str, done: u64, total: Option<u64>) -> Self {
+        Self { unit, done, total, share: total.map(|total| done as f64 / total.max(1) as f64) }
+    }
+}
+
+type Callback<'a> = Box<dyn Fn(Progress) + Send + Sync + 'a>;
+
+/// How long work is carried out. None of it changes a result. By default it uses every core, tells nothing, and runs
+/// to its end.
+#[derive(Default)]
+pub struct Control<'a> {
+    pub(crate) cancel: Cancel,
+    threads: usize,
+    callback: Option<Callback<'a>>,
+    told: Mutex<Option<Instant>>,
+}
+
+impl<'a> Control<'a> {
+    /// The default.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Lets `cancel` stop the work.
+    #[must_use]
+    pub fn cancelled_by(self, cancel: &Cancel) -> Self {
+        Self { cancel: cancel.clone(), ..self }
+    }
+
+    /// Has `callback` told of the progress, up to ten times a second and from any thread.
+    #[must_use]
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'a) -> Self {
+        Self { callback: Some(Box::new(callback)), ..self }
+    }
+
+    /// Makes so many runs or searches at a time. 0 is one for each core.
+    #[must_use]
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Passes `progress` on, unless the last was passed on just now.
+    pub(crate) fn tell(&self, progress: Progress) {
+        let Some(callback) = &self.callback else { return };
+        let mut told = self.told.lock().unwrap_or_else(PoisonError::into_inner);
+        if told.is_none_or(|told| told.elapsed() >= INTERVAL) || Some(progress.done) == progress.total {
+            *told = Some(Instant::now());
+            callback(progress);
+        }
+    }
+
+    /// For the parts of some work: they stop with it, and tell nothing of their own.
+    pub(crate) fn quiet(&self) -> Control<'static> {
+        Control::new().cancelled_by(&self.cancel)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancel.is_cancelled()
+    }
+
+    /// An error if the work is cancelled.
+    pub(crate) fn go_on(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Threads for this work alone, so that other work in the process keeps its own.
+    pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(Error::io)
+    }
+}

@@ -1,0 +1,164 @@
+//! Pictures of configurations, levels and runs, and the page that plays a run.
+
+mod presets;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use amoebot_model::{Node, Role};
+use amoebot_pictures::{Body, Framing, Plan, Still, replay_page, sheet, strip};
+use amoebot_print::{Drawing, with_commas};
+use amoebot_protocols::machine::Machine;
+use amoebot_tables::Outcome;
+
+pub(crate) use self::presets::Preset;
+use crate::catalogue::{Catalogue, Keep, Model};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::input::nodes;
+use crate::run::{Job, Run, RunOptions};
+
+/// The most particles on one page. Beyond it a particle is smaller than a dot of print, and the file is huge.
+const MAX_DRAWN: usize = 250_000;
+pub(crate) const MAX_MOMENTS: u64 = 48;
+
+/// How a picture is laid out.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Layout {
+    pub(crate) framing: Framing,
+    /// The width in columns. By default that is one for one configuration, and two for several.
+    pub(crate) columns: Option<u8>,
+}
+
+/// Which configurations of a run are drawn.
+pub(crate) enum Moments {
+    End,
+    /// About so many, from the start to the end.
+    Spread(u64),
+    /// Those after these stages.
+    At(Vec<u64>),
+}
+
+/// A run, drawn.
+pub(crate) struct Picture {
+    pub(crate) page: Drawing,
+    /// The frames of the animation, if one is wanted.
+    pub(crate) frames: Vec<Still>,
+    pub(crate) run: Run,
+}
+
+impl Layout {
+    /// The configuration in a file.
+    pub(crate) fn file(self, path: &Path) -> Result<Drawing> {
+        let rows = nodes::read(path)?.into_iter();
+        self.still(rows.map(|row| Body { head: row.head, tail: row.tail, role: Role::Settled }).collect())
+    }
+
+    /// The level that so many `leaders` are to form, without a run.
+    pub(crate) fn level(self, catalogue: &Catalogue, options: &RunOptions, leaders: u8) -> Result<Drawing> {
+        let program = catalogue.program(&options.choice(), Path::new(""))?;
+        let no_levels = || Error::impossible("this program has no shape formation, and so no levels");
+        let (shaping, n) = (program.shaping.as_ref().ok_or_else(no_levels)?, options.n.unwrap_or(program.default_n()));
+        check_size(n as usize)?;
+        let level = shaping.shape.level(n + shaping.spares(leaders) as u64, leaders).map_err(Error::impossible)?;
+        let node = |(x, y)| Node::new(x, y);
+        let body =
+            |it: &amoebot_ram::Particle| Body { head: node(it.head), tail: it.tail.map(node), role: Role::Settled };
+        self.still(level.particles.iter().map(body).collect())
+    }
+
+    /// Some `moments` of a run, and an animation of about so many `frames`.
+    pub(crate) fn run(
+        self,
+        catalogue: &Catalogue,
+        options: &RunOptions,
+        moments: &Moments,
+        frames: Option<u64>,
+        control: &Control,
+    ) -> Result<Picture> {
+        let (count, at) = match moments {
+            Moments::End => (0, &[][..]),
+            Moments::Spread(count) => (*count, &[][..]),
+            Moments::At(stages) => (stages.len() as u64, &stages[..]),
+        };
+        if count > MAX_MOMENTS {
+            return Err(Error::impossible(format_args!("a strip has at most {MAX_MOMENTS} moments")));
+        }
+        let is_watched = frames.is_some() || count > 0;
+        let job = if is_watched { watched(catalogue, options)? } else { catalogue.job(options, false)? };
+        check_size(job.particles * count.max(1) as usize)?;
+        // The end alone can come from any engine. But only a camera sees the object of the sequential model.
+        if !is_watched && job.program.experiment.model == Model::Concurrent {
+            let run = Run::from(job.run(job.seed(), Keep::Particles, None, control)?);
+            return Ok(Picture {
+                page: self.still(run.particles.iter().map(Body::from).collect())?,
+                frames: Vec::new(),
+                run,
+            });
+        }
+        let (finish, film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
+        let end = finish.record.run.counters.stages.to_u64().unwrap_or(u64::MAX);
+        if let Some(late) = at.iter().find(|&&at| at > end) {
+            return Err(Error::impossible(format_args!("there is no stage {late}: the run ends with stage {end}")));
+        }
+        let stages = match moments {
+            Moments::End => vec![end],
+            Moments::Spread(count) => film.highlights(*count as usize),
+            Moments::At(stages) => stages.clone(),
+        };
+        let page = sheet(&strip(&film, &stages, self.framing), self.width(stages.len() > 1));
+        let frames = frames.map_or(Vec::new(), |frames| strip(&film, &film.highlights(frames as usize), self.framing));
+        Ok(Picture { page, frames, run: finish.into() })
+    }
+
+    fn still(self, bodies: Vec<Body>) -> Result<Drawing> {
+        check_size(bodies.len())?;
+        Ok(sheet(&[Still::new(bodies, self.framing, Vec::new())], self.width(false)))
+    }
+
+    fn width(self, is_wide: bool) -> f64 {
+        amoebot_print::width(self.columns, is_wide)
+    }
+}
+
+/// One self-contained page that plays a run, with every change of the stages in `windows`.
+pub(crate) fn replay(
+    catalogue: &Catalogue,
+    options: &RunOptions,
+    windows: Vec<RangeInclusive<u64>>,
+    control: &Control,
+) -> Result<(String, Run)> {
+    let job = watched(catalogue, options)?;
+    let (finish, film) = job.film(Plan { windows }, control)?;
+    let run = &finish.record.run;
+    let title = format!("{}, n = {}", job.program.title(), run.n);
+    let [stages, rounds, moves] =
+        [&run.counters.stages, &run.counters.rounds, &run.counters.moves].map(|count| count.brief());
+    let reason = run.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
+    let work =
+        if run.outcome == Outcome::Failed { String::new() } else { format!(", {rounds} rounds and {moves} moves") };
+    let summary = format!(
+        "Start: {}. Scheduler: {}. Outcome: {}{reason}, after {stages} stages{work}.",
+        run.start, run.scheduler, run.outcome
+    );
+    Ok((replay_page(&film, &title, &summary, &run.command), finish.into()))
+}
+
+fn check_size(particles: usize) -> Result<()> {
+    let [wanted, limit] = [particles, MAX_DRAWN].map(|count| with_commas(count as u64));
+    if particles > MAX_DRAWN {
+        Err(Error::impossible(format_args!("a picture has at most {limit} particles, not {wanted}")))
+    } else {
+        Ok(())
+    }
+}
+
+/// The job of a run that is to be filmed. The default machine is too slow for most shapes, so point to the other.
+fn watched(catalogue: &Catalogue, options: &RunOptions) -> Result<Job> {
+    let unary_would_do =
+        || options.machine.is_none() && catalogue.job(&options.clone().machine(Machine::Unary), true).is_ok();
+    catalogue.job(options, true).map_err(|cause| match unary_would_do() {
+        true => Error::impossible(format_args!("{cause}. With --machine unary it can be watched to its end")),
+        false => cause,
+    })
+}

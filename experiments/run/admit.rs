@@ -1,0 +1,164 @@
+//! Decides whether a run can be made, and on which engine. The answer depends on its parameters alone.
+
+use std::cell::LazyCell;
+use std::sync::Arc;
+
+use amoebot_forward::Forward;
+use amoebot_model::{Ports, Scheduler, Start, sequential};
+
+use super::{Engine, Job, Origin, RunOptions};
+use crate::catalogue::{Model, Program};
+use crate::error::{Error, Result};
+
+/// A run that needs more activations than 10 to this power, a month's worth, is refused unless it is bounded.
+const HOPELESS: f64 = 14.0;
+/// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
+const AFFORDABLE: f64 = 9.3;
+const ACTIVATIONS_PER_SECOND: f64 = 3e7;
+/// The jumps take about as long as stepping this many activations for each particle.
+const JUMPING: f64 = 1e4;
+
+/// A run as the user asked for it.
+pub(crate) struct Request {
+    program: Arc<Program>,
+    origin: Arc<Origin>,
+    /// The options that those two do not hold.
+    options: RunOptions,
+    /// Whether a trace, a camera or the user must see every activation.
+    watched: bool,
+    /// Whether the user steps it, and so decides how long it takes.
+    held: bool,
+}
+
+impl Request {
+    /// `program` and `origin` take the place of the options that name them.
+    pub(crate) fn new(program: Arc<Program>, origin: Arc<Origin>, options: RunOptions) -> Self {
+        let options = RunOptions {
+            protocol: None,
+            set: Default::default(),
+            shape: None,
+            machine: None,
+            dismantle: None,
+            case: None,
+            start: None,
+            stages: options.stages.filter(|_| !program.experiment.is_known_to_end()),
+            ..options
+        };
+        Self { program, origin, options, watched: false, held: false }
+    }
+
+    pub(super) fn watched(self, watched: bool) -> Self {
+        Self { watched, ..self }
+    }
+
+    pub(super) fn held(self) -> Self {
+        Self { watched: true, held: true, ..self }
+    }
+
+    pub(crate) fn admit(self) -> Result<Job> {
+        let Self { program, origin, options, .. } = &self;
+        let (model, ports, is_case) = (program.experiment.model, options.ports.unwrap_or_default(), self.is_case());
+        let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
+        let scheduler = options.scheduler.unwrap_or(usual);
+        if model != Model::Concurrent && !is_case {
+            sequential::accepts(scheduler).map_err(|refusal| Error::impossible(refusal).at(&program.protocol))?;
+        }
+        let n = origin.own_n().map(|n| n as u64).or(options.n).unwrap_or_else(|| program.default_n());
+        if n > Start::MAX_PARTICLES as u64 {
+            let limit = Start::MAX_PARTICLES;
+            return Err(Error::invalid(format_args!("n = {n} is beyond the limit of {limit} particles")));
+        }
+        let n = n as usize;
+        origin.check(n, model == Model::Sequential { holes: true })?;
+
+        let (mut particles, mut machines) = (n, None);
+        if let Some(shaping) = &program.shaping {
+            // Proposition 1: nothing can break a symmetry that the labels and the schedule share with the start.
+            let impartial = !scheduler.is_sequential() && (!scheduler.is_random() || scheduler == Scheduler::Symmetric);
+            let leaders = if ports == Ports::Symmetric && impartial { origin.symmetry(n)? as u8 } else { 1 };
+            particles += if origin.own_n().is_none() { shaping.spares(leaders) } else { 0 };
+            origin.check(particles, false)?;
+            machines = shaping.admit(particles, leaders)?.then_some((shaping, leaders));
+        }
+        let predicted = LazyCell::new(|| machines.map_or(0.0, |(shaping, k)| shaping.activations(particles, k)));
+        let engine = self.engine(scheduler, &|| *predicted)?;
+        let rough = || machines.and_then(|(shaping, _)| shaping.rough_activations(n)).unwrap_or_else(|| *predicted);
+        let activations = self.activations(n, scheduler, engine, &rough);
+
+        let bounded = options.last_stage().is_some() || options.max_seconds.is_some() || is_case || self.held;
+        if engine != Engine::FastForward && activations > HOPELESS && !bounded {
+            let jump = if self.obstacle(scheduler).is_none() { "use --engine fast-forward, " } else { "" };
+            return Err(Error::impossible(format_args!(
+                "stepping {} at n = {n} would never finish: it takes some 10^{activations:.0} activations or more; \
+                 {jump}bound it with --max-stages, or take a smaller n",
+                program.title()
+            )));
+        }
+        let in_time = options.max_seconds.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
+        let work = 10f64.powf(activations.min(HOPELESS)).min(in_time);
+        let options = self.options.n(n as u64).ports(ports).scheduler(scheduler).engine(engine);
+        Ok(Job { program: self.program, origin: self.origin, options, particles, work })
+    }
+
+    fn is_case(&self) -> bool {
+        self.origin.script().is_some()
+    }
+
+    /// The common logarithm of the activations that `engine` will compute, or of work that takes as long.
+    fn activations(&self, n: usize, scheduler: Scheduler, engine: Engine, machines: &dyn Fn() -> f64) -> f64 {
+        let experiment = &self.program.experiment;
+        if engine == Engine::FastForward {
+            return (experiment.activations(n) + JUMPING * n as f64).log10();
+        }
+        if let Some(duration) = experiment.runner.duration(n) {
+            return (self.options.last_stage().unwrap_or(duration) as f64).log10();
+        }
+        // The plain stepper also computes every idle activation.
+        let idle = if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
+        let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
+        let bound = self.options.last_stage().map_or(f64::INFINITY, |stages| (stages as f64 * at_once).log10());
+        bound.min(experiment.activations(n).log10().max(machines()) + idle)
+    }
+
+    /// The engine that will run. `machines` gives the common logarithm of the activations that the machines take.
+    fn engine(&self, scheduler: Scheduler, machines: &dyn Fn() -> f64) -> Result<Engine> {
+        let wanted = self.options.engine.unwrap_or_default();
+        if self.is_case() && wanted != Engine::FastForward {
+            return Ok(Engine::Reference);
+        }
+        if matches!(wanted, Engine::Stepped | Engine::Reference) {
+            return Ok(wanted);
+        }
+        let stops_early = |stages: &u64| (*stages as f64).log10() < machines();
+        let obstacle = self.obstacle(scheduler).or_else(|| {
+            let stages = self.options.last_stage().filter(stops_early)?;
+            Some(format!(
+                "it cannot stop inside a jump, and the run needs more than the {stages} stages of --max-stages"
+            ))
+        });
+        match (wanted, obstacle) {
+            (Engine::Auto, None) if scheduler.is_random() && machines() <= AFFORDABLE => Ok(Engine::Stepped),
+            (_, None) => Ok(Engine::FastForward),
+            (Engine::Auto, Some(_)) => Ok(Engine::Stepped),
+            (_, Some(obstacle)) => Err(Error::impossible(format_args!(
+                "fast-forward cannot make this run: {obstacle}; use --engine stepped"
+            ))),
+        }
+    }
+
+    /// Why this run cannot be fast-forwarded, whatever its limits.
+    fn obstacle(&self, scheduler: Scheduler) -> Option<String> {
+        if self.program.shaping.is_none() {
+            Some(format!(
+                "it jumps over the work of shape-formation's machines, and {} has none",
+                self.program.protocol
+            ))
+        } else if self.watched {
+            Some("it skips the activations that a trace, a picture or a simulation shows".to_owned())
+        } else if self.is_case() {
+            Some("a case is played stage by stage".to_owned())
+        } else {
+            (!Forward::supports(scheduler)).then(|| format!("it cannot time the scheduler {scheduler}"))
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! From checked options and a seed to the rows of a run.
+
+use std::io::Write;
+use std::sync::{Arc, LazyLock};
+use std::time::Instant;
+
+use amoebot_model::{Settings, Stepper};
+use amoebot_pictures::{Film, Plan};
+use amoebot_print::with_commas;
+use amoebot_tables::{Outcome, Run};
+
+use super::{DEFAULT_SEED, Engine, OPTIONS, Origin, RunOptions};
+use crate::catalogue::{Finish, Keep, Program, Setup, guard};
+use crate::control::Control;
+use crate::error::{Error, Result};
+use crate::huge_pages;
+
+/// A frame of more particles than this would be neither small nor smooth.
+const MAX_FILMED: usize = 100_000;
+
+/// A run that is known to be possible, for any seed.
+#[derive(Clone)]
+pub(crate) struct Job {
+    pub(crate) program: Arc<Program>,
+    pub(crate) origin: Arc<Origin>,
+    /// The options that those two do not hold. Defaults are filled in, and what has no effect is left out.
+    pub(crate) options: RunOptions,
+    /// The size of the start: n, and the particles that will vanish.
+    pub(crate) particles: usize,
+    /// A rough number of activations, by which a sweep orders its runs.
+    pub(crate) work: f64,
+}
+
+impl Job {
+    pub(crate) fn n(&self) -> u64 {
+        self.options.n.unwrap_or_default()
+    }
+
+    pub(crate) fn seed(&self) -> u64 {
+        self.options.seed.unwrap_or(DEFAULT_SEED)
+    }
+
+    /// Never `Auto`.
+    pub(crate) fn engine(&self) -> Engine {
+        self.options.engine.unwrap_or_default()
+    }
+
+    /// The same with some options changed, which must keep it possible.
+    pub(crate) fn with(&self, change: impl FnOnce(RunOptions) -> RunOptions) -> Self {
+        Self { options: change(self.options.clone()), ..self.clone() }
+    }
+
+    /// The start and the settings that `seed` gives. The time limit counts from now.
+    pub(crate) fn setup<'a>(&self, seed: u64, control: &'a Control) -> Result<Setup<'a>> {
+        huge_pages::prepare_for(self.particles);
+        let options = &self.options;
+        let start = self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?;
+        let settings = Settings {
+            scheduler: options.scheduler.unwrap_or_default(),
+            seed,
+            stepper: if self.engine() == Engine::Reference { Stepper::Reference } else { Stepper::Tuned },
+            max_stages: options.last_stage(),
+            deadline: options.max_seconds.map(|time| Instant::now() + time),
+            interrupt: Some(control.cancel.0.clone()),
+            script: self.origin.script(),
+        };
+        Ok(Setup { start, settings, duration: options.stages, keep: Keep::Particles, control })
+    }
+
+    /// Makes the run. A panic is its outcome `failed`, and an error means that the trace could not be written.
+    pub(crate) fn run(
+        &self,
+        seed: u64,
+        keep: Keep,
+        trace: Option<&mut dyn Write>,
+        control: &Control,
+    ) -> Result<Finish> {
+        let began = Instant::now();
+        let attempt = guard::catching(|| {
+            let setup = Setup { keep, ..self.setup(seed, control)? };
+            let runner = &self.program.experiment.runner;
+            match (&self.program.shaping, self.engine(), trace) {
+                (Some(shaping), Engine::FastForward, _) => Ok(shaping.fast_forward(&setup)),
+                (_, _, Some(out)) => runner.trace(&setup, &self.program.identity(), out).map(Some),
+                (_, _, None) => Ok(Some(runner.run(&setup))),
+            }
+        });
+        let Some(mut finish) = attempt.unwrap_or_else(|panic| Ok(Some(Finish::failed(panic, began.elapsed()))))? else {
+            return self.with(|options| options.engine(Engine::Stepped)).run(seed, keep, None, control);
+        };
+        self.describe(seed, &mut finish.record.run);
+        Ok(finish)
+    }
+
+    /// Steps the run and films it. If the protocol panics, the film ends with the last stage that did not.
+    pub(crate) fn film(&self, plan: Plan, control: &Control) -> Result<(Finish, Film)> {
+        if self.particles > MAX_FILMED {
+            let limit = with_commas(MAX_FILMED as u64);
+            return Err(Error::impossible(format_args!("a film has at most {limit} particles")));
+        }
+        let (mut finish, film) = self.program.experiment.runner.film(&self.setup(self.seed(), control)?, plan)?;
+        if finish.record.run.outcome == Outcome::Failed {
+            // A panic leaves no counters, but the camera saw how far the run came.
+            finish.record.run.counters.stages = film.last_stage().into();
+        }
+        self.describe(self.seed(), &mut finish.record.run);
+        Ok((finish, film))
+    }
+
+    /// The same stepped run, stopped at the last stage that does not fail. A panic leaves nothing of the run behind, but
+    /// the seed brings it back.
+    pub(crate) fn before_failure(&self, control: &Control) -> Result<Option<Finish>> {
+        let (mut best, mut good, mut bad) = (None, 0u64, None);
+        while bad.is_none_or(|bad| good < bad) {
+            let stages = bad.map_or(good.saturating_mul(2), |bad| good.midpoint(bad));
+            let shorter = self.with(|options| options.max_stages(stages));
+            let finish = shorter.run(self.seed(), Keep::Particles, None, control)?;
+            match finish.record.run.outcome {
+                Outcome::Failed => bad = Some(stages),
+                _ if finish.record.run.counters.stages != stages.into() => return Ok(Some(finish)),
+                _ => (best, good) = (Some(finish), stages + 1),
+            }
+        }
+        Ok(best)
+    }
+
+    /// Every option that has an effect on the run of `seed`.
+    pub(crate) fn all_options(&self, seed: u64) -> RunOptions {
+        let shaping = self.program.shaping.as_ref();
+        RunOptions {
+            protocol: Some(self.program.protocol.clone()),
+            set: self.program.set.clone(),
+            shape: shaping.map(|shaping| shaping.name.clone()),
+            machine: shaping.map(|shaping| shaping.machine),
+            dismantle: shaping.map(|shaping| shaping.dismantle),
+            case: self.origin.script().map(|_| self.origin.name.clone().into()),
+            start: Some(self.origin.name.clone()),
+            seed: Some(seed),
+            ..self.options.clone()
+        }
+    }
+
+    /// Fills the columns of `row` that say which run it is.
+    pub(crate) fn describe(&self, seed: u64, row: &mut Run) {
+        let mut options = self.all_options(seed);
+        for (column, value) in options.given().filter_map(|(option, value)| Some((option.column?, value))) {
+            row.set(column, value);
+        }
+        for (name, value) in &self.program.parameters.0 {
+            row.set(&column_of(name), value.clone());
+        }
+        // The command leaves out what goes without saying.
+        if options.case.is_some() {
+            (row.ports, row.scheduler) = ("case".into(), "case".into());
+            options = RunOptions { n: None, start: None, ports: None, scheduler: None, engine: None, ..options };
+        }
+        options.dismantle.take_if(|dismantle| *dismantle == Default::default());
+        row.command = options.command(&self.program.command);
+        row.results_version = self.program.experiment.results_version;
+    }
+}
+
+/// The column of a protocol's parameter: its name, after `set_` if a row uses that name for something else.
+pub(crate) fn column_of(parameter: &str) -> String {
+    static TAKEN: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let of_options = OPTIONS.iter().filter_map(|option| option.column).chain(["measures"]);
+        Run::fixed_columns().into_iter().chain(of_options.map(str::to_owned)).collect()
+    });
+    let is_taken = TAKEN.iter().any(|taken| taken == parameter) || parameter.starts_with("set_");
+    if is_taken { format!("set_{parameter}") } else { parameter.to_owned() }
+}

@@ -1,0 +1,61 @@
+//! One run: its options become a checked job, and a job and a seed give its rows.
+
+mod admit;
+mod job;
+mod loader;
+mod options;
+mod origin;
+mod row;
+mod simulation;
+mod values;
+
+use std::io::Write;
+use std::path::Path;
+
+pub(crate) use self::admit::Request;
+pub(crate) use self::job::{Job, column_of};
+pub(crate) use self::loader::Loader;
+pub use self::options::RunOptions;
+pub(crate) use self::options::{DEFAULT_SEED, Declaration, OPTIONS};
+pub(crate) use self::origin::Origin;
+pub use self::row::{Counter, Run};
+pub use self::simulation::Simulation;
+pub use self::values::Engine;
+pub(crate) use self::values::Form;
+use crate::catalogue::{Catalogue, Keep, Model, NO_TRACE};
+use crate::control::Control;
+use crate::error::{Error, Result};
+
+impl Catalogue {
+    /// Makes one run. However it ends, cancelled too, that is its [`outcome`](Run::outcome) and no error.
+    pub fn run(&self, options: &RunOptions, control: &Control) -> Result<Run> {
+        let job = self.job(options, false)?;
+        job.run(job.seed(), Keep::Particles, None, control).map(Run::from)
+    }
+
+    /// Makes one run of the paper's model, and writes every activation that is not idle to `out`, as JSON Lines.
+    pub fn trace(&self, options: &RunOptions, out: &mut dyn Write, control: &Control) -> Result<Run> {
+        let job = self.traced_job(options)?;
+        job.run(job.seed(), Keep::Particles, Some(out), control).map(Run::from)
+    }
+
+    /// Checks everything that can be checked before a particle moves. A `watched` run has to be stepped.
+    pub(crate) fn job(&self, options: &RunOptions, watched: bool) -> Result<Job> {
+        self.request(options)?.watched(watched).admit()
+    }
+
+    pub(crate) fn traced_job(&self, options: &RunOptions) -> Result<Job> {
+        let job = self.job(options, true)?;
+        if job.program.experiment.model == Model::Concurrent { Ok(job) } else { Err(Error::impossible(NO_TRACE)) }
+    }
+
+    fn request(&self, options: &RunOptions) -> Result<Request> {
+        options.check()?;
+        let mut loader = Loader::new(self, Path::new(""));
+        let origin = loader.origin(options)?;
+        if let Some((own, n)) = origin.own_n().zip(options.n).filter(|&(own, n)| own as u64 != n) {
+            return Err(Error::impossible(format_args!("{} has {own} particles, not {n}; leave out --n", origin.name)));
+        }
+        Ok(Request::new(loader.program(origin.choice(options))?, origin, options.clone()))
+    }
+}

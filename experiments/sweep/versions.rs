@@ -1,0 +1,93 @@
+//! Results versions: each protocol has one, and `shape-formation` one for each machine. Runs of two are never mixed.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use amoebot_tables::{Folder, Manifest, Results, Run};
+
+use super::plan::Plan;
+use super::summary::brief;
+use crate::catalogue::split;
+use crate::error::Result;
+
+/// What a results version belongs to, such as `compression` or `shape-formation on godel`.
+pub(super) fn owner(run: &Run) -> String {
+    name(&run.protocol, run.machine.as_deref())
+}
+
+fn name(protocol: &str, machine: Option<&str>) -> String {
+    let protocol = split(protocol).0;
+    machine.map_or(protocol.to_owned(), |machine| format!("{protocol} on {machine}"))
+}
+
+/// The stored runs whose numbers a plan's programs no longer give.
+pub(crate) struct Outdated {
+    /// By owner, the version of the plan.
+    current: BTreeMap<String, u64>,
+    /// By owner and older version, how many runs there are.
+    found: BTreeMap<(String, u64), u64>,
+}
+
+impl Outdated {
+    /// None so far.
+    pub(super) fn among(plan: &Plan) -> Self {
+        let current = plan.cells.iter().map(|cell| &cell.job.program).map(|program| {
+            let machine = program.shaping.as_ref().map(|shaping| shaping.machine.to_string());
+            (name(&program.protocol, machine.as_deref()), program.experiment.results_version)
+        });
+        Self { current: current.collect(), found: BTreeMap::new() }
+    }
+
+    fn compare(&self, run: &Run) -> Ordering {
+        self.current.get(&owner(run)).map_or(Ordering::Equal, |current| run.results_version.cmp(current))
+    }
+
+    pub(super) fn has(&self, run: &Run) -> bool {
+        self.compare(run).is_lt()
+    }
+
+    /// Says whether `run` is outdated, and counts it if so. One of a later version is an error about its folder.
+    pub(super) fn note(&mut self, run: &Run) -> Result<bool, String> {
+        let (order, version) = (self.compare(run), run.results_version);
+        match order {
+            Ordering::Less => *self.found.entry((owner(run), version)).or_default() += 1,
+            Ordering::Equal => {}
+            Ordering::Greater => {
+                return Err(format!(
+                    "was made by a later program, whose results of {} (version {version}) differ from this one's; \
+                     use that program, or choose another folder",
+                    owner(run)
+                ));
+            }
+        }
+        Ok(order.is_lt())
+    }
+
+    pub(crate) fn runs(&self) -> u64 {
+        self.found.values().sum()
+    }
+}
+
+impl fmt::Display for Outdated {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "outdated runs, whose seeds now give other numbers:")?;
+        for ((owner, version), &runs) in &self.found {
+            writeln!(f, "  {} of {owner} (results version {version}, now {})", brief(runs), self.current[owner])?;
+        }
+        write!(f, "Nothing was changed. --redo-outdated redoes only those, and keeps the old ones in a folder inside.")
+    }
+}
+
+/// Copies the outdated runs of `stored` into a new results folder under `out`.
+pub(super) fn set_aside(stored: &Results, outdated: &Outdated, out: &Path) -> Result<PathBuf> {
+    let mut paths = (1..).map(|number| out.join(format!("outdated-{number}")));
+    let path = paths.find(|path| !path.exists()).expect("some number is free");
+    let folder = Folder::lock(&path)?;
+    let (format_version, planned_runs) = (Manifest::FORMAT_VERSION, outdated.runs());
+    folder.set_manifest(&Manifest { format_version, planned_runs, ..stored.manifest().clone() })?;
+    folder
+        .store(stored.records()?.filter(|record| record.as_ref().map_or(true, |record| outdated.has(&record.run))))?;
+    Ok(path)
+}
