@@ -160,7 +160,7 @@ impl RunOptions {
     /// The shell command that has `program` make this run.
     pub(crate) fn command(&self, program: &str) -> String {
         let given = self.given().map(|(option, value)| shell::option(&option.key(), &value.to_string()));
-        let set = self.set.iter().map(|(name, value)| shell::option("set", &format!("{name}={value}")));
+        let set = self.set.iter().map(|(name, value)| format!("--set {}={}", shell::quote(name), shell::quote(value)));
         given.chain(set).fold(format!("{program} run"), |command, option| command + " " + &option)
     }
 }
