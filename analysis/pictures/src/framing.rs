@@ -1,14 +1,14 @@
 //! Chooses which way up a picture stands, and how much of the plane it shows.
 
-use amoebot_model::{Node, Role};
+use amoebot_model::{Labelling, Node, Role};
 
 use crate::canvas::{Rect, position};
-use crate::film::Body;
+use crate::film::{Body, Film};
 
 /// How to look at particles.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Framing {
-    /// Turn or mirror the grid, so that lines lie level and a shape stands on its broad side.
+    /// Turn or mirror the grid, so that lines lie level and the particles rest on their broad side.
     pub upright: bool,
     /// Show every particle. By default, while a shape is laid down, what is far from it is cut off.
     pub whole: bool,
@@ -38,11 +38,53 @@ impl Isometry {
         Node::new(x + self.shift.0, y + self.shift.1)
     }
 
+    fn body(self, body: &Body) -> Body {
+        Body { head: self.node(body.head), tail: body.tail.map(|tail| self.node(tail)), ..*body }
+    }
+
     pub fn bodies(self, bodies: &[Body]) -> Vec<Body> {
-        bodies
-            .iter()
-            .map(|body| Body { head: self.node(body.head), tail: body.tail.map(|tail| self.node(tail)), ..*body })
-            .collect()
+        bodies.iter().map(|body| self.body(body)).collect()
+    }
+
+    fn labelling(self, Labelling { port0, clockwise }: Labelling) -> Labelling {
+        let origin = Node::new(0, 0);
+        let port0 = self.node(origin).direction_to(self.node(origin.step(port0))).expect("neighbours stay neighbours");
+        Labelling { port0, clockwise: clockwise != self.mirrored }
+    }
+
+    /// Those that take the particles of `bodies` onto the nodes `drawn`.
+    fn onto(bodies: &[Body], drawn: &[Node]) -> Vec<Self> {
+        let sorted = |mut nodes: Vec<Node>| {
+            nodes.sort_unstable();
+            nodes
+        };
+        let drawn = sorted(drawn.to_vec());
+        let placed = |turn: Self| {
+            let isometry = turn.taking(present(bodies).min_by_key(|&node| turn.node(node))?, *drawn.first()?);
+            (sorted(present(bodies).map(|node| isometry.node(node)).collect()) == drawn).then_some(isometry)
+        };
+        Self::all().filter_map(placed).collect()
+    }
+}
+
+/// Turns `bodies` so that they stand on the nodes `drawn`, and says whether they have that shape.
+pub fn face(bodies: &mut Vec<Body>, drawn: &[Node]) -> bool {
+    Isometry::onto(bodies, drawn).first().map(|isometry| *bodies = isometry.bodies(bodies)).is_some()
+}
+
+impl Film {
+    /// Turns every frame so that the last stands on the nodes `drawn`, and says whether it has that shape. Of the ways to
+    /// do so for a symmetric shape, it takes one in which the lines lie level.
+    pub fn face(&mut self, drawn: &[Node]) -> bool {
+        let frames: Vec<_> = self.highlights(12).into_iter().map(|stage| self.frame_at(stage)).collect();
+        let moments = self.bodies(&[&frames[..], &[self.frames.len() - 1]].concat());
+        let Some(isometry) = flattest(Isometry::onto(&moments[frames.len()], drawn), &moments) else { return false };
+        for change in self.frames.iter_mut().flat_map(|frame| &mut frame.changes) {
+            change.body = isometry.body(&change.body);
+        }
+        self.labellings.iter_mut().for_each(|labelling| *labelling = isometry.labelling(*labelling));
+        self.object.iter_mut().for_each(|node| *node = isometry.node(*node));
+        true
     }
 }
 
@@ -50,20 +92,25 @@ fn present(bodies: &[Body]) -> impl Iterator<Item = Node> {
     bodies.iter().filter(|body| body.role != Role::Gone).flat_map(Body::nodes)
 }
 
+/// The one of `isometries` under which `moments` are lowest, rest on their broad side, and move to the right.
+fn flattest(isometries: impl IntoIterator<Item = Isometry>, moments: &[Vec<Body>]) -> Option<Isometry> {
+    let last = moments.last()?;
+    let score = |isometry: &Isometry| {
+        let turned = |bodies| present(bodies).map(|node| isometry.node(node));
+        let boxes: Vec<_> = moments.iter().map(|bodies| Rect::around(turned(bodies))).collect();
+        let middle = boxes[boxes.len() - 1].centre();
+        let height: f64 = boxes.iter().map(|rect| rect.size().1).sum();
+        let below: f64 = turned(last).map(|node| position(node).1 - middle.1).sum();
+        let rightwards: f64 = boxes.iter().map(|rect| rect.centre().0 - boxes[0].centre().0).sum();
+        [height, -below, -rightwards].map(|measure| (10.0 * measure).round() as i64)
+    };
+    isometries.into_iter().min_by_key(score)
+}
+
 impl Framing {
     /// How to turn `moments`, of which the last is the end.
     pub(crate) fn isometry(self, moments: &[Vec<Body>]) -> Isometry {
-        let Some(last) = moments.last().filter(|_| self.upright) else { return Isometry::default() };
-        let score = |isometry: &Isometry| {
-            let turned = |bodies| present(bodies).map(|node| isometry.node(node));
-            let boxes: Vec<_> = moments.iter().map(|bodies| Rect::around(turned(bodies))).collect();
-            let middle = boxes[boxes.len() - 1].centre();
-            let height: f64 = boxes.iter().map(|rect| rect.size().1).sum();
-            let below: f64 = turned(last).map(|node| position(node).1 - middle.1).sum();
-            let rightwards: f64 = boxes.iter().map(|rect| rect.centre().0 - boxes[0].centre().0).sum();
-            [height, -below, -rightwards].map(|measure| (10.0 * measure).round() as i64)
-        };
-        Isometry::all().min_by_key(score).unwrap_or_default()
+        flattest(Isometry::all().filter(|_| self.upright), moments).unwrap_or_default()
     }
 
     /// The part of the plane to show of `bodies`, in a run that ends as `last`.
@@ -77,5 +124,22 @@ impl Framing {
             view = view.union(shape).combined(near, f64::max, f64::min);
         }
         view.grown(0.9)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use amoebot_model::{Particle, Port};
+
+    use super::*;
+
+    #[test]
+    fn a_turned_particle_has_the_same_neighbours_at_its_ports() {
+        for (isometry, labelling) in Isometry::all().flat_map(|each| (0..12).map(move |index| (each, Labelling::new(index)))) {
+            let isometry = isometry.taking(Node::new(1, 2), Node::new(-7, 5));
+            let before = Particle { head: Node::new(3, -1), tail: None, labelling, state: () };
+            let after = Particle { head: isometry.node(before.head), labelling: isometry.labelling(labelling), ..before };
+            assert_eq!(Port::ALL.map(|port| after.at(port)), Port::ALL.map(|port| isometry.node(before.at(port))));
+        }
     }
 }

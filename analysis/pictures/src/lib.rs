@@ -15,7 +15,7 @@ mod still;
 pub use animation::animation;
 pub use camera::{Camera, Plan, SequentialCamera};
 pub use film::{Body, Film, Gauge};
-pub use framing::Framing;
+pub use framing::{Framing, face};
 pub use replay::replay_page;
 pub use still::{Still, sheet, strip};
 
