@@ -95,7 +95,7 @@ impl Drawing {
 
 /// The operations that draw a subset of contracted particles, of which `crew` are placed. `None` if it is too sparse.
 fn trace(subset: &Subset, leaders: u8, crew: Option<usize>) -> Option<Vec<Op>> {
-    let finale = crew.map(|size| subset.crew(size)).transpose().ok()?;
+    let finale = crew.map(|size| subset.crew(size, leaders)).transpose().ok()?;
     let (mut ops, mut pen) = (Vec::new(), if leaders == 1 { subset.particles[0].head } else { (1, 0) });
     for node in subset.particles.iter().map(|particle| particle.head) {
         if finale.as_ref().is_none_or(|(_, crew)| !crew.contains(&node)) {
@@ -105,7 +105,11 @@ fn trace(subset: &Subset, leaders: u8, crew: Option<usize>) -> Option<Vec<Op>> {
         }
     }
     let Some((halt, crew)) = finale else { return Some([ops, vec![Op::Next; 2]].concat()) };
-    travel(&mut ops, pen, halt, [Op::Advance, Op::Back, Op::Next]);
+    // The corner's column is free, so that is where the pen goes up if it must.
+    let turn = (halt.0, halt.1.min(pen.1));
+    for (from, to) in [(pen, turn), (turn, halt)] {
+        travel(&mut ops, from, to, [Op::Advance, Op::Back, Op::Next]);
+    }
     let mut cursor = halt;
     ops.extend((halt.1..crew[0].1).map(|_| Op::Aim(Heading::Up)));
     cursor.1 = crew[0].1;

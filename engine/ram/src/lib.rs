@@ -14,9 +14,11 @@ mod routine;
 mod shape;
 mod source;
 mod subset;
+mod target;
 
 pub use level::{Level, NoLevel, Particle};
 pub use program::{Listing, Notation, Program, Run};
 pub use routine::{AIM_RANGE, Heading, Instruction, MAX_CREW, Op, Routine};
-pub use shape::{Dismantle, Shape};
+pub use shape::Shape;
 pub use source::ShapeError;
+pub use target::{Dismantle, Machine, Target};

@@ -19,6 +19,8 @@ pub(crate) struct Job {
     pub(crate) leaders: u8,
     /// The particles that one machine consists of.
     pub(crate) machine: usize,
+    /// The particles that leave the system, if the routine lets any.
+    pub(crate) crew: usize,
     /// The instructions and simple loops that the routine may take.
     pub(crate) budget: u64,
 }
@@ -38,7 +40,7 @@ pub(crate) fn plot(routine: &Routine, job: Job) -> Result<Level, NoLevel> {
             job.leaders
         )));
     }
-    plotter.finish(vanishes.then(|| routine.crew())).map_err(NoLevel::Refused)
+    plotter.finish(vanishes.then_some(job.crew)).map_err(NoLevel::Refused)
 }
 
 struct Plotter {

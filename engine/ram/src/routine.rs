@@ -14,8 +14,10 @@
 //! and no target may lie on the pen's row ahead of the pen. A particle that expands at its target must not expand onto
 //! its own route, or onto the pen's row at or ahead of the pen.
 
+use crate::Machine;
+
 /// How far the cursor of [`Op::Aim`] may be from the pen, in each coordinate.
-pub const AIM_RANGE: i32 = 120;
+pub const AIM_RANGE: i32 = 1_000;
 
 /// The most particles that a crew may have.
 pub const MAX_CREW: usize = 100;
@@ -120,6 +122,6 @@ pub struct Routine {
 impl Routine {
     /// The crew with which both machines can run this routine to its end.
     pub fn crew(&self) -> usize {
-        (self.registers.len() + 2).max(4)
+        Machine::Unary.crew(self)
     }
 }

@@ -1,7 +1,6 @@
 //! A shape: the routines that form it, and the level that they leave for each n.
 
-use std::fmt;
-use std::str::FromStr;
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use crate::compile::compile;
@@ -11,38 +10,13 @@ use crate::level::{Level, NoLevel};
 use crate::plot::{Job, plot};
 use crate::source::{ShapeError, Source};
 use crate::subset::Subset;
-use crate::{Instruction, Program, Routine, figure};
+use crate::{Dismantle, Instruction, Listing, Machine, Program, Routine, Target, figure};
 
 /// The greatest n.
 const MAX_PARTICLES: u64 = 10_000_000;
 
 /// The instructions and simple loops that a `.ram` shape may take: so many at least, and so many more per particle.
 const WORK: (u64, u64) = (100_000_000, 10_000);
-
-/// What becomes of the machine's own particles.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Dismantle {
-    /// They take the last places of the level (section 5.5 of the paper).
-    #[default]
-    Place,
-    /// They are spares, and leave the system (the paper's closing suggestion).
-    Vanish,
-}
-
-impl FromStr for Dismantle {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let known = [Self::Place, Self::Vanish].into_iter().find(|known| known.to_string() == name);
-        known.ok_or_else(|| format!("unknown way to dismantle `{name}`: it is `place` or `vanish`"))
-    }
-}
-
-impl fmt::Display for Dismantle {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::Place { "place" } else { "vanish" })
-    }
-}
 
 /// The built-in shapes: file name, summary and text.
 macro_rules! builtins {
@@ -76,8 +50,10 @@ enum Definition {
 
 /// A computable shape, as the programs that form it under one, two and three leaders.
 ///
+/// Every constructor takes a [`Target`], and all that the shape then says holds for that machine, or for both.
+///
 /// ```
-/// use amoebot_ram::{Dismantle, Shape};
+/// use amoebot_ram::{Dismantle, Machine, Shape};
 ///
 /// let text = "
 ///     fn reach(s) { return s }
@@ -85,6 +61,9 @@ enum Definition {
 /// let rhombus = Shape::from_language("rhombus.shape", text, Dismantle::Place)?;
 /// let level = rhombus.level(45, 1)?;
 /// assert_eq!((level.particles.len(), level.nodes().len()), (45, 49));
+///
+/// let on_godel = Shape::from_language("rhombus.shape", text, (Machine::Godel, Dismantle::Place))?;
+/// assert!(on_godel.level(9, 1).is_ok() && rhombus.level(9, 1).is_err());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -93,7 +72,9 @@ pub struct Shape {
     definition: Definition,
     /// Empty only for a built-in shape that nobody has needed to compile yet.
     routines: OnceLock<[Routine; 3]>,
-    dismantle: Dismantle,
+    target: Target,
+    /// The machine whose crew the routines have. A `.ram` program says so itself.
+    made_for: Machine,
 }
 
 /// The value for each number of leaders, or the first error.
@@ -113,58 +94,64 @@ impl Shape {
     }
 
     /// The built-in shape called `name`.
-    pub fn builtin(name: &str, dismantle: Dismantle) -> Option<Result<Self, ShapeError>> {
+    pub fn builtin(name: &str, target: impl Into<Target>) -> Option<Result<Self, ShapeError>> {
         let (file, _, text) = BUILTINS.iter().find(|(file, ..)| stem(file) == name)?;
         let read = if file.ends_with(".ram") { Self::from_ram } else { Self::parse };
-        Some(read(name, text, dismantle))
+        Some(read(name, text, target.into()))
     }
 
     /// The shape that a `.ram` program draws. Such a program says for itself how it ends.
-    pub fn from_ram(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
-        let program = Program::parse(name, text)?;
+    pub fn from_ram(name: &str, text: &str, target: impl Into<Target>) -> Result<Self, ShapeError> {
+        let (program, mut target) = (Program::parse(name, text)?, target.into());
         let routines = for_leaders(|leaders| program.link(leaders))?;
         let vanishes = routines.iter().any(|routine| routine.instructions.contains(&Instruction::Vanish));
-        if dismantle == Dismantle::Vanish && !vanishes {
+        if target.dismantle == Dismantle::Vanish && !vanishes {
             return Err(ShapeError(format!("{name} is a RAM program without `vanish`, so its machine cannot vanish")));
         }
-        let dismantle = if vanishes { Dismantle::Vanish } else { Dismantle::Place };
-        Ok(Self { name: name.into(), definition: Definition::Ram, routines: routines.into(), dismantle })
+        let made_for = program.made_for();
+        if made_for == Machine::Godel && target.machine == Some(Machine::Unary) {
+            return Err(ShapeError(format!("{name} says `machine godel`, so `unary` cannot run it")));
+        }
+        target.dismantle = if vanishes { Dismantle::Vanish } else { Dismantle::Place };
+        Ok(Self { name: name.into(), definition: Definition::Ram, routines: routines.into(), target, made_for })
     }
 
     /// The shape that a `.shape` text defines.
-    pub fn from_language(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
-        let shape = Self::parse(name, text, dismantle)?;
+    pub fn from_language(name: &str, text: &str, target: impl Into<Target>) -> Result<Self, ShapeError> {
+        let shape = Self::parse(name, text, target.into())?;
         Ok(Self { routines: shape.compile()?.into(), ..shape })
     }
 
-    fn parse(name: &str, text: &str, dismantle: Dismantle) -> Result<Self, ShapeError> {
+    fn parse(name: &str, text: &str, target: Target) -> Result<Self, ShapeError> {
         let source = Source::new(name, text, MAX_TEXT)?;
         let modules =
             for_leaders(|leaders| Module::parse(&source, leaders, true).map_err(|flaw| source.explain(flaw)))?;
 
         let definition = Definition::Language(source, Box::new(modules));
-        Ok(Self { name: name.into(), definition, routines: OnceLock::new(), dismantle })
+        Ok(Self { name: name.into(), definition, routines: OnceLock::new(), target, made_for: target.made_for() })
     }
 
     fn compile(&self) -> Result<[Routine; 3], ShapeError> {
         let Definition::Language(source, _) = &self.definition else { unreachable!("other shapes come compiled") };
-        for_leaders(|leaders| compile(source, leaders, self.dismantle))
+        for_leaders(|leaders| compile(source, leaders, self.target))
     }
 
     /// A drawing, given as its nodes.
-    pub fn from_nodes(name: &str, nodes: &[(i32, i32)], dismantle: Dismantle) -> Result<Self, ShapeError> {
-        Self::from_drawing(name, Drawing::new(nodes), dismantle)
+    pub fn from_nodes(name: &str, nodes: &[(i32, i32)], target: impl Into<Target>) -> Result<Self, ShapeError> {
+        Self::from_drawing(name, Drawing::new(nodes), target.into())
     }
 
     /// A drawing, given as a PNG in which each dark pixel is a node.
-    pub fn from_png(name: &str, bytes: &[u8], dismantle: Dismantle) -> Result<Self, ShapeError> {
-        Self::from_drawing(name, Drawing::from_png(bytes), dismantle)
+    pub fn from_png(name: &str, bytes: &[u8], target: impl Into<Target>) -> Result<Self, ShapeError> {
+        Self::from_drawing(name, Drawing::from_png(bytes), target.into())
     }
 
-    fn from_drawing(name: &str, drawing: Result<Drawing, String>, dismantle: Dismantle) -> Result<Self, ShapeError> {
+    fn from_drawing(name: &str, drawing: Result<Drawing, String>, target: Target) -> Result<Self, ShapeError> {
         let drawing = drawing.map_err(|cause| ShapeError(format!("{name}: {cause}")))?;
-        let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, dismantle)).into();
-        Ok(Self { name: name.into(), definition: Definition::Drawing(drawing), routines, dismantle })
+        let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, target.dismantle)).into();
+        // With one register, the routines suit both machines.
+        let made_for = Machine::Unary;
+        Ok(Self { name: name.into(), definition: Definition::Drawing(drawing), routines, target, made_for })
     }
 
     /// What one, two and three leaders run.
@@ -176,6 +163,18 @@ impl Shape {
         &self.routines()[usize::from(leaders) - 1]
     }
 
+    /// The routines for these numbers of leaders, from 1 to 3, as `.ram` text that is a shape in its turn.
+    pub fn listing(&self, leaders: RangeInclusive<u8>) -> String {
+        let routines = &self.routines()[usize::from(*leaders.start()) - 1..usize::from(*leaders.end())];
+        let header = if self.made_for == Machine::Godel { "        machine godel\n" } else { "" };
+        format!("{header}{}", Listing(routines))
+    }
+
+    /// The particles that each of 1, 2 or 3 leaders still has when its routine ends.
+    pub fn crew(&self, leaders: u8) -> usize {
+        self.made_for.crew(self.routine(leaders))
+    }
+
     /// The only n for which a drawing has a level.
     pub fn own_n(&self) -> Option<u64> {
         if let Definition::Drawing(drawing) = &self.definition { Some(drawing.len() as u64) } else { None }
@@ -183,12 +182,12 @@ impl Shape {
 
     /// The particles that a start needs beyond those of the level, because they vanish. `leaders` is 1, 2 or 3.
     pub fn spares(&self, leaders: u8) -> u64 {
-        if self.dismantle == Dismantle::Vanish { self.minimum(leaders) } else { 0 }
+        if self.target.dismantle == Dismantle::Vanish { self.minimum(leaders) } else { 0 }
     }
 
-    /// The fewest particles from which 1, 2 or 3 leaders can build either machine.
+    /// The fewest particles from which 1, 2 or 3 leaders can build their machines.
     pub fn minimum(&self, leaders: u8) -> u64 {
-        self.routine(leaders).crew() as u64 * u64::from(leaders)
+        self.crew(leaders) as u64 * u64::from(leaders)
     }
 
     /// The level of `n` particles, spares not counted, under 1, 2 or 3 leaders, even if no machine can form it.
@@ -199,16 +198,21 @@ impl Shape {
         }
     }
 
-    /// The level that a start of `n` particles, spares included, forms under 1, 2 or 3 leaders on either machine.
+    /// The level that a start of `n` particles, spares included, forms under 1, 2 or 3 leaders.
     pub fn level(&self, n: u64, leaders: u8) -> Result<Level, NoLevel> {
-        self.level_on(n, leaders, self.routine(leaders).crew())
+        self.level_on(n, leaders, self.machine_size(leaders))
+    }
+
+    /// The particles of the largest machine that may run the routine.
+    fn machine_size(&self, leaders: u8) -> usize {
+        self.target.machine.map_or_else(|| self.crew(leaders), |machine| machine.size(self.routine(leaders)))
     }
 
     /// As [`level`](Self::level), for one machine that consists of `machine` particles.
     pub fn level_on(&self, n: u64, leaders: u8, machine: usize) -> Result<Level, NoLevel> {
-        let crew = self.routine(leaders).crew();
+        let crew = self.crew(leaders);
         let least = if matches!(self.definition, Definition::Ram) { machine } else { crew };
-        let least = (least as u64 + u64::from(self.dismantle == Dismantle::Vanish)) * u64::from(leaders);
+        let least = (least as u64 + u64::from(self.target.dismantle == Dismantle::Vanish)) * u64::from(leaders);
         let subset = match self.subset(n.saturating_sub(self.spares(leaders)), leaders) {
             Err(unformable @ NoLevel::Unformable(_)) => return Err(unformable),
             _ if n < least => {
@@ -218,19 +222,20 @@ impl Shape {
             subset => subset?,
         };
         let Some(subset) = subset else { return self.plot(n, leaders, machine, WORK.0 + WORK.1 * n) };
-        if self.dismantle == Dismantle::Place {
-            subset.crew(crew).map_err(|cause| self.refuse(cause))?;
+        if self.target.dismantle == Dismantle::Place {
+            subset.crew(crew, leaders).map_err(|cause| self.refuse(cause))?;
         }
         Ok(Level::from_subset(&subset.particles, leaders))
     }
 
     /// As [`level`](Self::level), but always by running the routine, for at most `budget` instructions and loops.
     pub fn trace(&self, n: u64, leaders: u8, budget: u64) -> Result<Level, NoLevel> {
-        self.plot(n, leaders, self.routine(leaders).crew(), budget)
+        self.plot(n, leaders, self.machine_size(leaders), budget)
     }
 
     fn plot(&self, n: u64, leaders: u8, machine: usize, budget: u64) -> Result<Level, NoLevel> {
-        plot(self.routine(leaders), Job { n, leaders, machine, budget }).map_err(|refusal| match refusal {
+        let job = Job { n, leaders, machine, crew: self.crew(leaders), budget };
+        plot(self.routine(leaders), job).map_err(|refusal| match refusal {
             NoLevel::Refused(cause) => self.refuse(format!("for n = {n}, {cause}")),
             unformable => unformable,
         })

@@ -93,13 +93,13 @@ fn a_title_and_a_shadowed_library_function_do_no_harm() {
 
 #[test]
 fn a_sparse_level_is_refused_unless_the_machine_may_vanish() {
-    let text = "fn left(s) { return 0 } fn right(s) { return 10 * s } fn top(s) { return 0 } fn bottom(s) { return 0 }
-                fn contains(x, y, s) { return y == 0 and x >= 0 and x <= 10 * s and x % 10 == 0 }";
+    let text = "fn left(s) { return 0 } fn right(s) { return 30 * s } fn top(s) { return 0 } fn bottom(s) { return 0 }
+                fn contains(x, y, s) { return y == 0 and x >= 0 and x <= 30 * s and x % 30 == 0 }";
     let refusal = Shape::from_language("dots", text, Dismantle::Place).unwrap().level(40, 1).unwrap_err();
     assert!(matches!(&refusal, NoLevel::Refused(reason) if reason.contains("Assumption 1")), "{refusal}");
     let dots = Shape::from_language("dots", text, Dismantle::Vanish).unwrap();
     let traced = dots.trace(40 + dots.spares(1), 1, u64::MAX).unwrap();
-    assert_eq!(traced.nodes(), (0..40).map(|dot| (10 * dot + 1, 0)).collect::<Vec<_>>());
+    assert_eq!(traced.nodes(), (0..40).map(|dot| (30 * dot + 1, 0)).collect::<Vec<_>>());
 }
 
 #[test]

@@ -58,7 +58,7 @@ fn what_particles_cannot_do_is_refused() {
         ("place 0; place; place; place", 4, 1, "ahead of the pen"),
         ("aim 2; place 5; place; place; place", 4, 1, "onto its own route"),
         ("aim 3; place; place; place; place", 8, 2, "outside the sector"),
-        ("inc n; l: aim 1; testdec z l", 4, 1, "more than 120 nodes"),
+        ("inc n; l: aim 1; testdec z l", 4, 1, "more than 1000 nodes"),
         ("inc n; l: place; testdec z l", 4, 1, "at most 100"),
         ("drop; vanish", 6, 1, "too few nodes"),
         ("place; vanish", 5, 1, "crew that vanishes"),

@@ -11,27 +11,27 @@ use super::turn::Turn;
 
 /// A node near the pen. The range is bounded, so this is finite state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Offset(i8, i8);
+pub(super) struct Offset(i16, i16);
 
 impl Offset {
     pub(super) const ZERO: Self = Self(0, 0);
 
     pub(super) fn step(self, heading: Heading) -> Self {
         let (dx, dy) = heading.offset();
-        Self(self.0.saturating_add(dx as i8), self.1.saturating_add(dy as i8))
+        Self(self.0.saturating_add(dx as i16), self.1.saturating_add(dy as i16))
     }
 
     /// The steps from the pen to here.
     fn length(self) -> i16 {
-        i16::from(self.0).abs() + i16::from(self.1).abs()
+        self.0.saturating_abs().saturating_add(self.1.saturating_abs())
     }
 
     /// The way on from the route's node number `at`. The pen is node 0, and the crew's homes are negative.
     fn onward(self, at: i16) -> Heading {
         match at {
             ..0 => Back,
-            _ if at < i16::from(self.1) => Heading::Up,
-            _ if at < -i16::from(self.1) => Heading::Down,
+            _ if at < self.1 => Heading::Up,
+            _ if at < self.1.saturating_neg() => Heading::Down,
             _ if self.0 > 0 => Forward,
             _ => Back,
         }

@@ -17,10 +17,8 @@ mod order;
 mod prepare;
 mod turn;
 
-use std::fmt;
-use std::str::FromStr;
-
 use amoebot_model::{Actions, Mail, Motion, Port, Protocol, Role, View};
+pub use amoebot_ram::Machine;
 use amoebot_ram::Routine;
 
 pub use self::code::{Code, Pc, Successor, Task};
@@ -28,46 +26,6 @@ use self::member::{Job, Member};
 use self::order::{Letter, Order};
 pub use self::prepare::Preparation;
 use crate::lines::{self, Lines};
-
-/// How a machine lays out the registers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Machine {
-    /// The paper's four particles, with all registers in one Goedel number.
-    Godel,
-    /// One gap, and one marker, per register.
-    Unary,
-}
-
-impl Machine {
-    /// The particles that it takes to run `routine`.
-    pub fn size(self, routine: &Routine) -> usize {
-        match self {
-            Self::Godel => 4,
-            Self::Unary => routine.registers.len() + 2,
-        }
-    }
-}
-
-impl FromStr for Machine {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "godel" => Ok(Self::Godel),
-            "unary" => Ok(Self::Unary),
-            _ => Err(format!("unknown machine `{name}`: it is `godel` or `unary`")),
-        }
-    }
-}
-
-impl fmt::Display for Machine {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Godel => "godel",
-            Self::Unary => "unary",
-        })
-    }
-}
 
 /// The phases that follow the straightening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

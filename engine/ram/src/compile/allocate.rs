@@ -8,10 +8,10 @@ use hashbrown::HashSet;
 use super::flow::Flow;
 use super::graph::{Act, Graph, INPUT, Label, Node, Reg};
 use crate::jumps::landings;
-use crate::{Instruction, MAX_CREW, Routine};
+use crate::{Instruction, MAX_CREW, Machine, Routine};
 
-/// The routine for a tidy graph, or `None` if it would need too large a crew.
-pub(super) fn allocate(graph: &Graph) -> Option<Routine> {
+/// The routine for a tidy graph, or `None` if it would need too many registers.
+pub(super) fn allocate(graph: &Graph, machine: Machine) -> Option<Routine> {
     let Lifetimes { deaths, rivals } = Lifetimes::new(graph);
     let weight = |&register: &Reg| graph.registers[register as usize].weight;
 
@@ -36,7 +36,7 @@ pub(super) fn allocate(graph: &Graph) -> Option<Routine> {
         names.push(if is_taken { format!("{name}.{slot}") } else { name.into() });
     }
     let mut routine = Routine { registers: names, input: slots[INPUT as usize], instructions: Vec::new() };
-    routine.instructions = instructions(&spell_out(graph, &deaths, routine.crew()), &slots);
+    routine.instructions = instructions(&spell_out(graph, &deaths, machine.crew(&routine)), &slots);
     Some(routine)
 }
 

@@ -10,7 +10,7 @@ use crate::godel::Godel;
 use crate::language::Module;
 use crate::language::interpret::Interpreter;
 use crate::source::Source;
-use crate::{Op, Routine};
+use crate::{Machine, Op, Routine};
 
 /// Writes random functions.
 struct Author {
@@ -117,7 +117,7 @@ fn build(text: &str, foldable: bool) -> (Module, Option<Routine>) {
     let source = Source::new("random.shape", &text, usize::MAX).unwrap();
     let mut module = Module::parse(&source, 1, foldable).unwrap_or_else(|flaw| panic!("{}", source.explain(flaw)));
     module.extend("fn show(n) { let v = first_scale(n) repeat v { do advance } repeat -v { do back } }");
-    let routine = translate(&module, "show").ok().flatten();
+    let routine = translate(&module, "show", Machine::Unary).ok().flatten();
     (module, routine)
 }
 

@@ -23,7 +23,7 @@ pub use self::listing::Listing;
 pub use self::notation::Notation;
 use crate::execute::{Fault, Lap, Watcher, execute};
 use crate::source::{ShapeError, Source};
-use crate::{Instruction, Op, Routine};
+use crate::{Instruction, Machine, Op, Routine};
 
 /// The most registers that a routine may have. The flags of its Goedel code are numbered after them, in one byte.
 pub(crate) const MAX_REGISTERS: usize = 200;
@@ -51,6 +51,7 @@ pub struct Program {
     registers: Vec<String>,
     /// The last one is a `Halt`, which is where control goes if it runs off the end of the text.
     statements: Vec<Statement>,
+    made_for: Machine,
 }
 
 /// What a program did.
@@ -76,6 +77,11 @@ impl Program {
     /// The registers' names, in order of first appearance.
     pub fn registers(&self) -> &[String] {
         &self.registers
+    }
+
+    /// `godel` if the text says `machine godel`. Any other program has the crew of `unary`, and runs on both machines.
+    pub(crate) fn made_for(&self) -> Machine {
+        self.made_for
     }
 
     /// What each of `leaders` leaders runs when this is a shape's program.

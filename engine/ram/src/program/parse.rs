@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::{Program, Statement};
 use crate::source::{Flaw, Source, closest};
-use crate::{Heading, Op};
+use crate::{Heading, Machine, Op};
 
 const KEYWORDS: [&str; 14] = [
     "inc",
@@ -28,6 +28,11 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
     code.split(|c: char| c.is_whitespace() || ",()".contains(c)).filter(|word| !word.is_empty())
 }
 
+/// `machine` is no keyword, because a title may begin with `Machine`.
+fn is_for_godel(code: &str) -> bool {
+    words(code).eq(["machine", "godel"])
+}
+
 fn looks_like_code(line: &str) -> bool {
     let mut words = words(line.rsplit(':').next().unwrap_or(line));
     match words.next() {
@@ -48,8 +53,10 @@ struct Parser<'a> {
 pub(super) fn program(source: &Source) -> Result<Program, Flaw> {
     let mut parser =
         Parser { source, registers: HashMap::new(), labels: HashMap::new(), wanted: vec![], statements: vec![] };
+    let mut made_for = Machine::Unary;
     for line in source.text[source.skip_title(looks_like_code)..].lines() {
-        parser.line(line.split('#').next().unwrap_or(line))?;
+        let code = line.split('#').next().unwrap_or(line);
+        if is_for_godel(code) { made_for = Machine::Godel } else { parser.line(code)? }
     }
     let Parser { registers, labels, wanted, mut statements, .. } = parser;
     if statements.is_empty() {
@@ -67,7 +74,7 @@ pub(super) fn program(source: &Source) -> Result<Program, Flaw> {
     for (name, index) in registers {
         names[index] = name.into();
     }
-    Ok(Program { name: source.name.clone(), registers: names, statements })
+    Ok(Program { name: source.name.clone(), registers: names, statements, made_for })
 }
 
 impl<'a> Parser<'a> {

@@ -1,0 +1,20 @@
+//! The steps from a module to a routine.
+//!
+//! 1. [`lower`] inlines every call and writes increments and tests on as many registers as it likes. An integer is a
+//!    register for its magnitude and one for its sign, and no operation destroys an operand.
+//! 2. [`fold`] moves the registers that stay small, such as signs and truth values, into the program counter.
+//! 3. [`tidy`] removes what nothing reads. That turns a copy into a move where the operand is not needed again.
+//! 4. [`allocate`] lets registers share a particle when they are never in use together.
+//! 5. [`merge`] joins instructions that behave alike.
+//! 6. [`order`] puts the registers that change most in front.
+
+use super::{TooLarge, allocate, fold, lower, merge, order, tidy};
+use crate::language::Module;
+use crate::{Machine, Routine};
+
+/// The routine for `machine` that calls `main` with its input, or `None` if it would need too many registers.
+pub(super) fn translate(module: &Module, main: &str, machine: Machine) -> Result<Option<Routine>, TooLarge> {
+    let mut graph = fold::fold(lower::lower(module, module.index(main))?)?;
+    tidy::tidy(&mut graph);
+    Ok(allocate::allocate(&graph, machine).map(merge::merge).map(order::order))
+}
