@@ -5,7 +5,7 @@
 //! broken rule of the model.
 //!
 //! ```
-//! use amoebot_model::{Actions, Mail, Port, Protocol, View};
+//! use amoebot_model::{Actions, Mail, Particle, Port, Protocol, Start, View};
 //! use amoebot_verify::{Checker, Labellings, Verdict};
 //!
 //! /// Every particle greets its neighbours once, and notes that it was greeted.
@@ -27,7 +27,7 @@
 //!     }
 //! }
 //!
-//! let all_heard = |particles: &[amoebot_model::Particle<(bool, bool)>]| particles.iter().all(|p| p.state.1);
+//! let all_heard = |_: &Start, particles: &[Particle<(bool, bool)>]| particles.iter().all(|p| p.state.1);
 //! let survey = Checker::default().starts(&Greet, 3, Labellings::Handedness, all_heard, |_| ())?;
 //! assert_eq!((survey.starts, survey.verdict), (11, Verdict::Holds));
 //! # Ok::<(), amoebot_verify::SizeError>(())

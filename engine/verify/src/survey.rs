@@ -72,17 +72,19 @@ impl Survey {
 impl Checker {
     /// Follows every schedule from every hole-free start of `n` particles, with each of `labellings`.
     ///
-    /// `goal` is shown the particles of each final state, and `progress` the survey so far. The searches run in
-    /// parallel, and the result does not depend on the number of threads.
+    /// `goal` is shown the start and the particles of each final state, and `progress` the survey so far. The searches
+    /// run in parallel, and the result does not depend on the number of threads.
     pub fn starts<P: Protocol>(
         &self,
         protocol: &P,
         n: usize,
         labellings: Labellings,
-        goal: impl Fn(&[Particle<P::State>]) -> bool + Sync,
+        goal: impl Fn(&Start, &[Particle<P::State>]) -> bool + Sync,
         progress: impl FnMut(&Survey),
     ) -> Result<Survey, SizeError> {
-        let search = |checker: &Self, start: &Start| checker.world(protocol, &World::new(protocol, start), &goal);
+        let search = |checker: &Self, start: &Start| {
+            checker.world(protocol, &World::new(protocol, start), |particles| goal(start, particles))
+        };
         self.survey(n, labellings, |member| vec![member.start_from(0)], &search, progress)
     }
 

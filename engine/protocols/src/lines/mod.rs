@@ -8,6 +8,7 @@ mod council;
 mod election;
 mod erosion;
 mod forest;
+pub mod goal;
 mod handedness;
 mod message;
 mod ports;
@@ -71,6 +72,17 @@ impl State {
         match &self.0 {
             Phase::Straightening(straightening) => straightening.seat(),
             _ => None,
+        }
+    }
+
+    /// In a state in which a run can end, whether the agreed sense is the one in which the port numbers fall.
+    fn mirrored(&self) -> Option<bool> {
+        match self.0 {
+            Phase::Handedness(Handedness::Agreed { mirrored, .. }) => Some(mirrored),
+            Phase::Election(Election::Polled { frame, .. }) => Some(frame.mirrored),
+            // The wave spreads the leaders' own handedness.
+            Phase::Election(Election::Elected) => Some(false),
+            _ => self.seat().map(|seat| seat.mirrored),
         }
     }
 }

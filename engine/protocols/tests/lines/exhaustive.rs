@@ -1,18 +1,17 @@
 //! Every schedule from small starts, for the real protocol and for copies that each lack one safeguard.
 
-use amoebot_model::{
-    Actions, Labelling, Mail, Node, Particle, Port, Ports, Protocol, Role, Seen, Start, View, World, goal,
-};
+use amoebot_model::{Actions, Labelling, Mail, Node, Particle, Port, Ports, Protocol, Role, Seen, Start, View, World};
+use amoebot_protocols::lines::goal::{elected, lined_up};
 use amoebot_protocols::lines::{Lines, Message, State};
 use amoebot_verify::{Checker, Kind, Labellings, Survey, Verdict};
 
-use crate::seats::{Deserters, seats_are_true};
+use crate::seats::Deserters;
 
 fn survey<P: Protocol>(
     protocol: &P,
     n: usize,
     labellings: Labellings,
-    goal: impl Fn(&[Particle<P::State>]) -> bool + Sync,
+    goal: impl Fn(&Start, &[Particle<P::State>]) -> bool + Sync,
 ) -> Survey {
     Checker::default().starts(protocol, n, labellings, goal, |_| ()).unwrap()
 }
@@ -22,15 +21,14 @@ fn line_formation_holds_up_to_three_particles() {
     for (n, labellings, states) in
         [(1, Labellings::All, 2), (2, Labellings::All, 3360), (3, Labellings::Handedness, 37_612)]
     {
-        let survey = survey(&Lines::line_formation(), n, labellings, seats_are_true);
+        let survey = survey(&Lines::line_formation(), n, labellings, lined_up);
         assert_eq!((survey.verdict, survey.states), (Verdict::Holds, states));
     }
 }
 
 #[test]
 fn the_election_holds_for_four_particles() {
-    let protocol = Lines::leader_election();
-    let survey = survey(&protocol, 4, Labellings::Random(1), |particles| goal::leaders(&protocol, particles).is_some());
+    let survey = survey(&Lines::leader_election(), 4, Labellings::Random(1), elected);
     assert_eq!((survey.verdict, survey.starts), (Verdict::Holds, 44));
 }
 
@@ -44,15 +42,16 @@ const RHOMBUS: [(i32, i32); 4] = [(1, 0), (0, 1), (0, 0), (1, -1)];
 const ZIGZAG: [(i32, i32); 4] = [(1, 0), (1, 1), (0, 0), (0, -1)];
 const ROW: [(i32, i32); 4] = [(1, 0), (2, 0), (0, 0), (-1, 0)];
 
-fn verdict<P: Protocol>(protocol: &P, start: &Start, goal: impl Fn(&[Particle<P::State>]) -> bool) -> Verdict {
-    Checker::default().world(protocol, &World::new(protocol, start), goal).verdict
+fn verdict<P: Protocol>(protocol: &P, start: &Start, goal: impl Fn(&Start, &[Particle<P::State>]) -> bool) -> Verdict {
+    Checker::default().world(protocol, &World::new(protocol, start), |particles| goal(start, particles)).verdict
 }
 
 #[test]
 fn two_lines_hold_and_a_leader_may_leave_at_once() {
     for start in [RHOMBUS, ZIGZAG, ROW].map(half_turn) {
-        assert_eq!(verdict(&Lines::line_formation(), &start, seats_are_true), Verdict::Holds);
-        let all_seated = |particles: &[Particle<(State, bool)>]| particles.iter().all(|p| p.state.0.seat().is_some());
+        assert_eq!(verdict(&Lines::line_formation(), &start, lined_up), Verdict::Holds);
+        let all_seated =
+            |_: &Start, particles: &[Particle<(State, bool)>]| particles.iter().all(|p| p.state.0.seat().is_some());
         assert_eq!(verdict(&Deserters, &start, all_seated), Verdict::Holds);
     }
 }
@@ -63,7 +62,7 @@ fn three_lines_of_two_hold() {
     let pinwheel = [(0, 0), (1, -1), (2, -3), (2, -2), (2, -1), (3, -1)].map(|(x, y)| Node::new(x, y));
     for seed in 0..4 {
         let start = Start::new(pinwheel.to_vec(), Ports::Symmetric, seed).unwrap();
-        assert_eq!((start.symmetry(), verdict(&Lines::line_formation(), &start, seats_are_true)), (3, Verdict::Holds));
+        assert_eq!((start.symmetry(), verdict(&Lines::line_formation(), &start, lined_up)), (3, Verdict::Holds));
     }
 }
 
@@ -121,7 +120,7 @@ fn each_missing_safeguard_is_caught() {
         (Without::Wait, &mirrored, Kind::Stuck),
         (Without::LastWord, &rotated, Kind::Livelock),
     ] {
-        let verdict = verdict(&protocol, start, seats_are_true);
+        let verdict = verdict(&protocol, start, lined_up);
         assert!(
             matches!(&verdict, Verdict::Violated(violation) if violation.kind == kind),
             "{protocol:?}: {verdict:?}"

@@ -1,10 +1,13 @@
 //! Leader election and line formation, run whole.
 
 mod exhaustive;
+mod goals;
+mod hexagon;
 mod runs;
 mod seats;
 
 use amoebot_model::{Ending, Observer, Scheduler, Settings, Start, Stop, goal, run};
+use amoebot_protocols::lines::goal::lined_up;
 use amoebot_protocols::lines::{Lines, State};
 
 const SCHEDULERS: [&str; 7] =
@@ -21,7 +24,7 @@ fn straighten(start: &Start, settings: &Settings, observer: &mut dyn Observer<Li
     let ending = run(&protocol, start, settings, observer);
     let leaders = goal::leaders(&protocol, &ending.particles).unwrap_or_default();
     assert!(
-        ending.stop == Stop::Silent && goal::lines(&ending.particles, &leaders),
+        ending.stop == Stop::Silent && lined_up(start, &ending.particles),
         "{start:?} under {settings:?} ended in {ending:#?}"
     );
     (leaders.len(), ending)

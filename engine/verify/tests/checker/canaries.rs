@@ -175,7 +175,7 @@ fn the_memory_cap_ends_a_search_as_incomplete() {
     assert_eq!(check.verdict, Verdict::Incomplete);
     assert!((1_000..1 << 14).contains(&check.states), "{check:?}");
 
-    let survey = checker.starts(&walker(), 1, Labellings::All, |_| true, |_| ()).unwrap();
+    let survey = checker.starts(&walker(), 1, Labellings::All, |_, _| true, |_| ()).unwrap();
     assert_eq!((survey.verdict, survey.complete, survey.searches), (Verdict::Incomplete, false, 0));
 }
 
@@ -188,7 +188,8 @@ fn too_many_particles_at_work_end_a_search_as_incomplete() {
 #[test]
 fn a_survey_gives_its_violation_as_a_case() {
     let protocol = first_come();
-    let survey = Checker::default().starts(&protocol, 3, Labellings::Handedness, one_winner, |_| ()).unwrap();
+    let survey =
+        Checker::default().starts(&protocol, 3, Labellings::Handedness, |_, end| one_winner(end), |_| ()).unwrap();
     assert_eq!((survey.starts, survey.violations), (11, survey.searches));
     let case = Case::from_json(&survey.case("first-come").unwrap().to_json()).unwrap();
     let violation = Violation { kind: Kind::Stuck, script: case.script };
@@ -198,6 +199,6 @@ fn a_survey_gives_its_violation_as_a_case() {
 #[test]
 fn sizes_out_of_range_are_refused() {
     for n in [0, Survey::MAX_PARTICLES + 1] {
-        assert!(Checker::default().starts(&walker(), n, Labellings::All, |_| true, |_| ()).is_err());
+        assert!(Checker::default().starts(&walker(), n, Labellings::All, |_, _| true, |_| ()).is_err());
     }
 }

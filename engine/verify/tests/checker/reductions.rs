@@ -105,7 +105,9 @@ fn the_symmetry_reduction_changes_no_verdict() {
     for seed in 0..60 {
         let labellings = [Labellings::All, Labellings::Handedness, Labellings::Symmetric][seed as usize % 3];
         let [full, reduced] = [false, true].map(|symmetry| {
-            Checker { symmetry, ..Checker::default() }.starts(&Dice { seed }, 2, labellings, goal, |_| ()).unwrap()
+            Checker { symmetry, ..Checker::default() }
+                .starts(&Dice { seed }, 2, labellings, |_, end| goal(end), |_| ())
+                .unwrap()
         });
         let stages = |verdict: &Verdict| match verdict {
             Verdict::Violated(violation) if violation.kind == Kind::Stuck => Some(violation.script.stages.len()),
@@ -137,7 +139,7 @@ impl Protocol for Asleep {
 #[test]
 fn the_families_have_the_sizes_that_they_should() {
     let count = |n, labellings: &str| {
-        let survey = Checker::default().starts(&Asleep, n, labellings.parse().unwrap(), |_| true, |_| ()).unwrap();
+        let survey = Checker::default().starts(&Asleep, n, labellings.parse().unwrap(), |_, _| true, |_| ()).unwrap();
         (survey.starts, survey.labelled, survey.searches)
     };
     assert_eq!(count(1, "all"), (1, 12, 1));
