@@ -136,6 +136,9 @@ impl Clerk {
             Task::Enrol => (self.enrolled <= self.sheet.trail, None),
             _ => (true, None),
         };
+        if change.is_none() && prices.code.after(self.pc, answer).pc == self.pc {
+            return Err(Error::Program("it never ends".into()));
+        }
         let course = if answer || matches!(task, Task::Divides(_)) { Course::Yes } else { Course::No };
         let reach = if task == Task::Enrol && answer { self.enrolled } else { self.sheet.trail };
         let stroke = self.book(prices, self.pc, course, reach, 1, &[])?;
@@ -191,7 +194,7 @@ impl Clerk {
         let account = match self.accounts.entry((prices.code.phase(pc), case)) {
             hashbrown::hash_map::Entry::Occupied(known) => known.into_mut(),
             hashbrown::hash_map::Entry::Vacant(new) => {
-                new.insert(Account { price: prices.of(case)?, times: 0, sums: vec![0; self.gaps.len() + 1] })
+                new.insert(Account { price: prices.of(case, pc)?, times: 0, sums: vec![0; self.gaps.len() + 1] })
             }
         };
         let times = u128::from(times);

@@ -3,7 +3,7 @@
 //! A line of m particles is a counter of m digits in base B = 2^k. Push number i begins with a gap of i - 1, and its
 //! carry is passed on by d particles if B^d is the highest power of B that divides i.
 
-use amoebot_protocols::machine::{Phase, Task};
+use amoebot_protocols::machine::{Code, Phase, Task};
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
@@ -34,7 +34,7 @@ pub(crate) fn count<P: Machinery>(prices: &mut Prices<'_, P>, length: u64, bill:
             _ => (Course::Yes, length - 4),
         };
         Error::unless(exit == Stance::FIRST, "the pushes begin in different places")?;
-        let price = prices.of(Case { stance: Stance::FIRST, task: Task::Count, course })?;
+        let price = prices.of(Case { stance: Stance::FIRST, task: Task::Count, course }, Code::START)?;
         let ((pushes, gaps), (deeper, deeper_gaps)) = (multiples(depth), multiples(depth + 1));
         let pushes = pushes - deeper;
         price.charge(bill, Phase::Loading, &pushes, &[gaps - deeper_gaps, BigInt::zero(), &pushes * reach]);

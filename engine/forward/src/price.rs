@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use amoebot_model::Node;
-use amoebot_protocols::machine::{Code, Preparation, Task};
+use amoebot_protocols::machine::{Code, Pc, Preparation, Task};
 use amoebot_ram::Op;
 use hashbrown::HashMap;
 
@@ -72,11 +72,13 @@ impl<'a, P: Machinery> Prices<'a, P> {
         Self { protocol, code: protocol.as_ref().code(leaders), leaders, steps: 0, known: HashMap::new() }
     }
 
-    pub(crate) fn of(&mut self, case: Case) -> Result<Rc<Price>, Error> {
+    /// `pc` is where the program has come to that case. It is measured there, since what follows a task elsewhere may be
+    /// the same task again, and a leader whose state stays as it is does nothing.
+    pub(crate) fn of(&mut self, case: Case, pc: Pc) -> Result<Rc<Price>, Error> {
         if let Some(price) = self.known.get(&case) {
             return Ok(Rc::clone(price));
         }
-        let price = Rc::new(self.measure(case).map_err(|error| error.within(format_args!("{:?}", case.task)))?);
+        let price = Rc::new(self.measure(case, pc).map_err(|error| error.within(format_args!("{:?}", case.task)))?);
         self.known.insert(case, Rc::clone(&price));
         Ok(price)
     }
@@ -105,17 +107,17 @@ impl<'a, P: Machinery> Prices<'a, P> {
         domain
     }
 
-    fn measure(&mut self, case: Case) -> Result<Price, Error> {
+    fn measure(&mut self, case: Case, pc: Pc) -> Result<Price, Error> {
         let domain = self.domain(case);
         let point = |above: &dyn Fn(u64) -> u64| -> Vec<u64> {
             (0..).zip(&domain).map(|(i, &(least, free))| least + if free { above(i) } else { 0 }).collect()
         };
         let base = point(&|_| 1);
-        let mut probes = vec![self.probe(case, &base)?];
+        let mut probes = vec![self.probe(case, pc, &base)?];
         let mut slopes = Vec::new();
         for (variable, &(_, free)) in (0..).zip(&domain) {
             if free {
-                probes.push(self.probe(case, &point(&|i| 1 + u64::from(i == variable)))?);
+                probes.push(self.probe(case, pc, &point(&|i| 1 + u64::from(i == variable)))?);
             }
             let raised = &probes[if free { probes.len() - 1 } else { 0 }].cost;
             slopes.push(raised.iter().zip(&probes[0].cost).map(|(raised, base)| raised - base).collect::<Vec<_>>());
@@ -130,7 +132,7 @@ impl<'a, P: Machinery> Prices<'a, P> {
         let third = if let Task::Divides(prime) = case.task { multiple(prime) } else { point(&|i| i % 2 * 4) };
         let least = probes.len();
         for point in [point(&|_| 0), point(&|i| 3 + i * 5 % 7), third] {
-            let probe = self.probe(case, &point)?;
+            let probe = self.probe(case, pc, &point)?;
             let fits = probe.cost.iter().enumerate().all(|(i, &cost)| cost == constant[i] + linear(&point, i));
             Error::unless(fits, "its cost is not linear in the gaps")?;
             probes.push(probe);
@@ -155,7 +157,7 @@ impl<'a, P: Machinery> Prices<'a, P> {
     }
 
     /// Steps the case at `point`, and checks that the task does to the registers and the control what it should.
-    fn probe(&mut self, Case { stance, task, course }: Case, point: &[u64]) -> Result<Probe, Error> {
+    fn probe(&mut self, Case { stance, task, course }: Case, pc: Pc, point: &[u64]) -> Result<Probe, Error> {
         let (gaps, reach) = (&point[..point.len() - 1], point[point.len() - 1] as usize);
         let full = match (task, course) {
             (Task::Count, Course::ShortCarry(full)) => full.into(),
@@ -166,10 +168,10 @@ impl<'a, P: Machinery> Prices<'a, P> {
         };
         // Particles beyond the reach of a count must make no difference.
         let slack = if full == reach && matches!(task, Task::Count | Task::Enrol) { reach % 2 } else { 0 };
-        let pc = self.code.find(task).expect("only tasks of the code are priced");
         let preparation = Preparation { leaders: self.leaders, pc, gap: stance.gap, trail: reach + slack, full };
         let mut rig = Rig::new(self.protocol, preparation, gaps, stance);
         let cost = rig.run(self.code.phase(pc).index())?;
+        Error::unless(cost[ACTIVATIONS] > 0, "the leader does not begin it")?;
         self.steps += cost[ACTIVATIONS] as u64;
 
         let (mut expected, mut answer) = (gaps.to_vec(), course == Course::Yes);

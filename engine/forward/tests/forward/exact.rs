@@ -1,9 +1,11 @@
 //! Under deterministic schedulers every counter is the one that stepping gives.
 
+use std::time::{Duration, Instant};
+
 use amoebot_forward::{Counts, Error, Forward, Jumps, compute};
 use amoebot_model::{Node, Scheduler, Settings, Stop, goal};
 use amoebot_protocols::machine::Machine;
-use amoebot_ram::{Program, Shape};
+use amoebot_ram::{Dismantle, Instruction, Program, Shape};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -28,8 +30,8 @@ fn check(shape: &Shape, machine: Machine, n: usize, leaders: u8, scheduler: Sche
 #[test]
 fn random_programs_on_unary() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
-    let (mut covered, mut series) = ([[0; 3]; 3], 0);
-    for trial in 0..180 {
+    let (mut covered, mut series, mut spinning) = ([[0; 3]; 3], 0, 0);
+    for trial in 0..360 {
         let (leaders, scheduler, registers) = (trial % 3 + 1, trial / 3 % 3, rng.random_range(1..=4));
         let length = rng.random_range(6..12);
         let (shape, text) = programs::shape(&mut rng, length, leaders as u8, registers, 4);
@@ -39,9 +41,32 @@ fn random_programs_on_unary() {
             assert!(jumps.walks > 0 && jumps.tasks > 0);
             covered[leaders - 1][scheduler] += 1;
             series += jumps.arithmetic;
+            spinning += u32::from(matches!(shape.routines()[0].instructions[0], Instruction::TestDec { zero: 0, .. }));
         }
     }
     assert!(covered.as_flattened().iter().all(|&runs| runs >= 5) && series > 100, "{covered:?}, {series}");
+    assert!(spinning >= 10, "only {spinning} programs begin with a test that jumps to itself");
+}
+
+#[test]
+fn a_first_instruction_that_jumps_to_itself_changes_no_price() {
+    let text = "first: testdec n first\nagain: testdec n empty\ntestdec zero again\nempty: testdec n end\nend:\n";
+    let text = format!("{text}{}{}halt", "aim 2\n".repeat(4), "aim 5\nplace\n".repeat(4));
+    let shape = Shape::from_ram("spin.ram", &text, Dismantle::Place).unwrap();
+    for machine in [Machine::Unary, Machine::Godel] {
+        check(&shape, machine, 4, 1, Scheduler::Synchronous, 0).unwrap();
+    }
+}
+
+#[test]
+fn a_test_that_really_spins_is_refused() {
+    for text in ["inc n\nspin: testdec a spin\ninc a", "testdec a spin\ninc a\nspin: testdec a spin"] {
+        let shape = Shape::from_ram("spin.ram", &format!("input n\n{text}\nhalt"), Dismantle::Place).unwrap();
+        let forward = Forward::new(formation(&shape, Machine::Unary));
+        let deadline = Some(Instant::now() + Duration::from_secs(20));
+        let run = forward.run(&start(4, 1, 0), &Settings { deadline, ..Settings::default() }, &|_| true);
+        assert_eq!(run, Err(Error::Program("it never ends".into())), "{text}");
+    }
 }
 
 #[test]

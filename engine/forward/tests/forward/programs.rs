@@ -6,11 +6,34 @@ use amoebot_ram::{Dismantle, Shape};
 use rand::RngExt;
 use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
-/// Loops and tests on up to `registers` registers. Every loop empties a register, so they end.
+const NAMES: [&str; 4] = ["n", "a", "b", "c"];
+
+/// A few instructions with jumps among them in any direction, often to the very same one. They need not end.
+fn tangle(rng: &mut Rng, registers: usize, label: u32, text: &mut String) {
+    let length = rng.random_range(1..6);
+    for at in 0..length {
+        let name = NAMES[rng.random_range(0..registers)];
+        let target = if rng.random_bool(0.3) { at } else { rng.random_range(0..=length) };
+        write!(text, "t{label}_{at}: ").unwrap();
+        match rng.random_range(0..8) {
+            0 => writeln!(text, "advance"),
+            1 => writeln!(text, "testdec zero t{label}_{target}"),
+            2 | 3 => writeln!(text, "inc {name}"),
+            _ => writeln!(text, "testdec {name} t{label}_{target}"),
+        }
+        .unwrap();
+    }
+    writeln!(text, "t{label}_{length}:").unwrap();
+}
+
+/// Loops and tests on up to `registers` registers. Every loop empties a register, so only a tangle may be endless.
 fn arithmetic(rng: &mut Rng, registers: usize, label: &mut u32, text: &mut String) {
-    let name = |rng: &mut Rng| ["n", "a", "b", "c"][rng.random_range(0..registers)];
+    let name = |rng: &mut Rng| NAMES[rng.random_range(0..registers)];
     for _ in 0..rng.random_range(0..3) {
         *label += 1;
+        if rng.random_bool(0.1) {
+            tangle(rng, registers, *label, text);
+        }
         let from = name(rng);
         match rng.random_range(0..4) {
             0 => writeln!(text, "inc {from}"),
@@ -29,10 +52,13 @@ fn arithmetic(rng: &mut Rng, registers: usize, label: &mut u32, text: &mut Strin
 }
 
 fn program(rng: &mut Rng, length: usize, registers: usize, variety: usize) -> String {
-    let (mut text, mut label) = (String::new(), 0);
+    let (mut text, mut label) = (format!("input n\nregisters {}\n", NAMES[..registers].join(" ")), 0);
     let crew = (registers + 2).max(4);
-    // Naming every register keeps the machine's size fixed, and puts n first.
-    for name in &["n", "a", "b", "c"][..registers] {
+    if rng.random_bool(0.8) {
+        tangle(rng, registers, label, &mut text);
+    }
+    // Using every register keeps the machine's size fixed.
+    for name in &NAMES[..registers] {
         writeln!(text, "inc {name}\ntestdec {name} x{name}\nx{name}:").unwrap();
     }
     arithmetic(rng, registers, &mut label, &mut text);
@@ -61,9 +87,10 @@ fn program(rng: &mut Rng, length: usize, registers: usize, variety: usize) -> St
 pub fn shape(rng: &mut Rng, length: usize, leaders: u8, registers: usize, variety: usize) -> (Shape, String) {
     for _ in 0..1_000 {
         let text = program(rng, length, registers, variety);
-        let dismantle = if text.ends_with("vanish\n") { Dismantle::Vanish } else { Dismantle::Place };
-        let shape = Shape::from_ram("random.ram", &text, dismantle).unwrap_or_else(|error| panic!("{error}"));
-        if shape.level((length * usize::from(leaders)) as u64, leaders).is_ok() {
+        let shape = Shape::from_ram("random.ram", &text, Dismantle::Place).unwrap_or_else(|error| panic!("{error}"));
+        let n = (length * usize::from(leaders)) as u64;
+        // The short trace is quick to refuse a program that never ends.
+        if shape.trace(n, leaders, 2_000).is_ok() && shape.level(n, leaders).is_ok() {
             return (shape, text);
         }
     }
