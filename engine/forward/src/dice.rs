@@ -31,6 +31,16 @@ pub(crate) fn round(real: &BigInt) -> BigInt {
     (real + (1u64 << (POINT - 1))) >> POINT
 }
 
+/// The double nearest to `real`, which may be infinite.
+pub(crate) fn approximate(real: &BigInt) -> f64 {
+    real.to_f64().unwrap_or(f64::INFINITY) / (1u64 << POINT) as f64
+}
+
+/// The real that lies `luck` standard deviations from 0, for this real variance.
+pub(crate) fn noise(variance: &BigInt, luck: f64) -> BigInt {
+    if variance.is_positive() { scale(&(variance << POINT).sqrt(), luck) } else { BigInt::zero() }
+}
+
 /// The decimal logarithm of a number of any size.
 pub(crate) fn log10(number: &BigInt) -> f64 {
     let dropped = number.bits().saturating_sub(64);
@@ -45,10 +55,9 @@ impl Dice {
         Self(Xoshiro256PlusPlus::seed_from_u64(seed ^ u64::from_le_bytes(*b"forward!")))
     }
 
-    /// A real that is normal with mean 0 and this real variance.
-    pub(crate) fn noise(&mut self, variance: &BigInt) -> BigInt {
-        let deviation = if variance.is_positive() { (variance << POINT).sqrt() } else { BigInt::zero() };
-        scale(&deviation, StandardNormal.sample(&mut self.0))
+    /// A standard normal number.
+    pub(crate) fn normal(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
     }
 
     /// The real time that a clock of rate 1 takes to tick `ticks` times.
@@ -56,17 +65,17 @@ impl Dice {
         let small = ticks.to_f64().filter(|&ticks| ticks < NORMAL_FROM);
         match small.and_then(|ticks| Gamma::new(ticks, 1.0).ok()) {
             Some(gamma) => BigInt::from_f64(gamma.sample(&mut self.0) * (1u64 << POINT) as f64).unwrap_or_default(),
-            None => (ticks << POINT) + self.noise(&(ticks << POINT)),
+            None => (ticks << POINT) + noise(&(ticks << POINT), self.normal()),
         }
     }
 
     /// How often a clock of rate 1 ticks in the real `time`.
     pub(crate) fn poisson(&mut self, time: &BigInt) -> BigInt {
-        let small = time.to_f64().map(|time| time / (1u64 << POINT) as f64).filter(|&time| time < NORMAL_FROM);
+        let small = Some(approximate(time)).filter(|&time| time < NORMAL_FROM);
         match small.map(Poisson::new) {
             Some(Ok(poisson)) => BigInt::from_f64(poisson.sample(&mut self.0)).unwrap_or_default(),
             Some(Err(_)) => BigInt::zero(),
-            None => round(&(time + self.noise(time))),
+            None => round(&(time + noise(time, self.normal()))),
         }
     }
 }

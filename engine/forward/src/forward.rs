@@ -161,7 +161,8 @@ impl<P: Machinery> Forward<P> {
             }
             lines.push(Line { particles, ready });
         }
-        let (moments, counts) = timing::time(&body, &lines, start, settings.scheduler, settings.seed)?;
+        let (moments, counts) =
+            timing::time(&body, &lines, &ending.tally.phases, start, settings.scheduler, settings.seed)?;
         add_machines(&mut run.tally, &body, run.leaders, moments);
         (run.counts, run.jumps, run.steps) = (counts, body.jumps, run.steps + body.steps);
         match settings.max_stages {

@@ -18,6 +18,7 @@ mod geometric;
 mod powers;
 mod price;
 mod quadratic;
+mod renewal;
 mod rig;
 mod timing;
 

@@ -2,7 +2,7 @@
 //!
 //! A machine's work is a chain of activations, each of which is ready as soon as the one before it is over.
 
-use amoebot_model::{Scheduler, Start};
+use amoebot_model::{Counters, Scheduler, Start};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
@@ -11,6 +11,7 @@ use crate::Error;
 use crate::body::Body;
 use crate::cost::{ACTIVATIONS, HANDOFFS, SHUFFLED, SHUFFLED_UNIT};
 use crate::dice::{Dice, POINT, divide, log10, round, scale};
+use crate::renewal::{Renewal, Round, Stretch};
 
 /// What the stages and rounds of a run are. Moves and messages are exact in every case.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -58,13 +59,19 @@ struct Timing<'a> {
     lines: &'a [Line],
     /// When the first line is ready.
     origin: (u64, u64),
+    /// The moments before the phases of the lines.
+    earlier: Vec<(BigInt, BigInt)>,
     n: usize,
+    /// The fewest stages that a round can have.
+    shortest_round: usize,
     dice: Dice,
 }
 
+/// `lining` is what each phase of the lines has cost.
 pub(crate) fn time(
     body: &Body,
     lines: &[Line],
+    lining: &[Counters],
     start: &Start,
     scheduler: Scheduler,
     seed: u64,
@@ -76,7 +83,13 @@ pub(crate) fn time(
         Milestone { activations, handoffs: through(HANDOFFS), shuffled: through(SHUFFLED), worker }
     });
     let origin = lines.iter().map(|line| line.ready).min().expect("there is a line");
-    let mut timing = Timing { milestones, lines, origin, n: start.n(), dice: Dice::new(seed) };
+    let before = |phase: usize| {
+        let sum = |counter: fn(&Counters) -> u64| lining[..phase].iter().map(counter).sum::<u64>().into();
+        (sum(|phase| phase.stages), sum(|phase| phase.rounds))
+    };
+    let (earlier, n) = ((0..lining.len()).map(before).collect(), start.n());
+    let shortest_round = if scheduler.is_sequential() { n } else { 1 };
+    let mut timing = Timing { milestones, lines, origin, earlier, n, shortest_round, dice: Dice::new(seed) };
     Ok(match scheduler {
         Scheduler::Synchronous | Scheduler::Laggard(0) | Scheduler::Bernoulli(1.0) => {
             (timing.delayed(1), Counts::Exact)
@@ -161,6 +174,16 @@ impl Timing<'_> {
         &self.milestones[milestone].activations - before
     }
 
+    /// The activations of a machine up to the moment of this milestone.
+    fn done(&self, milestone: usize) -> BigInt {
+        moment(milestone, self.milestones[milestone].activations.clone())
+    }
+
+    /// The same for the milestone before, or for the origin.
+    fn done_before(&self, milestone: usize) -> BigInt {
+        milestone.checked_sub(1).map_or(BigInt::zero(), |before| self.done(before))
+    }
+
     /// The share of the activations that are handoffs.
     ///
     /// A chain that is lucky is over sooner, and its luck also ends rounds sooner if it falls on particles that the
@@ -181,7 +204,7 @@ impl Timing<'_> {
         let delay = |line: &Line| (BigInt::from(line.ready.0 - self.origin.0) << POINT) / self.n;
         let departures: Vec<BigInt> = self.lines.iter().map(delay).collect();
         let mut arrivals = departures.clone();
-        let (mut idle_time, mut idle_ticks, mut before) = (BigInt::zero(), BigInt::zero(), self.origin.0.into());
+        let (mut idle_time, mut idle_ticks, mut before) = (BigInt::zero(), BigInt::zero(), BigInt::from(self.origin.0));
         let stages = std::array::from_fn(|i| {
             let leg = self.leg(i);
             for arrival in &mut arrivals {
@@ -199,12 +222,16 @@ impl Timing<'_> {
             let idle_so_far = now * self.n - busy;
             idle_ticks += self.dice.poisson(&(&idle_so_far - &idle_time));
             idle_time = idle_so_far;
-            before = moment(i, self.origin.0 + ticks + &idle_ticks).max(std::mem::take(&mut before));
+            before = moment(i, self.origin.0 + ticks + &idle_ticks).max(&before + self.done(i) - self.done_before(i));
             before.clone()
         });
         let (mean, variance) = (n * harmonic, n * n * spread - n * harmonic);
         let explained = self.lines.len() as f64 * per_luck * per_luck / n;
-        self.renewal(stages, mean, variance / (mean * mean * mean) - explained, bonuses)
+        self.with_rounds(
+            stages,
+            bonuses,
+            Renewal { mean, variance_per_stage: variance / (mean * mean * mean) - explained },
+        )
     }
 
     /// Each of `units` is active with `probability`, so a leg takes a negative binomial number of stages.
@@ -223,53 +250,42 @@ impl Timing<'_> {
             moment(i, front(i, arrivals.iter().cloned()))
         });
         let explained = lines.len() as f64 * round.per_luck * round.per_luck * probability * (1.0 - probability);
-        self.renewal(stages, round.mean, round.variance / (round.mean * round.mean * round.mean) - explained, bonuses)
+        let variance_per_stage = round.variance / (round.mean * round.mean * round.mean) - explained;
+        self.with_rounds(stages, bonuses, Renewal { mean: round.mean, variance_per_stage })
     }
 
-    /// Adds the rounds to `stages`, from the normal limit of a renewal process whose rounds take `mean` stages.
-    fn renewal(
-        &mut self,
-        stages: [BigInt; LAST + 1],
-        mean: f64,
-        variance_per_stage: f64,
-        bonuses: [BigInt; LAST + 1],
-    ) -> Moments {
-        let (mut before, mut rounds) = (BigInt::from(self.origin.0), BigInt::from(self.origin.1) << POINT);
-        std::array::from_fn(|i| {
-            let elapsed = (&stages[i] - &before) << POINT;
-            let noise = self.dice.noise(&scale(&elapsed, variance_per_stage));
-            rounds += (scale(&elapsed, 1.0 / mean) + &bonuses[i] + noise).max(BigInt::zero());
-            before.clone_from(&stages[i]);
-            (stages[i].clone(), round(&rounds))
-        })
-    }
-}
-
-/// The length of a round in which each unit is active in a stage by the toss of a coin.
-struct Round {
-    mean: f64,
-    variance: f64,
-    /// How many more rounds there are for each activation that one unit gets above its share.
-    per_luck: f64,
-}
-
-impl Round {
-    fn of_coins(probability: f64, units: f64, restlessness: f64) -> Self {
-        let (mut mean, mut square, mut covariance) = (1.0, 1.0, 0.0);
-        for stage in (1u32..).map(f64::from) {
-            let missed = libm::exp(stage * libm::log1p(-probability));
-            let unfinished = -libm::expm1(units * libm::log1p(-missed));
-            mean += unfinished;
-            square += (2.0 * stage + 1.0) * unfinished;
-            // The worker's activation in any of these stages ends the round here, if it alone is missing.
-            let alone = missed * libm::exp((units - 1.0) * libm::log1p(-missed));
-            let handoffs = restlessness * probability / (1.0 - probability) * (stage - 1.0) / 2.0;
-            covariance += stage * alone * (1.0 + handoffs);
-            if unfinished < 1e-18 {
-                break;
-            }
+    /// Adds the rounds to `stages`. They are drawn, and then kept to what is possible. What a phase loses or gains by
+    /// that goes to the next.
+    fn with_rounds(&mut self, stages: [BigInt; LAST + 1], bonuses: [BigInt; LAST + 1], renewal: Renewal) -> Moments {
+        let origin = (BigInt::from(self.origin.0), BigInt::from(self.origin.1));
+        let stretches: [Stretch; LAST + 1] = std::array::from_fn(|i| {
+            let before = i.checked_sub(1).map_or(&origin.0, |i| &stages[i]);
+            Stretch { stages: &stages[i] - before, bonus: bonuses[i].clone() }
+        });
+        let (mut drawn, mut moments) = (origin.1.clone(), vec![origin]);
+        for (stages, rounds) in stages.into_iter().zip(renewal.rounds(&stretches, &mut self.dice)) {
+            drawn += rounds;
+            let (least, most) = (&moments[moments.len() - 1].1, self.most_rounds(&moments, &stages));
+            moments.push((stages, most.min(drawn.clone()).max(least.clone())));
         }
-        Self { mean, variance: square - mean * mean, per_luck: covariance / (mean * mean * (1.0 - probability)) }
+        std::array::from_fn(|i| moments[i + 1].clone())
+    }
+
+    /// The most rounds that can have begun in so many `stages` at the moment after `moments`, which begin at the origin.
+    fn most_rounds(&self, moments: &[(BigInt, BigInt)], stages: &BigInt) -> BigInt {
+        let milestone = moments.len() - 1;
+        let shortest = BigInt::from(self.shortest_round);
+        let by_stages =
+            self.earlier.iter().chain(moments).map(|since| &since.1 + (stages - &since.0).div_ceil(&shortest));
+        // Every machine that has work acts in every round, though perhaps not yet in the one that is under way.
+        let until = self.done(milestone) + u32::from(milestone < LAST);
+        let by_work = |(i, since): (usize, &(BigInt, BigInt))| &since.1 + &until - self.done_before(i);
+        let by_work = match self.lines {
+            // The machine that ends the run need not be one that began a phase.
+            [_, _, ..] if milestone == LAST => self.lines.iter().map(|line| line.ready.1 + &until).max(),
+            _ => moments.iter().enumerate().map(by_work).min(),
+        };
+        by_stages.chain(by_work).min().expect("there is the origin")
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod changed;
 mod exact;
+mod possible;
 mod programs;
 mod random;
 
