@@ -2,6 +2,7 @@
 
 mod changed;
 mod exact;
+mod oracle;
 mod possible;
 mod programs;
 mod random;
