@@ -1,13 +1,11 @@
 //! A fixed set of nodes as a shape. Its program is the list of operations that traces it.
 
-use std::io::Cursor;
-
 use crate::level::{NoLevel, Node, Particle, centred, in_sector};
 use crate::subset::{Subset, scan_order};
 use crate::{Dismantle, Heading, Instruction, Op, Routine};
 
-/// The greatest width and height of a drawing, in nodes or pixels.
-const MAX_SIDE: u32 = 2_048;
+/// The greatest width and height of a drawing, in nodes.
+pub(crate) const MAX_SIDE: u32 = 2_048;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Drawing {
@@ -35,32 +33,6 @@ impl Drawing {
             return Err(format!("the node {:?} is past the limit of 10^9", nodes[0]));
         }
         Ok(Self { nodes })
-    }
-
-    /// One node for each dark pixel. Every other row is shifted by half a node, so that the picture stays upright.
-    pub(crate) fn from_png(bytes: &[u8]) -> Result<Self, String> {
-        let unreadable = |cause| format!("this is no readable PNG: {cause}");
-        let mut decoder = png::Decoder::new(Cursor::new(bytes));
-        decoder.set_transformations(png::Transformations::normalize_to_color8());
-        let mut reader = decoder.read_info().map_err(unreadable)?;
-        let (width, height) = reader.info().size();
-        if width.max(height) > MAX_SIDE {
-            return Err(format!("the picture has {width} x {height} pixels, past the limit of {MAX_SIDE} a side"));
-        }
-        let mut samples = vec![0; reader.output_buffer_size().unwrap_or(0)];
-        let frame = reader.next_frame(&mut samples).map_err(unreadable)?;
-        let is_dark = |pixel: &[u8]| {
-            let (colour, alpha) = pixel.split_at(if pixel.len() < 3 { 1 } else { 3 });
-            let brightness = colour.iter().map(|&sample| usize::from(sample)).sum::<usize>() / colour.len();
-            brightness < 128 && alpha.iter().all(|&alpha| alpha >= 128)
-        };
-        let pixels = (0..).zip(samples[..frame.buffer_size()].chunks(frame.color_type.samples()));
-        let node = |(at, _): (i32, _)| {
-            let y = -(at / frame.width as i32);
-            (at % frame.width as i32 - y.div_euclid(2), y)
-        };
-        let nodes: Vec<Node> = pixels.filter(|(_, pixel)| is_dark(pixel)).map(node).collect();
-        if nodes.is_empty() { Err("the picture has no dark pixel".into()) } else { Self::new(&nodes) }
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -141,11 +141,6 @@ impl Shape {
         Self::from_drawing(name, Drawing::new(nodes), target.into())
     }
 
-    /// A drawing, given as a PNG in which each dark pixel is a node.
-    pub fn from_png(name: &str, bytes: &[u8], target: impl Into<Target>) -> Result<Self, ShapeError> {
-        Self::from_drawing(name, Drawing::from_png(bytes), target.into())
-    }
-
     fn from_drawing(name: &str, drawing: Result<Drawing, String>, target: Target) -> Result<Self, ShapeError> {
         let drawing = drawing.map_err(|cause| ShapeError(format!("{name}: {cause}")))?;
         let routines = [1, 2, 3].map(|leaders| drawing.routine(leaders, target.dismantle)).into();

@@ -151,25 +151,4 @@ fn bad_drawings_are_refused() {
     assert!(refusal(&[(0, 0), (1, 0), (2, 0)], 3).contains("minimum is 4"));
     assert!(refusal(&[(0, 0), (1, 0), (2, 0), (3, 0)], 5).contains("own n, which is 4"));
     assert!(refusal(&[(0, 0), (1, 0), (2, 0), (300, 0)], 4).contains("Assumption 1"));
-    assert!(Shape::from_png("p", b"GIF89a", Dismantle::Place).unwrap_err().to_string().contains("no readable PNG"));
-}
-
-#[test]
-fn a_png_gives_its_dark_pixels_in_any_colour_type() {
-    let rows = ["##.", "#..", "###"];
-    let palettes: [(png::ColorType, [&[u8]; 2]); 4] = [
-        (png::ColorType::Grayscale, [&[255], &[0]]),
-        (png::ColorType::GrayscaleAlpha, [&[0, 0], &[20, 255]]),
-        (png::ColorType::Rgb, [&[250, 250, 240], &[0, 0, 90]]),
-        (png::ColorType::Rgba, [&[0, 0, 0, 0], &[0, 0, 0, 255]]),
-    ];
-    for (colour, pixels) in palettes {
-        let samples: Vec<u8> = rows.concat().bytes().flat_map(|c| pixels[usize::from(c == b'#')]).copied().collect();
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, 3, 3);
-        encoder.set_color(colour);
-        encoder.write_header().unwrap().write_image_data(&samples).unwrap();
-        let level = Shape::from_png("c.png", &bytes, Dismantle::Place).unwrap().level(6, 1).unwrap();
-        assert_eq!(level.nodes(), [(0, 0), (1, -2), (1, -1), (1, 0), (2, -2), (3, -2)], "{colour:?}");
-    }
 }
