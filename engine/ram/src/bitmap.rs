@@ -3,6 +3,7 @@
 mod scale;
 mod thin;
 
+use std::collections::VecDeque;
 use std::io::Cursor;
 
 use crate::drawing::MAX_SIDE;
@@ -86,6 +87,21 @@ impl Bitmap {
             None => self.pixels().collect(),
         };
         Ok(cells.into_iter().map(|(column, row)| ((column + row.div_ceil(2)) as i32, -(row as i32))).collect())
+    }
+
+    /// How many pixels of background the ink encloses. The thin end of a notch is open, if only at corners.
+    fn enclosed(&self) -> usize {
+        let (width, len, mut seen) = (self.width, self.is_ink.len(), self.is_ink.clone());
+        let sides = (0..len).step_by(width).flat_map(|first| [first, first + width - 1]);
+        let mut open: VecDeque<usize> = sides.chain(0..width).chain(len - width..len).collect();
+        while let Some(at) = open.pop_front() {
+            // A step off one side arrives on the other, which is outside too.
+            if at < len && !std::mem::replace(&mut seen[at], true) {
+                let steps = [1, width - 1, width, width + 1];
+                open.extend(steps.into_iter().flat_map(|step| [at + step, at.wrapping_sub(step)]));
+            }
+        }
+        seen.into_iter().filter(|&seen| !seen).count()
     }
 
     /// The column and row of each pixel of ink.

@@ -194,6 +194,16 @@ fn connected_scribbles_stay_connected_at_every_size() {
 }
 
 #[test]
+fn narrow_wedges_do_not_become_holes() {
+    // Three slim notches, cut into a block from above.
+    let notch = |x: i32, y: i32, (middle, slope): (i32, i32)| (x - middle - y / slope).abs() * 12 < 150 - y;
+    let crown = drawn(200, 200, |x, y| ![(30, 9), (90, 5), (170, -7)].into_iter().any(|place| notch(x, y, place)));
+    for n in (10..1_000).step_by(7) {
+        assert_eq!(parts_and_holes(&scaled(&crown, n)), (1, 0), "n = {n}");
+    }
+}
+
+#[test]
 fn scattered_dots_give_any_number_of_nodes() {
     let dots = drawn(100, 100, |x, y| x % 9 == 0 && y % 11 == 0);
     for n in [1, 2, 3, 10, 119, 121, 500] {

@@ -116,7 +116,8 @@ fn random_figures_are_their_pieces_at_every_scale() {
 fn several_leaders_form_a_symmetric_figure_unless_its_centre_is_a_node() {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(2);
     // One rotation about each kind of edge and of face.
-    let rotations: [(u8, fn(Node) -> Node); 5] = [
+    type Motion = fn(Node) -> Node;
+    let rotations: [(u8, Motion); 5] = [
         (2, |(x, y)| (1 - x, -y)),
         (2, |(x, y)| (-x, 1 - y)),
         (2, |(x, y)| (-1 - x, 1 - y)),

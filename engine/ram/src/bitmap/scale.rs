@@ -23,8 +23,11 @@ pub(super) fn to(bitmap: &Bitmap, n: u64) -> Result<Vec<(usize, usize)>, String>
         _ if n > u64::from(MAX_SIDE).pow(2) => return Err(too_large()),
         _ => n as usize,
     };
+    let enclosed = bitmap.enclosed() as f64;
+    let has_holes = |brick: f64| enclosed >= brick * brick * HEIGHT / 2.0;
+    let wall = |brick: f64| if has_holes(brick) { sums.wall(brick) } else { sums.wall(brick).sealed() };
     let needs = |brick: f64| {
-        let mut wall = sums.wall(brick);
+        let mut wall = wall(brick);
         wall.thin(0, Force::Faint);
         wall.len()
     };
@@ -46,7 +49,7 @@ pub(super) fn to(bitmap: &Bitmap, n: u64) -> Result<Vec<(usize, usize)>, String>
         };
     }
     // It is better to keep a few faint bricks than to lose some that are needed.
-    let mut walls = [coarse, fine].into_iter().flatten().map(|brick| sums.wall(brick));
+    let mut walls = [coarse, fine].into_iter().flatten().map(wall);
     let mut wall = walls.find(|wall| wall.len() >= n).ok_or_else(too_large)?;
     for force in [Force::Faint, Force::Unbroken, Force::Any] {
         wall.thin(n, force);

@@ -40,13 +40,15 @@ pub(super) struct Wall {
     len: usize,
     /// A lone brick with less ink than this is dust.
     dust: u32,
+    /// Whether only bricks on the outline may go.
+    is_sealed: bool,
 }
 
 impl Wall {
     /// `brick` is asked about each column and row. Odd rows lie half a brick further right.
     pub(super) fn new(columns: usize, rows: usize, brick: impl Fn(usize, usize) -> Option<Brick>) -> Self {
         let width = columns + 2;
-        let mut wall = Self { width, cells: vec![None; width * (rows + 2)], len: 0, dust: 0 };
+        let mut wall = Self { width, cells: vec![None; width * (rows + 2)], len: 0, dust: 0, is_sealed: false };
         let mut total = 0;
         // From the end, so that a brick's later neighbours are there when it is joined to them.
         for (column, row) in (0..rows).flat_map(|row| (0..columns).map(move |column| (column, row))).rev() {
@@ -57,6 +59,21 @@ impl Wall {
             (wall.len, total) = (wall.len + 1, total + u64::from(ink));
         }
         Self { dust: (total / wall.len.max(1) as u64 / 10) as u32, ..wall }
+    }
+
+    /// The same wall for a picture with no holes to speak of, whose narrow gaps must not turn into any. Pinholes are filled, and
+    /// thinning will open none.
+    pub(super) fn sealed(mut self) -> Self {
+        for at in self.width + 1..self.cells.len() - self.width - 1 {
+            if self.cells[at].is_none() && self.is_enclosed(at) {
+                (self.cells[at], self.len) = (Some(Cell { ink: 0, joined: [false; 6] }), self.len + 1);
+            }
+        }
+        Self { is_sealed: true, ..self }
+    }
+
+    fn is_enclosed(&self, at: usize) -> bool {
+        self.around(at).into_iter().all(|neighbour| self.cells[neighbour].is_some())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -95,7 +112,12 @@ impl Wall {
         {
             let (Some(cell), around) = (self.cells[at], self.around(at)) else { continue };
             let detour = self.detour(cell, around);
-            if force != Force::Any && detour.is_none() || force == Force::Faint && self.ends_a_stroke(cell, around) {
+            let is_needed = match force {
+                Force::Faint => detour.is_none() || self.ends_a_stroke(cell, around),
+                Force::Unbroken => detour.is_none(),
+                Force::Any => false,
+            };
+            if is_needed || self.is_sealed && self.is_enclosed(at) {
                 continue;
             }
             for side in detour.unwrap_or_default() {
