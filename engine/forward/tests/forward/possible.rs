@@ -119,7 +119,7 @@ fn the_few_stages_that_begin_no_round_have_the_right_mean_and_spread() {
         };
         let engines: [Vec<_>; 2] =
             [runs.iter().map(|(.., run)| run.tally.clone()).collect(), runs.iter().map(step).collect()];
-        for phases in (SETUP..SETUP + 4).map(|phase| phase..phase + 1).chain([SETUP - 1..SETUP + 4]) {
+        for phases in (SETUP..SETUP + 4).map(|phase| phase..phase + 1).chain(std::iter::once(SETUP - 1..SETUP + 4)) {
             let [(mean, variance), (true_mean, true_variance)] = engines.each_ref().map(|tallies| {
                 let number = |count: &BigUint| u64::try_from(count).unwrap() as f64;
                 let spare = |phase: &Counters<BigUint>| number(&phase.stages) - number(&phase.rounds);

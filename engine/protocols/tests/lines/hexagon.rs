@@ -72,7 +72,7 @@ fn without_the_rule_the_hexagon_is_stuck() {
 }
 
 #[test]
-#[ignore = "takes about a minute"]
+#[ignore = "takes minutes"]
 fn the_rule_holds_for_more_labellings() {
     for seed in 1..32 {
         assert_eq!(verdict(&Watched::default(), seed, after_erosion), Verdict::Holds);
