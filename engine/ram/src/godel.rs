@@ -50,8 +50,7 @@ impl Godel {
             let reset = next.map_or(Instruction::Halt, |next| Instruction::TestDec { register, next, zero: next });
             flagged.instructions.push(reset);
         }
-        let is_prime = |&n: &u32| (2..=n.isqrt()).all(|d| !n.is_multiple_of(d));
-        let mut primes: Vec<u32> = (2..).filter(is_prime).take(flagged.registers.len()).collect();
+        let mut primes: Vec<u32> = primes().take(flagged.registers.len()).collect();
         primes[..=usize::from(routine.input)].rotate_left(1);
         Self { flagged, signals, primes }
     }
@@ -148,6 +147,11 @@ impl Godel {
         }
         Err(Fault::Budget(budget))
     }
+}
+
+/// 2, 3, 5 and so on.
+pub(crate) fn primes() -> impl Iterator<Item = u32> {
+    (2..).filter(|&n: &u32| (2..=n.isqrt()).all(|d| !n.is_multiple_of(d)))
 }
 
 /// The index of register 1, which holds the Goedel number.

@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::LazyLock;
 
-use amoebot_ram::{Dismantle, Level, Listing, NoLevel, Particle, Shape};
+use amoebot_ram::{Dismantle, Level, Machine, NoLevel, Particle, Shape};
 
 type Node = (i32, i32);
 
@@ -14,6 +14,13 @@ const STEPS: [Node; 6] = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)];
 fn shape(name: &str) -> &'static Shape {
     static SHAPES: LazyLock<[Shape; 8]> =
         LazyLock::new(|| GALLERY.map(|name| Shape::builtin(name, Dismantle::Place).unwrap().unwrap()));
+    &SHAPES[GALLERY.iter().position(|&known| known == name).unwrap()]
+}
+
+fn on_godel(name: &str) -> &'static Shape {
+    static SHAPES: LazyLock<[Shape; 8]> = LazyLock::new(|| {
+        GALLERY.map(|name| Shape::builtin(name, (Machine::Godel, Dismantle::Place)).unwrap().unwrap())
+    });
     &SHAPES[GALLERY.iter().position(|&known| known == name).unwrap()]
 }
 
@@ -153,13 +160,13 @@ fn the_ram_draws_what_the_interpreter_does() {
         for n in (shape(name).minimum(1)..=64).step_by(stride).chain([81, 100]) {
             assert_eq!(by_both_routes(shape(name), n, 1).unwrap().particles.len() as u64, n, "{name}");
         }
-        assert!(shape(name).minimum(1) <= 27, "{name}");
+        assert!(shape(name).minimum(1) <= 23, "{name}");
     }
 }
 
 #[test]
-fn a_figure_wider_than_the_strip_is_traced_too() {
-    // At 2,188 the last dot is alone on its row and 128 columns from the row's other end.
+fn a_figure_wider_than_the_window_is_traced_too() {
+    // At 2,188 the last dot is alone on its row and 255 columns from the row's other end.
     for n in [2_187, 2_188] {
         by_both_routes(shape("sierpinski"), n, 1).unwrap();
     }
@@ -240,7 +247,63 @@ fn spares_vanish_and_leave_the_same_level() {
 
 #[test]
 fn a_printed_program_is_the_same_shape() {
-    let routines = shape("sierpinski").routines();
-    let printed = Shape::from_ram("printed.ram", &Listing(routines).to_string(), Dismantle::Place).unwrap();
-    assert!(printed.routines() == routines);
+    let printed = Shape::from_ram("printed.ram", &shape("sierpinski").listing(1..=3), Dismantle::Place).unwrap();
+    assert!(printed.routines() == shape("sierpinski").routines());
+
+    let vanishing = Shape::builtin("triangle", (Machine::Godel, Dismantle::Vanish)).unwrap().unwrap();
+    let read = |machine| Shape::from_ram("printed.ram", &vanishing.listing(1..=3), (machine, Dismantle::Vanish));
+    let printed = read(Machine::Godel).unwrap();
+    assert!(printed.routines() == vanishing.routines());
+    assert_eq!((printed.spares(1), printed.level(10, 1).unwrap().particles.len()), (4, 6));
+    assert!(read(Machine::Unary).unwrap_err().to_string().contains("`machine godel`"));
+}
+
+#[test]
+fn four_particles_a_leader_are_enough_on_godel() {
+    let mut formed = [0; 3];
+    for (name, leaders) in GALLERY.into_iter().flat_map(|name| (1..=3).map(move |leaders| (name, leaders))) {
+        let k = u64::from(leaders);
+        assert!(on_godel(name).level(3 * k, leaders).is_err());
+        for n in (4..=9).map(|share| share * k) {
+            let level = by_both_routes(on_godel(name), n, leaders);
+            assert_eq!(level, shape(name).figure(n, leaders).ok(), "{name} at n = {n}, k = {leaders}");
+            formed[usize::from(leaders) - 1] += usize::from(level.is_some());
+        }
+    }
+    assert!(formed[0] == 6 * GALLERY.len() && formed[1] >= 12 && formed[2] >= 18, "{formed:?}");
+    assert_eq!(on_godel("sierpinski").level(27, 3).unwrap().nodes().len(), 27);
+}
+
+#[test]
+fn a_line_has_room_for_a_large_crew() {
+    let variables: String = (0..40).map(|i| format!("let v{i} = s + {}\n", i % 3)).collect();
+    let sum: String = (0..40).map(|i| format!("sum += v{i}\n")).collect();
+    let text = format!(
+        "fn left(s) {{ return 0 }} fn right(s) {{ return s + 300 }} fn top(s) {{ return 0 }} fn bottom(s) {{ return 0 }}
+         fn first_scale(n) {{ return n }}
+         fn contains(x, y, s) {{
+             if y != 0 or x < 1 or x > s {{ return false }}
+             {variables} let sum = 0 {sum}
+             return sum > 0
+         }}"
+    );
+    let line = Shape::from_language("line", &text, Dismantle::Place).unwrap();
+    assert!(line.minimum(1) > 50);
+    by_both_routes(&line, line.minimum(1), 1).unwrap();
+}
+
+#[test]
+fn the_crew_goes_back_up_if_the_last_dot_is_a_tip_from_the_other_sector() {
+    // Each leader has a tall bar, and the tip of the other's hook, more than a window's height below it.
+    let text = "
+        fn half(x, y, s) { return y >= 0 and y <= s and (x == 1 or x == 2 and y > 2 or x == 0 and y == s) }
+        fn contains(x, y, s) { return half(x, y, s) or half(1 - x, -y, s) }
+        fn left(s) { return -1 } fn right(s) { return 4 } fn top(s) { return s } fn bottom(s) { return -s }
+        fn first_scale(n) { return 1001 }";
+    for machine in [Machine::Godel, Machine::Unary] {
+        let hooks = Shape::from_language("hooks", text, (machine, Dismantle::Place)).unwrap();
+        for n in [4_004, 4_002] {
+            assert_eq!(by_both_routes(&hooks, n, 2).unwrap().nodes().len(), 4_004);
+        }
+    }
 }

@@ -3,56 +3,50 @@
 //! A value is emptied on the edge where it dies. So a register is 0 when its next user comes, and no stale value lies
 //! in the leader's way on `unary` or swells the Goedel number.
 
+use std::cmp::Reverse;
+
 use hashbrown::HashSet;
 
 use super::flow::Flow;
 use super::graph::{Act, Graph, INPUT, Label, Node, Reg};
+use super::order::{self, Slots};
 use crate::jumps::landings;
-use crate::{Instruction, MAX_CREW, Machine, Routine};
+use crate::{Instruction, Machine, Routine};
 
 /// The routine for a tidy graph, or `None` if it would need too many registers.
 pub(super) fn allocate(graph: &Graph, machine: Machine) -> Option<Routine> {
     let Lifetimes { deaths, rivals } = Lifetimes::new(graph);
     let weight = |&register: &Reg| graph.registers[register as usize].weight;
 
-    // Busy registers choose first, so that they gather in front. That can waste a slot, which the plain order may save.
-    let is_used = |&register: &Reg| register == INPUT || !rivals[register as usize].is_empty();
-    let plain: Vec<Reg> = (0..rivals.len() as Reg).filter(is_used).collect();
-    let mut busy_first = plain.clone();
+    // Busy registers choose first, so that they gather in front. That can waste a slot, which another order may save.
+    let plain: Vec<Reg> = (0..rivals.len() as Reg).collect();
+    let (mut busy_first, mut crowded_first) = (plain.clone(), plain.clone());
     busy_first.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
-    let mut sharers = [busy_first, plain].map(|order| share(&order, &rivals)).into_iter().min_by_key(Vec::len)?;
-    if sharers.len() + 2 > MAX_CREW {
-        return None;
-    }
-    sharers.sort_by(|a, b| b.iter().map(weight).sum::<f64>().total_cmp(&a.iter().map(weight).sum()));
+    crowded_first.sort_by_key(|&register| Reverse(rivals[register as usize].len()));
+    let orders = [&busy_first, &plain, &crowded_first];
+    let slots = orders.into_iter().filter_map(|order| Slots::share(order, &rivals)).min_by_key(Slots::count)?;
 
-    let (mut slots, mut names) = (vec![0; graph.registers.len()], Vec::new());
-    for (slot, sharers) in (0..).zip(&sharers) {
-        sharers.iter().for_each(|&register| slots[register as usize] = slot);
-        let busiest = sharers.iter().max_by(|a, b| weight(a).total_cmp(&weight(b)));
+    // The routine, without names, and the register of the graph that each instruction acts on.
+    let write = |slots: &Slots| {
+        let registers = vec![String::new(); slots.count().into()];
+        let mut routine = Routine { registers, input: slots[INPUT], instructions: Vec::new() };
+        let acted_on;
+        (routine.instructions, acted_on) = instructions(&spell_out(graph, &deaths, machine.crew(&routine)), slots);
+        (routine, acted_on)
+    };
+    let (draft, acted_on) = write(&slots);
+    let slots = order::order(machine, &draft, &acted_on, &rivals, slots);
+
+    // A slot is named after its busiest register.
+    let (mut routine, _) = write(&slots);
+    for slot in 0..slots.count() {
+        let busiest = busy_first.iter().find(|&&register| slots[register] == slot);
         let name = busiest.and_then(|&register| graph.registers[register as usize].name.as_deref()).unwrap_or("t");
-        let name = if sharers.contains(&INPUT) { "n" } else { name };
-        let is_taken = names.iter().any(|taken| taken == name) || (name == "n" && !sharers.contains(&INPUT));
-        names.push(if is_taken { format!("{name}.{slot}") } else { name.into() });
+        let is_taken = name == "n" || routine.registers.iter().any(|taken| taken == name);
+        routine.registers[usize::from(slot)] = if is_taken { format!("{name}.{slot}") } else { name.into() };
     }
-    let mut routine = Routine { registers: names, input: slots[INPUT as usize], instructions: Vec::new() };
-    routine.instructions = instructions(&spell_out(graph, &deaths, machine.crew(&routine)), &slots);
+    routine.registers[usize::from(routine.input)] = "n".into();
     Some(routine)
-}
-
-/// Puts each register of `order` in the first group that has no rival of it.
-fn share(order: &[Reg], rivals: &[HashSet<Reg>]) -> Vec<Vec<Reg>> {
-    let (mut groups, mut group_of) = (Vec::<Vec<Reg>>::new(), vec![None; rivals.len()]);
-    for &register in order {
-        let barred: HashSet<usize> = rivals[register as usize].iter().filter_map(|&r| group_of[r as usize]).collect();
-        let group = (0..groups.len()).find(|group| !barred.contains(group)).unwrap_or_else(|| {
-            groups.push(Vec::new());
-            groups.len() - 1
-        });
-        groups[group].push(register);
-        group_of[register as usize] = Some(group);
-    }
-    groups
 }
 
 struct Lifetimes {
@@ -118,20 +112,20 @@ fn spell_out(graph: &Graph, deaths: &[Vec<(Reg, bool)>], crew: usize) -> Vec<Nod
     nodes
 }
 
-/// One instruction for each node, though nothing leads to a skip's. The first is where execution begins.
-fn instructions(nodes: &[Node], slots: &[u8]) -> Vec<Instruction> {
+/// One instruction and its register for each node, though nothing leads to a skip's. The first is where execution begins.
+fn instructions(nodes: &[Node], slots: &Slots) -> (Vec<Instruction>, Vec<Option<Reg>>) {
     let landings = landings(nodes.len(), |at| (nodes[at].act == Act::Skip).then(|| (nodes[at].next as usize, 0)));
-    let instruction = |&(at, _): &(usize, u32)| {
+    let instruction = |at: usize| {
         let [next, zero] = [nodes[at].next, nodes[at].zero].map(|label| landings[label as usize].0 as u32);
         match nodes[at].act {
-            Act::Inc(register) => Instruction::Inc { register: slots[register as usize], next },
-            Act::TestDec(register) => Instruction::TestDec { register: slots[register as usize], next, zero },
+            Act::Inc(register) => Instruction::Inc { register: slots[register], next },
+            Act::TestDec(register) => Instruction::TestDec { register: slots[register], next, zero },
             Act::Do(op) => Instruction::Do { op, next },
             Act::Halt => Instruction::Halt,
             Act::Vanish => Instruction::Vanish,
             // An endless loop that does nothing has to spin on something.
-            _ => Instruction::TestDec { register: slots[INPUT as usize], next, zero: next },
+            _ => Instruction::TestDec { register: slots[INPUT], next, zero: next },
         }
     };
-    landings.iter().map(instruction).collect()
+    landings.iter().map(|&(at, _)| (instruction(at), nodes[at].act.register())).unzip()
 }

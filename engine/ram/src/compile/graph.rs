@@ -101,4 +101,19 @@ impl Graph {
         }
         self.nodes = kept;
     }
+
+    /// Drops the registers that no node acts on, and renumbers the rest in the same order.
+    pub(super) fn drop_unused_registers(&mut self) {
+        let mut used: Vec<Reg> = self.nodes.iter().filter_map(|node| node.act.register()).chain([INPUT]).collect();
+        used.sort_unstable();
+        used.dedup();
+        for node in &mut self.nodes {
+            if let Act::Inc(register) | Act::AddCrew(register) | Act::TestDec(register) | Act::Clear(register) =
+                &mut node.act
+            {
+                *register = used.partition_point(|other| other < register) as Reg;
+            }
+        }
+        self.registers = used.iter().map(|&register| self.registers[register as usize].clone()).collect();
+    }
 }

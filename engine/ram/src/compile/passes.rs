@@ -4,11 +4,11 @@
 //!    register for its magnitude and one for its sign, and no operation destroys an operand.
 //! 2. [`fold`] moves the registers that stay small, such as signs and truth values, into the program counter.
 //! 3. [`tidy`] removes what nothing reads. That turns a copy into a move where the operand is not needed again.
-//! 4. [`allocate`] lets registers share a particle when they are never in use together.
+//! 4. [`allocate`] lets registers share a particle, or a prime, when they are never in use together.
+//!    [`order`](super::order) chooses which go in front, or get the small primes.
 //! 5. [`merge`] joins instructions that behave alike.
-//! 6. [`order`] puts the registers that change most in front.
 
-use super::{TooLarge, allocate, fold, lower, merge, order, tidy};
+use super::{TooLarge, allocate, fold, lower, merge, tidy};
 use crate::language::Module;
 use crate::{Machine, Routine};
 
@@ -16,5 +16,6 @@ use crate::{Machine, Routine};
 pub(super) fn translate(module: &Module, main: &str, machine: Machine) -> Result<Option<Routine>, TooLarge> {
     let mut graph = fold::fold(lower::lower(module, module.index(main))?)?;
     tidy::tidy(&mut graph);
-    Ok(allocate::allocate(&graph, machine).map(merge::merge).map(order::order))
+    graph.drop_unused_registers();
+    Ok(allocate::allocate(&graph, machine).map(merge::merge))
 }

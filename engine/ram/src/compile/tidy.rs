@@ -1,7 +1,7 @@
 //! Removes instructions whose effect nothing reads, and tests whose answer is known.
 
 use super::flow::Flow;
-use super::graph::{Act, Graph, Label, Node, Reg};
+use super::graph::{Act, Graph, INPUT, Label, Node, Reg};
 
 /// How many skips in a row are looked past before the next compaction.
 const LOOKAHEAD: usize = 32;
@@ -13,9 +13,36 @@ pub(super) fn tidy(graph: &mut Graph) {
 
 /// One round of tidying, which does most of it. Says whether it changed anything.
 pub(super) fn sweep(graph: &mut Graph) -> bool {
+    skip_constant_zeros(graph);
     graph.compact();
     let shortened = (0..graph.nodes.len()).fold(false, |any, at| shorten(graph, at as Label) | any);
     prune(graph) | shortened
+}
+
+/// Skips the tests of each register that only a successful test of itself leads to raising, as when it is restored.
+fn skip_constant_zeros(graph: &mut Graph) {
+    let (mut varies, mut blocked) = (vec![false; graph.registers.len()], vec![Vec::new(); graph.registers.len()]);
+    varies[INPUT as usize] = true;
+    let (mut seen, mut open) = (vec![false; graph.nodes.len()], vec![0]);
+    while let Some(at) = open.pop() {
+        let node = graph.nodes[at as usize];
+        match node.act {
+            _ if std::mem::replace(&mut seen[at as usize], true) => {}
+            Act::TestDec(register) if !varies[register as usize] => {
+                blocked[register as usize].push(at);
+                open.push(node.zero);
+            }
+            Act::Inc(register) | Act::AddCrew(register) => {
+                varies[register as usize] = true;
+                open.extend(blocked[register as usize].drain(..).map(|test| graph.nodes[test as usize].next));
+                open.push(node.next);
+            }
+            _ => open.extend(node.successors()),
+        }
+    }
+    for test in blocked.into_iter().flatten() {
+        graph.nodes[test as usize] = Node::new(Act::Skip, graph.nodes[test as usize].zero);
+    }
 }
 
 /// The first node from `at` on that does something.

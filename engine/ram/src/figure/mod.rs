@@ -2,8 +2,11 @@
 //!
 //! It asks the figure about every node that the tracer would, so a fault in a shape shows before any particle moves.
 
+mod nesting;
+
 use std::ops::RangeInclusive;
 
+pub(crate) use self::nesting::is_nested;
 use crate::Heading;
 use crate::language::Module;
 use crate::language::interpret::Interpreter;
@@ -68,21 +71,34 @@ pub(crate) fn subset(source: &Source, module: &Module, n: usize, leaders: u8) ->
 }
 
 impl Survey<'_> {
-    /// The figure with at least n nodes, and the one before it if the search came by that.
+    /// The figure before the one for n, if the level may need it, and the one for n. It looks at the same scales as
+    /// the tracer: one after another, or for a nested figure by doubling its step and then halving it.
     fn choose_scale(&mut self) -> Result<(Option<Figure>, Figure), NoLevel> {
-        let first = self.ask("first_scale", self.n as i64)?.clamp(0, i64::MAX / 2);
-        let (mut smaller, mut figure) = (None, self.figure(first)?);
-        while figure.nodes.len() > self.n && figure.scale > 0 {
-            figure = self.figure(figure.scale - 1)?;
-        }
-        while figure.nodes.len() < self.n {
-            let larger = self.figure(figure.scale + 1).map_err(|refusal| {
-                let (scale, nodes, n) = (figure.scale, figure.nodes.len(), self.n);
-                NoLevel::Refused(format!("{refusal}\nUp to scale {scale} it has too few nodes: {nodes}, and n is {n}."))
+        let mut scale = self.ask("first_scale", self.n as i64)?.clamp(0, i64::MAX / 2);
+        let (mut smaller, mut larger, leaps) = (None::<Figure>, None, is_nested(self.module));
+        loop {
+            let figure = self.figure(scale).map_err(|refusal| match &smaller {
+                Some(Figure { scale, nodes, .. }) => NoLevel::Refused(format!(
+                    "{refusal}\nUp to scale {scale} it has too few nodes: {}, and n is {}.",
+                    nodes.len(),
+                    self.n
+                )),
+                None => refusal,
             })?;
-            smaller = Some(std::mem::replace(&mut figure, larger));
+            let below = smaller.as_ref().map(|smaller| scale - smaller.scale);
+            let above = larger.map(|larger: i64| larger - scale);
+            let leap =
+                |last: Option<i64>, limit: i64| if leaps { (2 * last.unwrap_or(0)).min(limit).max(1) } else { 1 };
+            if figure.nodes.len() < self.n {
+                smaller = Some(figure);
+                scale += above.map_or_else(|| leap(below, scale / 8), |above| (above + 1) / 2);
+            } else if figure.nodes.len() == self.n || below == Some(1) || scale == 0 {
+                return Ok((smaller, figure));
+            } else {
+                larger = Some(scale);
+                scale -= below.map_or_else(|| leap(above, scale), |below| below / 2);
+            }
         }
-        Ok((smaller, figure))
     }
 
     fn figure(&mut self, scale: i64) -> Result<Figure, NoLevel> {
