@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use crate::Heading;
 use crate::language::Module;
-use crate::language::interpret::Interpreter;
+use crate::language::interpret::{Interpreter, budget};
 use crate::level::{NoLevel, Node, Particle, centred, in_sector, rotate};
 use crate::source::{Flaw, Source};
 use crate::subset::Subset;
@@ -16,9 +16,6 @@ const MAX_REACH: i64 = 1_000_000;
 
 /// The most nodes of a figure.
 const MAX_NODES: usize = 50_000_000;
-
-/// The calls and rounds of loops that finding a level may take: so many at least, and so many more per particle.
-const STEPS: (u64, u64) = (20_000_000, 5_000);
 
 /// The rectangle of axial coordinates in which a figure lies.
 #[derive(Clone, Debug, Default)]
@@ -95,7 +92,7 @@ impl Survey<'_> {
         let frame = Frame { left: side("left")?, right: side("right")?, bottom: side("bottom")?, top: side("top")? };
         let (mut figure, (columns, rows)) =
             (Figure { scale, frame: frame.clone(), nodes: Vec::new() }, frame.widened());
-        let budget = STEPS.0 + STEPS.1 * self.n as u64;
+        let budget = budget(self.n);
         let area = columns.size_hint().0 as u64 * rows.size_hint().0 as u64;
         let mut unasked = area;
         for node in rows.rev().flat_map(|y| columns.clone().map(move |x| (x, y))).take(area as usize) {

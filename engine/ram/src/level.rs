@@ -103,20 +103,28 @@ pub(crate) fn in_sector((x, y): Node, leaders: u8) -> bool {
 
 /// A copy of `nodes` that the leaders' rotation maps to itself, if there is one.
 pub(crate) fn centred(nodes: &[Node], leaders: u8) -> Option<Vec<Node>> {
-    let &(x0, y0) = nodes.first()?;
+    centring(nodes, leaders).map(|motion| nodes.iter().copied().map(motion).collect())
+}
+
+/// The motion that makes that copy: the fewest sixths of a turn to the left, and a shift.
+pub(crate) fn centring(nodes: &[Node], leaders: u8) -> Option<impl Fn(Node) -> Node> {
+    let (&(x0, y0), turn) = (nodes.first()?, |(x, y): Node| (-y, x + y));
     let mut copy: Vec<Node> = nodes.iter().map(|&(x, y)| (x - x0, y - y0)).collect();
     let (k, count) = (i64::from(leaders), nodes.len() as i64);
     // A centre lies in one of three kinds of edge, or two kinds of triangle, which sixths of a turn take to each other.
-    for _ in 0..3 {
+    for sixths in 0..3 {
         let (sum_x, sum_y) = copy.iter().fold((0, 0), |(a, b), &(x, y)| (a + i64::from(x), b + i64::from(y)));
         let shift = |sum: i64, centre: i64| (k * sum - count * centre).div_euclid(k * count) as i32;
         let (dx, dy) = (shift(sum_x, 1), shift(sum_y, (leaders == 3).into()));
         let mut moved: Vec<Node> = copy.iter().map(|&(x, y)| (x - dx, y - dy)).collect();
         moved.sort_unstable();
         if moved.iter().all(|&node| moved.binary_search(&rotate(node, leaders)).is_ok()) {
-            return Some(moved);
+            return Some(move |(x, y): Node| {
+                let (x, y) = (0..sixths).fold((x - x0, y - y0), |node, _| turn(node));
+                (x - dx, y - dy)
+            });
         }
-        copy.iter_mut().for_each(|(x, y)| (*x, *y) = (-*y, *x + *y));
+        copy.iter_mut().for_each(|node| *node = turn(*node));
     }
     None
 }

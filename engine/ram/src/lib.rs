@@ -4,6 +4,7 @@ mod compile;
 mod drawing;
 pub mod execute;
 mod figure;
+mod generator;
 pub mod godel;
 mod jumps;
 mod language;

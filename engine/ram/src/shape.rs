@@ -10,7 +10,7 @@ use crate::level::{Level, NoLevel};
 use crate::plot::{Job, plot};
 use crate::source::{ShapeError, Source};
 use crate::subset::Subset;
-use crate::{Dismantle, Instruction, Listing, Machine, Program, Routine, Target, figure};
+use crate::{Dismantle, Instruction, Listing, Machine, Program, Routine, Target, figure, generator};
 
 /// The greatest n.
 const MAX_PARTICLES: u64 = 10_000_000;
@@ -26,6 +26,8 @@ macro_rules! builtins {
 const BUILTINS: &[(&str, &str, &str)] = &builtins! {
     "sierpinski.shape" "the Sierpinski triangle, whole at n = 3^d"
     "koch.shape" "the Koch snowflake, filled"
+    "snowflake.shape" "the Koch curve, closed and not filled; whole at n = 3 * 4^d"
+    "gosper.shape" "the Gosper curve, whole at n = 2 * 7^d + 1"
     "circle.shape" "a circle: the curve alone"
     "spiral.shape" "a spiral with one arm per leader"
     "disc.shape" "a filled circle"
@@ -251,7 +253,9 @@ impl Shape {
         match &self.definition {
             Definition::Ram => Ok(None),
             Definition::Language(source, modules) => {
-                figure::subset(source, &modules[usize::from(leaders) - 1], n as usize, leaders).map(Some)
+                let module = &modules[usize::from(leaders) - 1];
+                let subset = if module.is_generator() { generator::subset } else { figure::subset };
+                subset(source, module, n as usize, leaders).map(Some)
             }
             Definition::Drawing(drawing) => match drawing.subset(&self.name, leaders)? {
                 subset if drawing.len() as u64 == n => Ok(Some(subset)),

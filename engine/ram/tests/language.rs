@@ -34,6 +34,8 @@ fn errors_point_at_line_and_column() {
         ("break", "in no loop", "3:1"),
         ("let k = 2", "number of leaders", "3:5"),
         ("return (x +)", "expected a value", "3:12"),
+        ("plot(x, y)", "`contains` cannot plot", "2:4"),
+        ("abs(x)", "`abs` draws nothing", "3:1"),
         ("do advance", "expected a statement", "3:1"),
         ("return 1 / (x + 1)", "in contains(-1, 1, 0): the divisor is not positive", "3:8"),
         ("while true { }", "never ends", "3:7"),
@@ -89,6 +91,20 @@ fn a_title_and_a_shadowed_library_function_do_no_harm() {
     );
     let cross = Shape::from_language("cross.shape", &text, Dismantle::Place).unwrap();
     assert_eq!(cross.trace(41, 1, u64::MAX).unwrap().nodes().len(), 41);
+}
+
+#[test]
+fn a_figure_may_use_the_names_that_generators_have() {
+    let text = format!(
+        "fn plot(forward) {{ let turtle_x = forward return turtle_x }}
+         fn turn(global, signed, subroutine) {{ return global + signed + subroutine }}
+         fn draw(plot_pair) {{ return plot(plot_pair) + k - 1 }}
+         {REACH}fn contains(x, y, s) {{ return y == 0 and abs(x) <= turn(draw(s), 0, 0) }}"
+    );
+    let line = Shape::from_language("line.shape", &text, Dismantle::Place).unwrap();
+    let row: Vec<_> = (-20..=20).map(|x| (x, 0)).collect();
+    assert_eq!(line.level(41, 1).unwrap().nodes(), row);
+    assert_eq!(distances(&line.trace(41, 1, u64::MAX).unwrap().nodes()), distances(&row));
 }
 
 #[test]

@@ -165,7 +165,30 @@ impl Builder {
 
     /// Adds `factor` times `source` to `target`, which must be another cell.
     pub(super) fn add(&mut self, target: Cell, source: Cell, factor: i64) {
-        self.for_each_unit(source, |builder, sign| builder.add_constant(target, sign * factor));
+        let folded = self.with_folded_sign(target);
+        self.for_each_unit(source, |builder, sign| builder.add_constant(folded, sign * factor));
+        self.copy_sign(target, folded);
+    }
+
+    /// The cell with its sign in the program counter, so that a loop over it is simple and can be taken at once.
+    fn with_folded_sign(&mut self, cell: Cell) -> Cell {
+        if self.graph.registers[cell.negative as usize].is_folded {
+            return cell;
+        }
+        let folded = Cell { negative: self.register(None, true), ..cell };
+        self.copy_sign(folded, cell);
+        folded
+    }
+
+    fn copy_sign(&mut self, target: Cell, source: Cell) {
+        if target == source {
+            return;
+        }
+        let done = self.label();
+        self.emit(Act::Clear(target.negative));
+        self.require_negative(source, done);
+        self.emit(Act::Inc(target.negative));
+        self.enter(done);
     }
 
     /// Runs `body` as often as the cell's absolute value says, and tells it the sign. It must not look at the cell.
@@ -175,6 +198,7 @@ impl Builder {
 
     /// As `for_each_unit` on the quotient of the cell and `divisor`. Returns what is left over of the magnitude.
     fn for_each_group(&mut self, cell: Cell, divisor: i64, body: &mut dyn FnMut(&mut Self, i64)) -> Cell {
+        let cell = self.with_folded_sign(cell);
         let is_small = self.graph.registers[cell.magnitude as usize].is_folded;
         let (groups, rest) = (self.temporary(is_small).magnitude, self.temporary(true));
         let (whole, counted) = (self.label(), self.label());
@@ -204,9 +228,11 @@ impl Builder {
 
     /// Adds `factor` times the quotient of `source` and `divisor` to `target`, if there is one. Returns the remainder.
     pub(super) fn divide(&mut self, source: Cell, divisor: i64, target: Option<(Cell, i64)>) -> Cell {
+        let target = target.map(|(target, factor)| (target, self.with_folded_sign(target), factor));
         let rest = self.for_each_group(source, divisor, &mut |builder, sign| {
-            target.into_iter().for_each(|(target, factor)| builder.add_constant(target, sign * factor));
+            target.into_iter().for_each(|(_, folded, factor)| builder.add_constant(folded, sign * factor));
         });
+        target.into_iter().for_each(|(target, folded, _)| self.copy_sign(target, folded));
         let remainder = self.temporary(true);
         self.by_sign(source, |builder, sign| {
             builder.add_constant(remainder, if sign < 0 { divisor - 1 } else { 0 });

@@ -1,10 +1,10 @@
-//! Turns the syntax tree into a graph. Every call is inlined, and a sum is added straight to where it is wanted.
+//! Turns the syntax tree into a graph. Calls are inlined, and a sum is added straight to where it is wanted.
 
 use super::arithmetic::{Builder, Cell, UNROLLED};
 use super::graph::{Act, Graph, Label};
 use super::{MAX_INSTRUCTIONS, TooLarge};
 use crate::language::Module;
-use crate::language::syntax::{Deed, Expression, Form, Function, Operator, Statement};
+use crate::language::syntax::{Deed, Expression, Form, Function, Operator, Slot, Statement};
 
 /// Most nodes are labels or act on signs, so they never become instructions.
 const NODES_PER_INSTRUCTION: usize = 8;
@@ -16,9 +16,35 @@ pub(super) fn lower(module: &Module, main: usize) -> Lowered<Graph> {
     let mut builder = Builder::new();
     builder.emit(Act::Start);
     let (input, result) = (builder.cell(Some("n"), false, true), builder.temporary(false));
-    Call::inline(module, &mut builder, &module.functions[main], vec![input], result)?;
+    let globals =
+        module.globals.iter().map(|global| builder.cell(Some(&global.name), false, !global.is_signed)).collect();
+    let mut common = Common { globals, subroutines: Vec::new() };
+    Call::inline(module, &mut common, &mut builder, &module.functions[main], vec![input], result)?;
     builder.emit(Act::Halt);
+    while let Some(Subroutine { function, arguments, entry, caller, returns }) = common.subroutines.pop() {
+        builder.enter(entry);
+        Call::inline(module, &mut common, &mut builder, &module.functions[function], arguments, result)?;
+        returns[..returns.len() - 1].iter().for_each(|&label| builder.test_dec(caller.magnitude, label));
+        builder.goto(returns[returns.len() - 1]);
+    }
     Ok(builder.graph)
+}
+
+/// What all calls have in common.
+struct Common {
+    globals: Vec<Cell>,
+    subroutines: Vec<Subroutine>,
+}
+
+/// A function whose body is written once, after all of its calls. It gives 0.
+struct Subroutine {
+    function: usize,
+    arguments: Vec<Cell>,
+    entry: Label,
+    /// Holds the number of the call in progress.
+    caller: Cell,
+    /// Where each call goes on.
+    returns: Vec<Label>,
 }
 
 /// A constant, and expressions with small factors.
@@ -32,7 +58,7 @@ impl<'a> Sum<'a> {
     fn plus(mut self, factor: i64, expression: &'a Expression) -> Self {
         let scaled = |by: &Expression| by.number()?.checked_mul(factor).filter(|f| (-UNROLLED..=UNROLLED).contains(f));
         match &expression.form {
-            _ if factor == 0 => self,
+            _ if factor == 0 && !expression.draws => self,
             Form::Number(value) if value.abs() <= UNROLLED => Self { constant: self.constant + factor * value, ..self },
             Form::Binary(Operator::Add, a, b) => self.plus(factor, a).plus(factor, b),
             Form::Binary(Operator::Subtract, a, b) => self.plus(factor, a).plus(-factor, b),
@@ -58,7 +84,7 @@ fn short_division(expression: &Expression, operator: Operator) -> Option<(&Expre
 }
 
 /// For `r = a % d` and then `a = a / d`, which one loop can do: the variables r and a, and the divisor.
-fn digit_split(statements: &[Statement]) -> Option<(usize, usize, i64)> {
+fn digit_split(statements: &[Statement]) -> Option<(Slot, Slot, i64)> {
     let [Statement::Assign(digit, first), Statement::Assign(number, second), ..] = statements else { return None };
     let (remainder, quotient) =
         (short_division(first, Operator::Remainder)?, short_division(second, Operator::Divide)?);
@@ -70,6 +96,7 @@ fn digit_split(statements: &[Statement]) -> Option<(usize, usize, i64)> {
 /// One inlined call.
 struct Call<'a> {
     module: &'a Module,
+    common: &'a mut Common,
     builder: &'a mut Builder,
     function: &'a Function,
     cells: Vec<Cell>,
@@ -83,6 +110,7 @@ impl<'a> Call<'a> {
     /// Writes the body of `function` on the cells of its parameters. No variable that it can see may be `result`.
     fn inline(
         module: &'a Module,
+        common: &'a mut Common,
         builder: &'a mut Builder,
         function: &'a Function,
         mut cells: Vec<Cell>,
@@ -92,11 +120,18 @@ impl<'a> Call<'a> {
             cells.push(builder.cell(Some(&local.name), local.is_small, function.folds_signs));
         }
         let returned = builder.label();
-        let mut call = Self { module, builder, function, cells, result, returned, broken: returned };
+        let mut call = Self { module, common, builder, function, cells, result, returned, broken: returned };
         call.block(&function.body)?;
         call.builder.clear(result);
         call.builder.enter(returned);
         call.check_size()
+    }
+
+    fn cell(&self, variable: Slot) -> Cell {
+        match variable {
+            Slot::Local(index) => self.cells[index],
+            Slot::Global(index) => self.common.globals[index],
+        }
     }
 
     fn check_size(&self) -> Lowered {
@@ -113,9 +148,9 @@ impl<'a> Call<'a> {
             if let Some((digit, number, divisor)) = digit_split(statements) {
                 let quotient = self.builder.temporary(false);
                 let blank = self.builder.begin(quotient);
-                let remainder = self.builder.divide(self.cells[number], divisor, Some((blank, 1)));
-                self.builder.copy(self.cells[digit], remainder);
-                self.builder.copy(self.cells[number], quotient);
+                let remainder = self.builder.divide(self.cell(number), divisor, Some((blank, 1)));
+                self.builder.copy(self.cell(digit), remainder);
+                self.builder.copy(self.cell(number), quotient);
                 statements = &rest[1..];
             } else {
                 self.statement(statement)?;
@@ -159,7 +194,7 @@ impl<'a> Call<'a> {
                 self.store(self.result, value)?;
                 self.builder.goto(self.returned);
             }
-            Statement::Do(Deed::Evaluate(expression)) => drop(self.value(expression)?),
+            Statement::Evaluate(expression) => drop(self.value(expression)?),
             Statement::Do(Deed::Move(op)) => self.builder.emit(Act::Do(*op)),
             Statement::Do(Deed::Halt) => self.builder.emit(Act::Halt),
             Statement::Do(Deed::Vanish) => self.builder.emit(Act::Vanish),
@@ -182,8 +217,8 @@ impl<'a> Call<'a> {
         Ok(())
     }
 
-    fn assign(&mut self, variable: usize, value: &Expression) -> Lowered {
-        let (target, mut sum) = (self.cells[variable], Sum::default().plus(1, value));
+    fn assign(&mut self, variable: Slot, value: &Expression) -> Lowered {
+        let (target, mut sum) = (self.cell(variable), Sum::default().plus(1, value));
         let mut own = sum.terms.iter().filter(|(_, term)| term.mentions(variable));
         match (own.next(), own.next()) {
             _ if !value.mentions(variable) => self.store(target, value),
@@ -202,7 +237,7 @@ impl<'a> Call<'a> {
     /// A cell that holds the value, and must not be changed.
     fn value(&mut self, expression: &Expression) -> Lowered<Cell> {
         if let Form::Variable(variable) = expression.form {
-            return Ok(self.cells[variable]);
+            return Ok(self.cell(variable));
         }
         let cell = self.builder.temporary(expression.is_small(&self.function.variables, &self.module.functions));
         self.store(cell, expression).map(|()| cell)
@@ -222,13 +257,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    fn call<'e>(
-        &mut self,
-        result: Cell,
-        function: usize,
-        arguments: impl IntoIterator<Item = &'e Expression>,
-    ) -> Lowered {
-        let (function, mut cells) = (&self.module.functions[function], Vec::new());
+    fn call<'e>(&mut self, result: Cell, index: usize, arguments: impl IntoIterator<Item = &'e Expression>) -> Lowered {
+        let (function, mut cells) = (&self.module.functions[index], Vec::new());
         for (parameter, argument) in function.variables.iter().zip(arguments) {
             cells.push(if parameter.is_changed && !parameter.is_shared {
                 let copy = self.builder.cell(Some(&parameter.name), false, function.folds_signs);
@@ -237,7 +267,28 @@ impl<'a> Call<'a> {
                 self.value(argument)?
             });
         }
-        Call::inline(self.module, self.builder, function, cells, result)
+        if !function.is_subroutine {
+            return Call::inline(self.module, self.common, self.builder, function, cells, result);
+        }
+        self.jump_to_subroutine(index, cells);
+        self.builder.clear(result);
+        Ok(())
+    }
+
+    fn jump_to_subroutine(&mut self, function: usize, arguments: Vec<Cell>) {
+        let (builder, known) = (&mut *self.builder, &mut self.common.subroutines);
+        let at = known.iter().position(|subroutine| subroutine.function == function).unwrap_or_else(|| {
+            let (entry, caller) = (builder.label(), builder.cell(Some("caller"), false, true));
+            known.push(Subroutine { function, arguments: arguments.clone(), entry, caller, returns: Vec::new() });
+            known.len() - 1
+        });
+        let (subroutine, back) = (&mut known[at], builder.label());
+        assert_eq!(subroutine.arguments, arguments, "all calls of a subroutine pass the same variables");
+        builder.clear(subroutine.caller);
+        builder.add_constant(subroutine.caller, subroutine.returns.len() as i64);
+        builder.goto(subroutine.entry);
+        builder.enter(back);
+        subroutine.returns.push(back);
     }
 
     fn set_sum(&mut self, target: Cell, sum: Sum<'_>) -> Lowered {
@@ -249,7 +300,9 @@ impl<'a> Call<'a> {
     ///
     /// What is added comes before what is subtracted, so that a sum of natural numbers changes its sign at most once.
     fn add_sum(&mut self, target: Cell, mut first: Cell, mut sum: Sum<'_>) -> Lowered {
-        sum.terms.sort_by_key(|&(factor, _)| factor < 0);
+        if !sum.terms.iter().any(|(_, term)| term.draws) {
+            sum.terms.sort_by_key(|&(factor, _)| factor < 0);
+        }
         if sum.constant > 0 {
             self.builder.add_constant(std::mem::replace(&mut first, target), sum.constant);
         }
@@ -310,7 +363,7 @@ impl<'a> Call<'a> {
         match &condition.form {
             Form::Number(0) => self.builder.goto(no),
             Form::Number(_) => {}
-            Form::Take(variable) => self.builder.test_dec(self.cells[*variable].magnitude, no),
+            Form::Take(variable) => self.builder.test_dec(self.cell(*variable).magnitude, no),
             Form::Binary(Operator::And, a, _) if a.number() == Some(0) => self.builder.goto(no),
             Form::Binary(Operator::And, a, b) => self.require(a, no).and_then(|()| self.require(b, no))?,
             Form::Binary(Operator::Or, a, b) => {

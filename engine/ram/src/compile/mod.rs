@@ -1,4 +1,4 @@
-//! Compiles a figure and the tracer into one routine. [`passes`] lists the steps.
+//! Compiles a figure or a generator, and its tracer, into one routine. [`passes`] lists the steps.
 
 mod allocate;
 mod arithmetic;
@@ -33,7 +33,11 @@ pub(crate) fn compile(source: &Source, leaders: u8, target: Target) -> Result<Ro
         let mut module = Module::parse(source, leaders, foldable).map_err(|flaw| source.explain(flaw))?;
         module.extend(&format!("fn vanishing() {{ return {} }}", target.dismantle == Dismantle::Vanish));
         module.extend(include_str!("pen.shape"));
-        tracer::add_to(&mut module);
+        if module.is_generator() {
+            module.extend(include_str!("generator.shape"));
+        } else {
+            tracer::add_to(&mut module);
+        }
         match translate(&module, "trace", target.made_for()) {
             Ok(Some(routine)) => return Ok(routine),
             Ok(None) => {

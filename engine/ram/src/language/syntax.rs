@@ -53,37 +53,54 @@ impl Operator {
     }
 }
 
+/// Where a variable is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    /// Its index among the function's variables.
+    Local(usize),
+    /// Only in the project's own text: its index among those that outlast a call, such as the turtle's position.
+    Global(usize),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Expression {
     pub(crate) form: Form,
     pub(crate) span: Range<usize>,
     /// How deep an evaluation recurses, through calls too.
     pub(crate) height: usize,
+    /// Whether it calls a function that draws. Then no part of it may be left out, or evaluated out of turn.
+    pub(crate) draws: bool,
 }
 
 /// `-a` is `0 - a`, and `not a` is `a == 0`.
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
     Number(i64),
-    Variable(usize),
+    Variable(Slot),
     Binary(Operator, Box<Expression>, Box<Expression>),
     Call(usize, Vec<Expression>),
-    /// Only in the tracer: takes one from a variable that is not negative, and is false if that was 0.
-    Take(usize),
+    /// Only in the project's own text: takes one from a variable that is not negative, and is false if that was 0.
+    Take(Slot),
     /// Only in the tracer: the size of the crew, which is known once the registers are.
     Crew,
 }
 
 impl Expression {
+    /// A number or a variable.
+    pub(crate) fn leaf(form: Form, span: Range<usize>) -> Self {
+        Self { form, span, height: 1, draws: false }
+    }
+
     pub(crate) fn number(&self) -> Option<i64> {
         if let Form::Number(value) = self.form { Some(value) } else { None }
     }
 
-    pub(crate) fn mentions(&self, variable: usize) -> bool {
+    pub(crate) fn mentions(&self, variable: Slot) -> bool {
         match &self.form {
             Form::Number(_) | Form::Crew => false,
             Form::Variable(other) | Form::Take(other) => *other == variable,
             Form::Binary(_, left, right) => left.mentions(variable) || right.mentions(variable),
+            Form::Call(..) if self.draws && matches!(variable, Slot::Global(_)) => true,
             Form::Call(_, arguments) => arguments.iter().any(|argument| argument.mentions(variable)),
         }
     }
@@ -92,12 +109,12 @@ impl Expression {
     pub(crate) fn is_small(&self, variables: &[Variable], functions: &[Function]) -> bool {
         match &self.form {
             Form::Number(value) => (-SMALL..=SMALL).contains(value),
-            Form::Variable(variable) => variables[*variable].is_small,
+            Form::Variable(Slot::Local(variable)) => variables[*variable].is_small,
             Form::Binary(Operator::Remainder, _, divisor) => matches!(divisor.number(), Some(1..=SMALL)),
             Form::Binary(operator, ..) => operator.is_test(),
             Form::Call(function, _) => functions[*function].is_small,
             Form::Take(_) => true,
-            Form::Crew => false,
+            Form::Variable(Slot::Global(_)) | Form::Crew => false,
         }
     }
 }
@@ -105,12 +122,14 @@ impl Expression {
 /// `a += b` is `a = a + b`, and a `for` loop is a `repeat` that counts.
 #[derive(Clone, Debug)]
 pub(crate) enum Statement {
-    Assign(usize, Expression),
+    Assign(Slot, Expression),
     If(Expression, Vec<Statement>, Vec<Statement>),
     While(Expression, Vec<Statement>),
     Repeat(Expression, Vec<Statement>),
     Break,
     Return(Expression),
+    /// A call whose result is not used.
+    Evaluate(Expression),
     /// Only in the tracer.
     Do(Deed),
 }
@@ -119,7 +138,6 @@ pub(crate) enum Statement {
 #[derive(Clone, Debug)]
 pub(crate) enum Deed {
     Move(Op),
-    Evaluate(Expression),
     Halt,
     Vanish,
 }
@@ -135,11 +153,24 @@ pub(crate) struct Variable {
     pub(crate) is_small: bool,
 }
 
+/// A variable that outlasts a call. It begins at 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Global {
+    pub(crate) name: String,
+    /// Whether it can be negative. Its sign then takes a register: in the program counter, it would double all the code
+    /// that the variable lasts through.
+    pub(crate) is_signed: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Function {
     /// Where its name stands. That is in the user's text, unless it is the library's.
     pub(crate) span: Range<usize>,
     pub(crate) is_library: bool,
+    /// Whether it plots or uses a global variable, itself or through a call.
+    pub(crate) draws: bool,
+    /// Only in a tracer: whether it is compiled once, and not at each call. All calls pass the same variables.
+    pub(crate) is_subroutine: bool,
     /// Whether the compiler may keep the signs of its variables in the program counter.
     pub(crate) folds_signs: bool,
     /// Whether every value that it returns is small.
@@ -158,11 +189,11 @@ impl Function {
         let mut open: Vec<&Statement> = self.body.iter().collect();
         while let Some(statement) = open.pop() {
             match statement {
-                Statement::Assign(variable, value) => given.push((Some(*variable), value)),
+                Statement::Assign(Slot::Local(variable), value) => given.push((Some(*variable), value)),
                 Statement::Return(value) => given.push((None, value)),
                 Statement::If(_, yes, no) => open.extend(yes.iter().chain(no)),
                 Statement::While(_, body) | Statement::Repeat(_, body) => open.extend(body),
-                Statement::Break | Statement::Do(_) => {}
+                Statement::Assign(..) | Statement::Break | Statement::Evaluate(_) | Statement::Do(_) => {}
             }
         }
         let mut changed = true;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Dialect, Parser};
-use crate::language::syntax::{Expression, Form, Operator};
+use crate::language::syntax::{Expression, Form, Operator, Slot};
 use crate::source::Flaw;
 
 /// The greatest number that may be written.
@@ -60,7 +60,7 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Result<Expression, Flaw> {
         let (text, span) = (self.peek(), self.tokens[self.at].span.clone());
-        let zero = Expression { form: Form::Number(0), span: span.clone(), height: 1 };
+        let zero = Expression::leaf(Form::Number(0), span.clone());
         let is_library = self.dialect == Dialect::Library;
         if self.eat("(") {
             let inner = self.expression()?;
@@ -74,7 +74,10 @@ impl Parser<'_> {
         }
         let form = match text {
             "true" | "false" => Form::Number((text == "true").into()),
-            "k" => Form::Number(self.leaders.into()),
+            "k" => {
+                self.first_k.get_or_insert(span.clone());
+                Form::Number(self.module.leaders.into())
+            }
             "crew" if is_library => Form::Crew,
             "take" if is_library => {
                 self.at += 1;
@@ -98,24 +101,24 @@ impl Parser<'_> {
         self.node(form, span, 0)
     }
 
-    fn call(&mut self) -> Result<Expression, Flaw> {
+    pub(super) fn call(&mut self) -> Result<Expression, Flaw> {
         let name = self.name()?;
-        let Some(&index) = self.names.get(name.text) else {
+        let Some(&index) = self.module.names.get(name.text) else {
             if self.tokens.windows(2).any(|pair| (pair[0].text, pair[1].text) == ("fn", name.text)) {
                 let rule = "a function can call only those above it, so there is no recursion";
                 return Err(Flaw::new(name.span, format!("`{}` is not defined yet: {rule}", name.text)));
             }
-            return Err(Flaw::unknown(name.span, "function", name.text, self.names.keys().map(String::as_str)));
+            return Err(Flaw::unknown(name.span, "function", name.text, self.module.names.keys().map(String::as_str)));
         };
         let arguments = self.list(Self::expression)?;
-        let (function, span) = (&self.functions[index], name.span.start..self.tokens[self.at - 1].span.end);
+        let (function, span) = (&self.module.functions[index], name.span.start..self.tokens[self.at - 1].span.end);
         if arguments.len() != function.parameters {
             let parameters: Vec<&str> = function.variables[..function.parameters].iter().map(|p| &*p.name).collect();
             let (name, parameters, given) = (name.text, parameters.join(", "), arguments.len());
             return Err(Flaw::new(span, format!("wrong number of arguments: `{name}({parameters})` is given {given}")));
         }
         for (parameter, argument) in function.variables.iter().zip(&arguments) {
-            if let (true, Form::Variable(lent)) = (parameter.is_shared, &argument.form) {
+            if let (true, Form::Variable(Slot::Local(lent))) = (parameter.is_shared, &argument.form) {
                 (self.variables[*lent].is_changed, self.variables[*lent].is_small) = (true, false);
             }
         }
@@ -135,6 +138,14 @@ impl Parser<'_> {
 
     fn node(&mut self, form: Form, span: Range<usize>, below: usize) -> Result<Expression, Flaw> {
         self.reach_height(below + 1, span.clone())?;
-        Ok(Expression { form, span, height: below + 1 })
+        let draws = match &form {
+            Form::Binary(_, left, right) => left.draws || right.draws,
+            Form::Call(function, arguments) => {
+                self.module.functions[*function].draws || arguments.iter().any(|argument| argument.draws)
+            }
+            _ => false,
+        };
+        self.draws |= draws;
+        Ok(Expression { form, span, height: below + 1, draws })
     }
 }

@@ -4,9 +4,8 @@ mod expression;
 
 use std::ops::Range;
 
-use hashbrown::HashMap;
-
-use super::syntax::{Deed, Expression, Form, Function, Operator, Statement, Variable};
+use super::Module;
+use super::syntax::{Deed, Expression, Form, Function, Global, Operator, Slot, Statement, Variable};
 use super::token::{Token, tokens};
 use crate::source::Flaw;
 use crate::{Instruction, Program};
@@ -28,7 +27,8 @@ pub(super) enum Dialect {
     User,
     /// A user's, with no variable to be kept in the program counter.
     Unfolded,
-    /// The project's own, which also has `do`, `take`, `crew`, and `&` for a parameter that is the caller's variable.
+    /// The project's own, which also has `do`, `take`, `crew`, `&` for a parameter that is the caller's variable,
+    /// `subroutine fn`, and `global a, b` or `global signed a, b` between functions.
     Library,
 }
 
@@ -36,9 +36,9 @@ pub(super) struct Parser<'a> {
     tokens: Vec<Token<'a>>,
     at: usize,
     dialect: Dialect,
-    leaders: u8,
-    functions: &'a mut Vec<Function>,
-    names: &'a mut HashMap<String, usize>,
+    module: &'a mut Module,
+    /// Where the text first uses the number of leaders.
+    first_k: Option<Range<usize>>,
 
     // The rest concerns the function that is being parsed.
     variables: Vec<Variable>,
@@ -47,35 +47,45 @@ pub(super) struct Parser<'a> {
     depth: usize,
     height: usize,
     loops: usize,
+    draws: bool,
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn new(
-        text: &'a str,
-        begin: usize,
-        dialect: Dialect,
-        leaders: u8,
-        functions: &'a mut Vec<Function>,
-        names: &'a mut HashMap<String, usize>,
-    ) -> Result<Self, Flaw> {
+    pub(super) fn new(text: &'a str, begin: usize, dialect: Dialect, module: &'a mut Module) -> Result<Self, Flaw> {
         let (tokens, variables, scope) = (tokens(text, begin)?, Vec::new(), Vec::new());
-        let (at, depth, height, loops) = (0, 0, 0, 0);
-        Ok(Self { tokens, at, dialect, leaders, functions, names, variables, scope, depth, height, loops })
+        let (at, first_k, depth, height, loops, draws) = (0, None, 0, 0, 0, false);
+        Ok(Self { tokens, at, dialect, module, first_k, variables, scope, depth, height, loops, draws })
     }
 
-    /// Adds all functions of the text.
-    pub(super) fn functions(mut self) -> Result<(), Flaw> {
+    /// Adds all functions of the text to the module. Returns the place where it first uses `k`.
+    pub(super) fn functions(mut self) -> Result<Option<Range<usize>>, Flaw> {
         while !self.peek().is_empty() {
-            self.function()?;
+            if self.dialect == Dialect::Library && self.eat("global") {
+                self.globals()?;
+            } else {
+                self.function()?;
+            }
         }
-        Ok(())
+        Ok(self.first_k)
+    }
+
+    fn globals(&mut self) -> Result<(), Flaw> {
+        let is_signed = self.eat("signed");
+        loop {
+            let name = self.name()?.text.into();
+            self.module.globals.push(Global { name, is_signed });
+            if !self.eat(",") {
+                return Ok(());
+            }
+        }
     }
 
     fn function(&mut self) -> Result<(), Flaw> {
+        let is_library = self.dialect == Dialect::Library;
+        let is_subroutine = is_library && self.eat("subroutine");
         self.expect("fn")?;
         let name = self.name()?;
-        let is_library = self.dialect == Dialect::Library;
-        if self.names.get(name.text).is_some_and(|&earlier| !self.functions[earlier].is_library) {
+        if self.module.names.get(name.text).is_some_and(|&earlier| !self.module.functions[earlier].is_library) {
             return Err(Flaw::new(name.span, format!("the function `{}` is defined twice", name.text)));
         }
         self.list(|parser| {
@@ -93,6 +103,8 @@ impl<'a> Parser<'a> {
         let mut function = Function {
             span: name.span,
             is_library,
+            is_subroutine,
+            draws: std::mem::take(&mut self.draws),
             folds_signs: self.dialect != Dialect::Unfolded,
             is_small: self.dialect != Dialect::Unfolded,
             height: std::mem::take(&mut self.height),
@@ -100,9 +112,9 @@ impl<'a> Parser<'a> {
             variables: std::mem::take(&mut self.variables),
             body,
         };
-        function.settle_smallness(self.functions);
-        self.names.insert(name.text.into(), self.functions.len());
-        self.functions.push(function);
+        function.settle_smallness(&self.module.functions);
+        self.module.names.insert(name.text.into(), self.module.functions.len());
+        self.module.functions.push(function);
         self.scope.clear();
         Ok(())
     }
@@ -136,7 +148,7 @@ impl<'a> Parser<'a> {
                 let name = self.name()?;
                 self.expect("=")?;
                 let value = self.expression()?;
-                Statement::Assign(self.declare(&name)?, value)
+                Statement::Assign(Slot::Local(self.declare(&name)?), value)
             }
             "if" => self.conditional()?,
             "while" => Statement::While(self.expression()?, self.loop_body()?),
@@ -144,11 +156,12 @@ impl<'a> Parser<'a> {
             "for" => self.counting_loop(block)?,
             "break" if self.loops > 0 => Statement::Break,
             "break" => return Err(Flaw::new(first.span, "this `break` is in no loop")),
+            "return" if self.peek() == "}" => Statement::Return(Expression::leaf(Form::Number(0), first.span)),
             "return" => Statement::Return(self.expression()?),
-            "do" if self.dialect == Dialect::Library => Statement::Do(self.deed()?),
+            "do" if self.dialect == Dialect::Library => self.deed()?,
             _ => {
                 self.at -= 1;
-                self.assignment()?
+                if self.tokens[self.at + 1].text == "(" { self.drawing_call()? } else { self.assignment()? }
             }
         };
         block.push(statement);
@@ -171,10 +184,10 @@ impl<'a> Parser<'a> {
         self.expect("from")?;
         let first = self.expression()?;
         self.expect("to")?;
-        let (last, variable) = (self.expression()?, self.declare(&name)?);
+        let (last, variable) = (self.expression()?, Slot::Local(self.declare(&name)?));
         let mut body = self.loop_body()?;
         self.scope.pop();
-        let leaf = |form| Expression { form, span: name.span.clone(), height: 1 };
+        let leaf = |form| Expression::leaf(form, name.span.clone());
         let successor = self.binary(Operator::Add, leaf(Form::Variable(variable)), leaf(Form::Number(1)))?;
         body.push(Statement::Assign(variable, successor));
         block.push(Statement::Assign(variable, first));
@@ -190,32 +203,40 @@ impl<'a> Parser<'a> {
         if sign != "=" && compound.is_none() {
             let guess = crate::source::closest(name.text, KEYWORDS).filter(|&guess| guess != name.text);
             let guess = guess.map(|guess| format!("; did you mean `{guess}`?")).unwrap_or_default();
-            let starts = "`let`, `if`, `while`, `repeat`, `for`, `break`, `return` or an assignment";
+            let starts = "`let`, `if`, `while`, `repeat`, `for`, `break`, `return`, an assignment or a call";
             return Err(Flaw::new(name.span, format!("expected a statement ({starts}){guess}")));
         }
         let variable = self.changed_variable()?;
         self.at += 1;
         let mut value = self.expression()?;
         if let Some((operator, _)) = compound {
-            let old = Expression { form: Form::Variable(variable), span: name.span, height: 1 };
+            let old = Expression::leaf(Form::Variable(variable), name.span);
             value = self.binary(operator, old, value)?;
         }
         Ok(Statement::Assign(variable, value))
     }
 
+    fn drawing_call(&mut self) -> Result<Statement, Flaw> {
+        let (name, call) = (self.peek(), self.call()?);
+        if !call.draws {
+            return Err(Flaw::new(call.span, format!("`{name}` draws nothing, and its result is not used")));
+        }
+        Ok(Statement::Evaluate(call))
+    }
+
     /// After `do`: a call, or an instruction of a `.ram` program.
-    fn deed(&mut self) -> Result<Deed, Flaw> {
+    fn deed(&mut self) -> Result<Statement, Flaw> {
         if self.tokens[self.at + 1].text == "(" {
-            return Ok(Deed::Evaluate(self.expression()?));
+            return Ok(Statement::Evaluate(self.expression()?));
         }
         let word = self.name()?;
         let heading = Some(self.peek()).filter(|heading| heading.parse::<u8>().is_ok());
         self.at += usize::from(heading.is_some());
         let routine = Program::parse("", &format!("{} {}", word.text, heading.unwrap_or(""))).and_then(|p| p.link(1));
         match routine.map(|routine| routine.instructions[0]) {
-            Ok(Instruction::Do { op, .. }) => Ok(Deed::Move(op)),
-            Ok(Instruction::Halt) => Ok(Deed::Halt),
-            Ok(Instruction::Vanish) => Ok(Deed::Vanish),
+            Ok(Instruction::Do { op, .. }) => Ok(Statement::Do(Deed::Move(op))),
+            Ok(Instruction::Halt) => Ok(Statement::Do(Deed::Halt)),
+            Ok(Instruction::Vanish) => Ok(Statement::Do(Deed::Vanish)),
             _ => Err(Flaw::new(word.span, "expected a movement operation")),
         }
     }
@@ -230,16 +251,22 @@ impl<'a> Parser<'a> {
         Ok(self.variables.len() - 1)
     }
 
-    fn variable(&mut self) -> Result<usize, Flaw> {
+    fn variable(&mut self) -> Result<Slot, Flaw> {
         let name = self.name()?;
-        let mut known = self.scope.iter().rev().map(|&variable| (variable, self.variables[variable].name.as_str()));
+        let locals = self.scope.iter().rev().map(|&index| (Slot::Local(index), self.variables[index].name.as_str()));
+        let globals = self.module.globals.iter().enumerate().rev().filter(|_| self.dialect == Dialect::Library);
+        let mut known = locals.chain(globals.map(|(index, global)| (Slot::Global(index), global.name.as_str())));
         let unknown = Flaw::unknown(name.span, "variable", name.text, known.clone().map(|(_, name)| name));
-        known.find(|&(_, known)| known == name.text).map(|(variable, _)| variable).ok_or(unknown)
+        let (variable, _) = known.find(|&(_, known)| known == name.text).ok_or(unknown)?;
+        self.draws |= matches!(variable, Slot::Global(_));
+        Ok(variable)
     }
 
-    fn changed_variable(&mut self) -> Result<usize, Flaw> {
+    fn changed_variable(&mut self) -> Result<Slot, Flaw> {
         let variable = self.variable()?;
-        self.variables[variable].is_changed = true;
+        if let Slot::Local(index) = variable {
+            self.variables[index].is_changed = true;
+        }
         Ok(variable)
     }
 
