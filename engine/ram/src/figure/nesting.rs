@@ -4,7 +4,7 @@
 //! node as s grows. It gives up on loops that depend on s, and on most else that is not plainly monotone.
 
 use crate::language::Module;
-use crate::language::syntax::{Expression, Form, Operator, Statement};
+use crate::language::syntax::{Expression, Form, Operator, Slot, Statement};
 
 /// The most statements and expressions to look at. Every branch doubles what follows it.
 const EFFORT: u32 = 1_000;
@@ -136,7 +136,7 @@ impl Proof<'_> {
             blocks.push(rest);
             match statement {
                 _ if self.is_spent() => return Trend::UNKNOWN,
-                Statement::Assign(variable, value) => variables[*variable] = self.value(value, &variables),
+                Statement::Assign(Slot::Local(variable), value) => variables[*variable] = self.value(value, &variables),
                 Statement::Return(value) => return read(self.value(value, &variables)),
                 Statement::If(condition, yes, no) => {
                     let condition = self.value(condition, &variables);
@@ -145,7 +145,9 @@ impl Proof<'_> {
                     return condition.choose(yes, no);
                 }
                 Statement::While(..) | Statement::Repeat(..) => {
-                    for (_, trend) in variables.iter_mut().enumerate().filter(|&(at, _)| touches(statement, at)) {
+                    for (_, trend) in
+                        variables.iter_mut().enumerate().filter(|&(at, _)| touches(statement, Slot::Local(at)))
+                    {
                         *trend = if trend.is_fixed() { Trend::FIXED } else { return Trend::UNKNOWN };
                     }
                     // The loop does the same at every scale, and that may be to return.
@@ -161,7 +163,7 @@ impl Proof<'_> {
         match &expression.form {
             _ if self.is_spent() => Trend::UNKNOWN,
             Form::Number(value) => Trend::number(*value),
-            Form::Variable(variable) => variables[*variable],
+            Form::Variable(Slot::Local(variable)) => variables[*variable],
             Form::Binary(operator, a, b) => self.value(a, variables).apply(*operator, self.value(b, variables)),
             Form::Call(function, arguments) => {
                 let arguments: Vec<Trend> = arguments.iter().map(|argument| self.value(argument, variables)).collect();
@@ -179,7 +181,7 @@ impl Proof<'_> {
 }
 
 /// Whether the statement may read or change the variable.
-fn touches(statement: &Statement, variable: usize) -> bool {
+fn touches(statement: &Statement, variable: Slot) -> bool {
     let any = |block: &[Statement]| block.iter().any(|statement| touches(statement, variable));
     match statement {
         Statement::Assign(target, value) => *target == variable || value.mentions(variable),
