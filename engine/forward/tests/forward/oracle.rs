@@ -224,6 +224,7 @@ fn fast_forward_agrees_with_the_oracle_on_compiled_shapes() {
         ("sierpinski", 27, 3, Dismantle::Place),
         ("sierpinski", 81, 1, Dismantle::Place),
         ("koch", 37, 1, Dismantle::Place),
+        ("snowflake", 12, 1, Dismantle::Place),
         ("disc", 15, 1, Dismantle::Vanish),
         ("circle", 10, 1, Dismantle::Place),
         ("spiral", 6, 1, Dismantle::Place),
