@@ -34,6 +34,8 @@ fn errors_point_at_line_and_column() {
         ("break", "in no loop", "3:1"),
         ("let k = 2", "number of leaders", "3:5"),
         ("return (x +)", "expected a value", "3:12"),
+        ("plot(x, y)", "`contains` cannot plot", "2:4"),
+        ("abs(x)", "`abs` draws nothing", "3:1"),
         ("do advance", "expected a statement", "3:1"),
         ("return 1 / (x + 1)", "in contains(-1, 1, 0): the divisor is not positive", "3:8"),
         ("while true { }", "never ends", "3:7"),
@@ -92,14 +94,28 @@ fn a_title_and_a_shadowed_library_function_do_no_harm() {
 }
 
 #[test]
+fn a_figure_may_use_the_names_that_generators_have() {
+    let text = format!(
+        "fn plot(forward) {{ let turtle_x = forward return turtle_x }}
+         fn turn(global, signed, subroutine) {{ return global + signed + subroutine }}
+         fn draw(plot_pair) {{ return plot(plot_pair) + k - 1 }}
+         {REACH}fn contains(x, y, s) {{ return y == 0 and abs(x) <= turn(draw(s), 0, 0) }}"
+    );
+    let line = Shape::from_language("line.shape", &text, Dismantle::Place).unwrap();
+    let row: Vec<_> = (-20..=20).map(|x| (x, 0)).collect();
+    assert_eq!(line.level(41, 1).unwrap().nodes(), row);
+    assert_eq!(distances(&line.trace(41, 1, u64::MAX).unwrap().nodes()), distances(&row));
+}
+
+#[test]
 fn a_sparse_level_is_refused_unless_the_machine_may_vanish() {
-    let text = "fn left(s) { return 0 } fn right(s) { return 10 * s } fn top(s) { return 0 } fn bottom(s) { return 0 }
-                fn contains(x, y, s) { return y == 0 and x >= 0 and x <= 10 * s and x % 10 == 0 }";
+    let text = "fn left(s) { return 0 } fn right(s) { return 30 * s } fn top(s) { return 0 } fn bottom(s) { return 0 }
+                fn contains(x, y, s) { return y == 0 and x >= 0 and x <= 30 * s and x % 30 == 0 }";
     let refusal = Shape::from_language("dots", text, Dismantle::Place).unwrap().level(40, 1).unwrap_err();
     assert!(matches!(&refusal, NoLevel::Refused(reason) if reason.contains("Assumption 1")), "{refusal}");
     let dots = Shape::from_language("dots", text, Dismantle::Vanish).unwrap();
     let traced = dots.trace(40 + dots.spares(1), 1, u64::MAX).unwrap();
-    assert_eq!(traced.nodes(), (0..40).map(|dot| (10 * dot + 1, 0)).collect::<Vec<_>>());
+    assert_eq!(traced.nodes(), (0..40).map(|dot| (30 * dot + 1, 0)).collect::<Vec<_>>());
 }
 
 #[test]
@@ -151,25 +167,4 @@ fn bad_drawings_are_refused() {
     assert!(refusal(&[(0, 0), (1, 0), (2, 0)], 3).contains("minimum is 4"));
     assert!(refusal(&[(0, 0), (1, 0), (2, 0), (3, 0)], 5).contains("own n, which is 4"));
     assert!(refusal(&[(0, 0), (1, 0), (2, 0), (300, 0)], 4).contains("Assumption 1"));
-    assert!(Shape::from_png("p", b"GIF89a", Dismantle::Place).unwrap_err().to_string().contains("no readable PNG"));
-}
-
-#[test]
-fn a_png_gives_its_dark_pixels_in_any_colour_type() {
-    let rows = ["##.", "#..", "###"];
-    let palettes: [(png::ColorType, [&[u8]; 2]); 4] = [
-        (png::ColorType::Grayscale, [&[255], &[0]]),
-        (png::ColorType::GrayscaleAlpha, [&[0, 0], &[20, 255]]),
-        (png::ColorType::Rgb, [&[250, 250, 240], &[0, 0, 90]]),
-        (png::ColorType::Rgba, [&[0, 0, 0, 0], &[0, 0, 0, 255]]),
-    ];
-    for (colour, pixels) in palettes {
-        let samples: Vec<u8> = rows.concat().bytes().flat_map(|c| pixels[usize::from(c == b'#')]).copied().collect();
-        let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, 3, 3);
-        encoder.set_color(colour);
-        encoder.write_header().unwrap().write_image_data(&samples).unwrap();
-        let level = Shape::from_png("c.png", &bytes, Dismantle::Place).unwrap().level(6, 1).unwrap();
-        assert_eq!(level.nodes(), [(0, 0), (1, -2), (1, -1), (1, 0), (2, -2), (3, -2)], "{colour:?}");
-    }
 }

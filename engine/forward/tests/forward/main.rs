@@ -2,6 +2,8 @@
 
 mod changed;
 mod exact;
+mod oracle;
+mod possible;
 mod programs;
 mod random;
 
