@@ -1,8 +1,7 @@
 //! The protocols of `amoebot` itself.
 
-use amoebot_model::goal;
 use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
-use amoebot_protocols::lines::Lines;
+use amoebot_protocols::lines::{Lines, goal};
 
 use super::{Catalogue, Experiment, Maker, Parameter, Parameters};
 
@@ -16,12 +15,8 @@ pub(super) fn straightening(n: f64) -> f64 {
 impl Catalogue {
     /// The protocols of `amoebot` itself.
     pub fn built_in() -> Self {
-        const ELECTION: Lines = Lines::leader_election();
-        const LINES: Lines = Lines::line_formation();
-        let election = Experiment::concurrent(ELECTION, |particles| goal::leaders(&ELECTION, particles).is_some());
-        let lines = Experiment::concurrent(LINES, |particles| {
-            goal::leaders(&LINES, particles).is_some_and(|leaders| goal::lines(particles, &leaders))
-        });
+        let election = Experiment::with_goal(Lines::leader_election(), goal::elected);
+        let lines = Experiment::with_goal(Lines::line_formation(), goal::lined_up);
         let lambda = Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours");
         let compression = |set: &Parameters| {
             Ok(Experiment::sequential(Compression::new(set.real("lambda")?).ok_or("lambda must be above 0")?))

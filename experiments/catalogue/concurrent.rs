@@ -6,8 +6,10 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::concurrent::{self, Activation, Ending, Ledger, Observer, Protocol, Run, Trace};
-use amoebot_model::{Counters, Particle, Poll, Role, Script, Stop};
+use amoebot_model::concurrent::{
+    self, Actions, Activation, Ending, Ledger, Mail, Observer, Protocol, Run, Trace, View,
+};
+use amoebot_model::{Counters, Particle, Poll, Role, Script, Start, Stop};
 use amoebot_pictures::{Camera, Film, Gauge, Plan};
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
@@ -27,6 +29,14 @@ impl Experiment {
         protocol: P,
         goal: impl Fn(&[Particle<P::State>]) -> bool + Send + Sync + 'static,
     ) -> Self {
+        Self::with_goal(protocol, move |_, particles| goal(particles))
+    }
+
+    /// The same with a goal that is also shown the start.
+    pub(super) fn with_goal<P: Protocol + Send + 'static>(
+        protocol: P,
+        goal: impl Fn(&Start, &[Particle<P::State>]) -> bool + Send + Sync + 'static,
+    ) -> Self {
         Self::judged_by(Arc::new(protocol), Arc::new(Predicate(Box::new(goal))))
     }
 
@@ -38,7 +48,7 @@ impl Experiment {
 /// What the host asks of the runs of `P`.
 pub(super) trait Goal<P: Protocol>: Send + Sync {
     /// Judges a silent configuration.
-    fn judge(&self, particles: &[Particle<P::State>]) -> Result<(), Shortfall>;
+    fn judge(&self, start: &Start, particles: &[Particle<P::State>]) -> Result<(), Shortfall>;
 
     /// The number of leaders, or 0 if there are none yet.
     fn leaders(&self, protocol: &P, particles: &[Particle<P::State>]) -> usize {
@@ -61,13 +71,13 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
     }
 }
 
-type Test<S> = dyn Fn(&[Particle<S>]) -> bool + Send + Sync;
+type Test<S> = dyn Fn(&Start, &[Particle<S>]) -> bool + Send + Sync;
 
 struct Predicate<S>(Box<Test<S>>);
 
 impl<P: Protocol> Goal<P> for Predicate<P::State> {
-    fn judge(&self, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
-        reached(self.0(particles))
+    fn judge(&self, start: &Start, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
+        reached(self.0(start, particles))
     }
 }
 
@@ -93,8 +103,10 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
     }
 
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
-        let goal = |particles: &_| matches!(self.goal.judge(particles), Ok(()) | Err((Outcome::Unformable, _)));
-        checker.starts(&*self.protocol, n, ports, goal, tell).map_err(Error::impossible)
+        let goal = |start: &_, particles: &_| {
+            matches!(self.goal.judge(start, particles), Ok(()) | Err((Outcome::Unformable, _)))
+        };
+        checker.starts(&UntilRefused { runner: self, n }, n, ports, goal, tell).map_err(Error::impossible)
     }
 
     fn write_down(&self, setup: &Setup) -> Option<Script> {
@@ -115,8 +127,8 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
 
 impl<P: Protocol> Concurrent<P> {
     fn begin(&self, setup: &Setup) -> UnderWay<P> {
-        let (goal, n, duration) = (self.goal.clone(), setup.start.n(), setup.duration);
-        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, n, duration, is_news: false };
+        let (goal, start, duration) = (self.goal.clone(), setup.start.clone(), setup.duration);
+        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, start, duration, is_news: false };
         let run = Run::new(self.protocol.clone(), &setup.start, &setup.settings);
         UnderWay { protocol: self.protocol.clone(), run, judge }
     }
@@ -135,6 +147,32 @@ impl<P: Protocol> Concurrent<P> {
             finish.keep(cast(particles, |state| self.protocol.role(state)));
         }
         finish
+    }
+}
+
+/// For the checker: the protocol, but a particle that knows the goal to be refused does nothing. A run is stopped there
+/// too, since a wrong program may go on for ever.
+struct UntilRefused<'a, P> {
+    runner: &'a Concurrent<P>,
+    n: usize,
+}
+
+impl<P: Protocol + Send> Protocol for UntilRefused<'_, P> {
+    type State = P::State;
+    type Message = P::Message;
+
+    fn initial(&self) -> P::State {
+        self.runner.protocol.initial()
+    }
+
+    fn activate(&self, state: &mut P::State, view: View, mail: &Mail<P::Message>, actions: &mut Actions<P::Message>) {
+        if !matches!(self.runner.goal.exists(state, self.n), Some(Err((Outcome::Refused, _)))) {
+            self.runner.protocol.activate(state, view, mail, actions);
+        }
+    }
+
+    fn waits(&self, state: &P::State) -> bool {
+        self.runner.protocol.waits(state)
     }
 }
 
@@ -188,7 +226,8 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     }
 
     fn boxed_clone(&self) -> Box<dyn Held> {
-        let judge = Judge { goal: self.judge.goal.clone(), exists: self.judge.exists.clone(), ..self.judge };
+        let Judge { goal, start, exists, .. } = &self.judge;
+        let judge = Judge { goal: goal.clone(), start: start.clone(), exists: exists.clone(), ..self.judge };
         Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), judge })
     }
 }
@@ -196,7 +235,7 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
 /// The goal of one run. As an observer it waits for the state that tells whether that goal exists, and stops there.
 struct Judge<P> {
     goal: Arc<dyn Goal<P>>,
-    n: usize,
+    start: Arc<Start>,
     duration: Option<u64>,
     exists: Option<Result<(), Shortfall>>,
     /// Whether the last stage made that known.
@@ -211,14 +250,14 @@ impl<P: Protocol> Judge<P> {
 
     fn verdict(&self, stop: Stop, stages: u64, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
         self.exists.clone().unwrap_or(Ok(()))?;
-        verdict(stop, self.duration == Some(stages), || self.goal.judge(particles))
+        verdict(stop, self.duration == Some(stages), || self.goal.judge(&self.start, particles))
     }
 }
 
 impl<P: Protocol> Observer<P> for Judge<P> {
     fn activation(&mut self, _: u64, activation: &Activation<P::State, P::Message>) {
         if self.exists.is_none() {
-            self.exists = self.goal.exists(&activation.after.state, self.n);
+            self.exists = self.goal.exists(&activation.after.state, self.start.n());
             self.is_news = self.exists.is_some();
         }
     }

@@ -119,7 +119,7 @@ pub(crate) trait Held: Send + Sync {
 
 /// What one run begins with.
 pub(crate) struct Setup<'a> {
-    pub(crate) start: Start,
+    pub(crate) start: Arc<Start>,
     pub(crate) settings: Settings,
     /// The intended length of the run. The stage limit of the settings is no later.
     pub(crate) duration: Option<u64>,

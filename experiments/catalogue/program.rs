@@ -8,6 +8,7 @@ use amoebot_ram::Dismantle;
 
 use super::shaping::Shaping;
 use super::{Entry, Experiment, Parameters};
+use crate::input::picture::Scan;
 
 /// The options that decide what the particles run. `None` asks for the default.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -15,6 +16,8 @@ pub(crate) struct Choice {
     pub(crate) protocol: String,
     pub(crate) set: BTreeMap<String, String>,
     pub(crate) shape: Option<String>,
+    /// How that is read, if it is a PNG.
+    pub(crate) scan: Scan,
     pub(crate) machine: Option<Machine>,
     pub(crate) dismantle: Option<Dismantle>,
 }

@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use amoebot_forward::{BigUint, Forward, Forwarded};
-use amoebot_model::{Node, Particle, Protocol, Role, Stop, goal};
+use amoebot_model::{Node, Particle, Protocol, Role, Start, Stop, goal};
 use amoebot_pictures::Gauge;
+use amoebot_protocols::lines::goal::may_elect;
 use amoebot_protocols::machine::{Machine, ShapeFormation, State};
 use amoebot_ram::{Dismantle, NoLevel, Shape};
 use amoebot_tables::{Counts, Outcome};
@@ -22,6 +23,9 @@ use crate::input::names;
 use crate::input::shape::{self, NamedShape};
 
 const DEFAULT_SHAPE: &str = "sierpinski";
+/// The results version of each machine.
+const GODEL_VERSION: u32 = 2;
+const UNARY_VERSION: u32 = 2;
 pub(crate) const MACHINES: &[(Machine, &str)] = &[(Machine::Godel, "godel"), (Machine::Unary, "unary")];
 pub(crate) const DISMANTLINGS: &[(Dismantle, &str)] = &[(Dismantle::Place, "place"), (Dismantle::Vanish, "vanish")];
 
@@ -56,14 +60,18 @@ impl Shaping {
     pub(super) fn load(choice: &Choice, base: &Path) -> Result<Arc<Self>> {
         let (machine, dismantle) = (choice.machine.unwrap_or(Machine::Godel), choice.dismantle.unwrap_or_default());
         let name = choice.shape.as_deref().unwrap_or(DEFAULT_SHAPE);
-        let NamedShape { shape, name, identity } = shape::load(name, base, dismantle)?;
+        let NamedShape { shape, name, identity } = shape::load(name, base, (machine, dismantle).into(), choice.scan)?;
         let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
         let (forward, levels) = (Forward::new(protocol.clone()), Mutex::default());
         Ok(Arc::new(Self { shape, name, identity, machine, dismantle, protocol, forward, levels }))
     }
 
     pub(super) fn experiment(self: &Arc<Self>) -> Experiment {
-        Experiment::judged_by(self.protocol.clone(), self.clone()).ending_after(straightening)
+        let version = match self.machine {
+            Machine::Godel => GODEL_VERSION,
+            Machine::Unary => UNARY_VERSION,
+        };
+        Experiment::judged_by(self.protocol.clone(), self.clone()).ending_after(straightening).results_version(version)
     }
 
     /// The particles that a start needs beyond those of the level.
@@ -128,38 +136,48 @@ impl Shaping {
         let nodes = finish.particles.iter().flat_map(Particle::nodes).collect();
         // The jumps are stopped by nothing but a level that does not exist, and the verdict says so.
         let stop = if stop == Stop::Observer { Stop::Silent } else { stop };
-        let verdict = verdict(stop, false, || self.verdict(nodes, n, leaders));
+        let verdict = verdict(stop, false, || self.verdict(&setup.start, nodes, leaders));
         Some(finish.spent(steps, time).stopped(stop, verdict).led_by(leaders.into()))
     }
 
-    /// Whether `nodes` are the level of a start of `particles` under these leaders.
-    fn verdict(&self, nodes: Vec<Node>, particles: usize, leaders: u8) -> Result<(), Shortfall> {
-        reached(leaders > 0)?;
-        self.with_level(particles, leaders, |level| match level {
-            Ok(level) => reached(goal::congruent(&nodes, level)),
-            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err((Outcome::Unformable, reason.clone())),
+    /// Whether `start` may have these leaders, and `nodes` are its level under them.
+    fn verdict(&self, start: &Start, nodes: Vec<Node>, leaders: u8) -> Result<(), Shortfall> {
+        reached(leaders > 0 && may_elect(start, leaders.into()))?;
+        self.with_level(start.n(), leaders, |level| {
+            reached(goal::congruent(&nodes, level.as_ref().map_err(shortfall)?))
         })
+    }
+
+    /// The nodes of a level of `n` particles as its author drew them. The leaders' own copy may be turned onto their
+    /// centre, so that of one leader comes first.
+    pub(crate) fn as_drawn(&self, n: u64, leaders: u8) -> impl Iterator<Item = Vec<Node>> {
+        let figures = [1].into_iter().chain((leaders > 1).then_some(leaders));
+        figures.filter_map(move |leaders| self.shape.figure(n, leaders).ok()).map(|level| nodes_of(&level))
     }
 
     fn with_level<T>(&self, particles: usize, leaders: u8, read: impl FnOnce(&Level) -> T) -> T {
         let slot =
             self.levels.lock().unwrap_or_else(PoisonError::into_inner).entry((particles, leaders)).or_default().clone();
-        read(slot.get_or_init(|| {
-            let level = self.shape.level_on(
-                particles as u64,
-                leaders,
-                self.machine.size(&self.shape.routines()[usize::from(leaders) - 1]),
-            )?;
-            Ok(level.nodes().into_iter().map(|(x, y)| Node::new(x, y)).collect())
-        }))
+        read(slot.get_or_init(|| Ok(nodes_of(&self.shape.level(particles as u64, leaders)?))))
+    }
+}
+
+fn nodes_of(level: &amoebot_ram::Level) -> Vec<Node> {
+    level.nodes().into_iter().map(|(x, y)| Node::new(x, y)).collect()
+}
+
+fn shortfall(no_level: &NoLevel) -> Shortfall {
+    match no_level {
+        NoLevel::Unformable(reason) => (Outcome::Unformable, reason.clone()),
+        NoLevel::Refused(reason) => (Outcome::Refused, reason.clone()),
     }
 }
 
 impl Goal<ShapeFormation> for Shaping {
-    fn judge(&self, particles: &[Particle<State>]) -> Result<(), Shortfall> {
+    fn judge(&self, start: &Start, particles: &[Particle<State>]) -> Result<(), Shortfall> {
         let present = particles.iter().filter(|particle| self.protocol.role(&particle.state) != Role::Gone);
         let leaders = self.leaders(&self.protocol, particles) as u8;
-        self.verdict(present.flat_map(Particle::nodes).collect(), particles.len(), leaders)
+        self.verdict(start, present.flat_map(Particle::nodes).collect(), leaders)
     }
 
     fn leaders(&self, _: &ShapeFormation, particles: &[Particle<State>]) -> usize {
@@ -180,9 +198,6 @@ impl Goal<ShapeFormation> for Shaping {
     }
 
     fn exists(&self, state: &State, n: usize) -> Option<Result<(), Shortfall>> {
-        Some(self.with_level(n, state.leaders()?, |level| match level {
-            Ok(_) => Ok(()),
-            Err(NoLevel::Unformable(reason) | NoLevel::Refused(reason)) => Err((Outcome::Unformable, reason.clone())),
-        }))
+        Some(self.with_level(n, state.leaders()?, |level| level.as_ref().map(drop).map_err(shortfall)))
     }
 }

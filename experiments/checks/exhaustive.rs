@@ -1,13 +1,16 @@
 //! The exhaustive check: every start of one size, under every schedule.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use amoebot_model::Case;
+use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
 
-use crate::catalogue::Catalogue;
+use crate::catalogue::{Catalogue, Keep, Program};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
-use crate::run::RunOptions;
+use crate::run::{Origin, Request, RunOptions};
 
 /// Up to this size all 12^n labellings take seconds.
 const ALL_LABELLINGS: usize = 3;
@@ -84,7 +87,7 @@ impl Catalogue {
     /// run count: the protocol, its parameters, the shape, the machine and the way to dismantle.
     pub fn verify(&self, run: &RunOptions, options: &VerifyOptions, control: &Control) -> Result<Verification> {
         let n = run.n.ok_or_else(|| Error::invalid("an exhaustive check needs n"))?.try_into().unwrap_or(usize::MAX);
-        let program = self.program(&run.choice(), Path::new(""))?;
+        let program = Arc::new(self.program(&run.choice(), Path::new(""))?);
         if let Some(shaping) = program.shaping.as_ref().filter(|_| (1..=Survey::MAX_PARTICLES).contains(&n)) {
             shaping.admit(n, 1)?;
         }
@@ -104,11 +107,7 @@ impl Catalogue {
             return Err(Error::impossible(format_args!("no start of {n} particles has a symmetric labelling")));
         }
         let verdict = match survey.case(&program.protocol) {
-            Some(case) => Verdict::Violated(Violation {
-                stages: case.script.stages.len(),
-                case: case.to_json(),
-                reason: case.note,
-            }),
+            Some(case) => Verdict::Violated(violation(&program, case)),
             None if survey.verdict == amoebot_verify::Verdict::Holds => Verdict::Holds,
             None => Verdict::Incomplete,
         };
@@ -124,7 +123,19 @@ impl Catalogue {
             states,
             transitions,
             title: program.title(),
-            protocol: program.protocol,
+            protocol: program.protocol.clone(),
         })
     }
+}
+
+/// The checker knows only that the goal was missed. If that is because the program is refused, playing the case says why.
+fn violation(program: &Arc<Program>, mut case: Case) -> Violation {
+    let job = Request::new(program.clone(), Arc::new(Origin::of_case(case.clone())), RunOptions::new()).admit();
+    if let Ok(played) = job.and_then(|job| job.run(job.seed(), Keep::Measures, None, &Control::new()))
+        && let amoebot_tables::Run { outcome: Outcome::Refused, reason: Some(reason), leaders: Some(k), .. } =
+            played.record.run
+    {
+        case.note = format!("the shape is refused for {k} leaders: {reason}");
+    }
+    Violation { stages: case.script.stages.len(), case: case.to_json(), reason: case.note }
 }

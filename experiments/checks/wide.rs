@@ -17,6 +17,7 @@ use rayon::prelude::*;
 use crate::catalogue::{Catalogue, Keep, MACHINES, Program, Setup};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
+use crate::input::picture::Scan;
 use crate::run::{DEFAULT_SEED, Engine, Job, Origin, Request, RunOptions};
 
 const SCHEDULERS: [&str; 11] = [
@@ -69,6 +70,8 @@ pub struct WideCheck {
     pub done: u64,
     /// Those that kept a symmetry which their level lacks.
     pub unformable: u64,
+    /// Those that kept more leaders than their particles suffice for.
+    pub refused: u64,
     /// All others. The check holds if there are none.
     pub violations: u64,
     /// For up to a hundred of those, what went wrong and on a second line the command that repeats it.
@@ -80,17 +83,21 @@ pub struct WideCheck {
 }
 
 impl WideCheck {
-    /// A run may end as unformable only if it has kept a symmetry of its start (Proposition 1).
-    fn of(run: &Run, symmetry: usize, repeat: impl FnOnce() -> String) -> Self {
+    /// A run may end as unformable only if it has kept a symmetry of its start (Proposition 1), and as refused only if its
+    /// leaders then have `too_few` particles.
+    fn of(run: &Run, symmetry: usize, too_few: bool, repeat: impl FnOnce() -> String) -> Self {
         let kept_symmetry = symmetry > 1 && run.leaders == Some(symmetry as u64);
         let (done, unformable) = (run.outcome == Outcome::Done, run.outcome == Outcome::Unformable && kept_symmetry);
+        let refused = run.outcome == Outcome::Refused && kept_symmetry && too_few;
+        let is_wrong = !done && !unformable && !refused;
         let example = || format!("{}: {}\n  {}", run.outcome, run.reason.as_deref().unwrap_or_default(), repeat());
         Self {
             starts: 0,
             done: done.into(),
             unformable: unformable.into(),
-            violations: (!done && !unformable).into(),
-            examples: Vec::from_iter((!done && !unformable).then(example)),
+            refused: refused.into(),
+            violations: is_wrong.into(),
+            examples: Vec::from_iter(is_wrong.then(example)),
             shape_runs: run.shape.is_some().into(),
             several_leaders: kept_symmetry.into(),
         }
@@ -101,6 +108,7 @@ impl WideCheck {
             starts: self.starts + other.starts,
             done: self.done + other.done,
             unformable: self.unformable + other.unformable,
+            refused: self.refused + other.refused,
             violations: self.violations + other.violations,
             examples: self.examples.into_iter().chain(other.examples).take(EXAMPLES).collect(),
             shape_runs: self.shape_runs + other.shape_runs,
@@ -165,7 +173,7 @@ impl<'a> Urn<'a> {
             compiled_shapes,
             origins: Layout::NAMES
                 .iter()
-                .map(|(_, name)| Origin::load(name, here).map(Arc::new))
+                .map(|(_, name)| Origin::load(name, here, Scan::default()).map(Arc::new))
                 .collect::<Result<_>>()?,
             schedulers: SCHEDULERS.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(Error::invalid)?,
             seed,
@@ -187,10 +195,10 @@ impl<'a> Urn<'a> {
         for (ports, scheduler) in [(Ports::Symmetric, Scheduler::Synchronous), (Ports::Random, drawn)] {
             let seed = dice.random::<u32>().into();
             let settings = Settings { scheduler, seed, max_stages: Some(STAGE_LIMIT), ..Settings::default() };
-            let start = Start::new(nodes.to_vec(), ports, seed).map_err(Error::impossible)?;
+            let start = Arc::new(Start::new(nodes.to_vec(), ports, seed).map_err(Error::impossible)?);
             let setup = Setup { start, settings, duration: None, keep: Keep::Measures, control: &self.control };
             let run = self.lines.experiment.runner.run(&setup).record.run;
-            check = check.plus(WideCheck::of(&run, setup.start.symmetry(), || {
+            check = check.plus(WideCheck::of(&run, setup.start.symmetry(), false, || {
                 let nodes: String = nodes.iter().map(|node| format!("{},{}\\n", node.x, node.y)).collect();
                 let options = format!("--ports {ports} --scheduler {scheduler} --seed {seed}");
                 let run = format!("{} run --protocol line-formation --start start.csv", self.catalogue.command);
@@ -205,7 +213,9 @@ impl<'a> Urn<'a> {
         let job = self.draw(&mut dice)?;
         let seed = dice.random::<u32>().into();
         let run = job.run(seed, Keep::Measures, None, &self.control)?.record.run;
-        Ok(WideCheck::of(&run, job.setup(seed, &self.control)?.start.symmetry(), || run.command.clone()))
+        let least = job.program.shaping.as_ref().zip(run.leaders).map(|(shaping, k)| shaping.shape.minimum(k as u8));
+        let too_few = least.is_some_and(|least| (job.particles as u64) < least);
+        Ok(WideCheck::of(&run, job.setup(seed, &self.control)?.start.symmetry(), too_few, || run.command.clone()))
     }
 
     fn shape(&self, recipes: &[Recipe], dice: &mut Xoshiro256PlusPlus) -> Result<Arc<Program>> {

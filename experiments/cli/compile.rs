@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use amoebot_ram::godel::Godel;
-use amoebot_ram::{Listing, Shape};
+use amoebot_ram::{Machine, Shape};
 
 use super::shape::ShapeArgs;
 use super::{columns, print};
@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 #[command(after_help = "\
 Examples:
   amoebot compile sierpinski > sierpinski.ram      # works as a shape in its turn
+  amoebot compile sierpinski --machine godel       # for the paper's four particles alone
   amoebot compile dashes --two-registers
   amoebot compile koch --summary
   amoebot compile disc --source > my-figure.shape  # something to start from")]
@@ -34,7 +35,8 @@ pub(super) struct Args {
     source: bool,
 }
 
-pub(super) fn run(args: Args) -> Result<ExitCode> {
+pub(super) fn run(mut args: Args) -> Result<ExitCode> {
+    args.shape.machine = args.shape.machine.or(args.two_registers.then_some(Machine::Godel));
     let shape = args.shape.load()?.shape;
     let leaders = args.leaders.map_or(1..=3, |leaders| leaders..=leaders);
     let routines = || &shape.routines()[usize::from(*leaders.start()) - 1..usize::from(*leaders.end())];
@@ -47,12 +49,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         let mut rows = vec![["leaders", "registers", "instructions", "crew", "least n"].map(String::from).to_vec()];
         for (k, routine) in leaders.clone().zip(routines()) {
             let least = (shape.minimum(k) - shape.spares(k)).max(k.into()) as usize;
-            let row = [k.into(), routine.registers.len(), routine.instructions.len(), routine.crew(), least];
+            let row = [k.into(), routine.registers.len(), routine.instructions.len(), shape.crew(k), least];
             rows.push(row.map(|number| number.to_string()).to_vec());
         }
         columns(&rows)
     } else {
-        Listing(routines()).to_string()
+        shape.listing(leaders)
     };
     print(text.trim_end())?;
     Ok(ExitCode::SUCCESS)

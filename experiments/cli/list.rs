@@ -27,7 +27,7 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let roles = format!("like laggard, for one ROLE: {}", names(Role::NAMES).collect::<Vec<_>>().join(", "));
     let sections = [
         section("Protocols (--protocol), and their parameters (--set NAME=VALUE)", protocols(catalogue)),
-        section("Shapes (--shape), or a .shape, .ram, .png or node file", Shape::builtins()),
+        section("Shapes (--shape), or a .shape, .ram, .json, .png or node file", Shape::builtins()),
         section(
             "Machines (--machine)",
             described(names(MACHINES), |name| match name {
@@ -42,7 +42,7 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
                 _ => "they are added to the start, and leave at the end",
             }),
         ),
-        section("Starts (--start), or a file", described(Origin::names(), start)),
+        section("Starts (--start), or a .png or node file", described(Origin::names(), start)),
         section(
             "Port labellings (--ports)",
             described(names(Ports::NAMES), |name| match name {

@@ -11,7 +11,7 @@ use crate::run::{Declaration, Form, Job, OPTIONS, RunOptions};
 /// The group of these flags, for others that conflict with them.
 pub(super) const GROUP: &str = "run-options";
 /// With `set`, the options that say what the particles run, and how many they are.
-const OF_PROGRAM: [&str; 5] = ["protocol", "shape", "machine", "dismantle", "n"];
+const OF_PROGRAM: [&str; 7] = ["protocol", "shape", "machine", "dismantle", "n", "invert", "threshold"];
 
 /// A flag for every option, or for a command that chooses starts and schedules itself, only those of the program.
 pub(super) struct RunArgs<const ALL: bool = true>(pub(super) RunOptions);
@@ -27,18 +27,19 @@ impl RunArgs {
     pub(super) fn warn_of_unused(&self, job: &Job) {
         let used = job.all_options(job.seed());
         for (option, _) in self.0.given().filter(|(option, _)| (option.get)(&used).is_none()) {
-            note(format_args!("warning: --{} has no effect on {}", option.key(), job.program.protocol));
+            note(format_args!("warning: --{} has no effect on this run of {}", option.key(), job.program.protocol));
         }
     }
 }
 
 fn flag(option: &'static Declaration) -> Arg {
     let checked = |text: OsString| (option.set)(&mut RunOptions::new(), &text).map(|()| text);
-    Arg::new(option.field)
-        .long(option.key())
-        .value_name(option.placeholder)
-        .help(option.help)
-        .value_parser(OsStringValueParser::new().try_map(checked))
+    let flag = Arg::new(option.field).long(option.key()).help(option.help);
+    let flag = flag.value_parser(OsStringValueParser::new().try_map(checked));
+    if option.form == Form::Flag {
+        return flag.num_args(0).default_missing_value("true");
+    }
+    flag.value_name(option.placeholder)
         .value_hint(if option.placeholder.contains("FILE") { ValueHint::FilePath } else { ValueHint::Unknown })
         .allow_negative_numbers(option.form != Form::Text)
 }

@@ -12,7 +12,9 @@ use super::{ended, interrupt};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
 use crate::input::numbers::whole;
+use crate::input::picture::{Scan, is_png};
 use crate::pictures::{Layout, MAX_MOMENTS, Moments, Picture, Preset};
+use crate::run::OPTIONS;
 
 /// Draw a configuration, a level, moments of a run or a figure of the paper
 #[derive(clap::Args)]
@@ -22,13 +24,13 @@ Examples:
   amoebot render --level --shape koch --n 500 --out koch.svg       # the goal, without a run
   amoebot render --shape circle --machine unary --n 90 --out circle.png    # the end of a run
   amoebot render --protocol line-formation --n 40 --moments 6 --out strip.tex
-  amoebot render --machine unary --n 81 --upright --out forming.gif
+  amoebot render --machine unary --n 81 --out forming.gif
   amoebot render --preset subsets --out subsets.pdf
 
 Exit status: that of `run`, if there is a run. The picture is written however it ends.")]
 pub(super) struct Args {
-    /// Draw this configuration, with one particle a line, and make no run
-    #[arg(conflicts_with_all = [GROUP, "level", "preset", "moments", "at"], value_hint = ValueHint::FilePath)]
+    /// Draw this configuration, with one particle a line, or the nodes of this PNG, and make no run
+    #[arg(conflicts_with_all = not_for_a_file(), value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
     /// Where to write it: .svg, .pdf, .png, .tex (TikZ), or .gif for an animation; may be repeated
     #[arg(long, value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
@@ -57,7 +59,7 @@ pub(super) struct Args {
     /// Pixels to the inch [default: 300 for PNG, 110 for GIF]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(20..=2400))]
     dpi: Option<u16>,
-    /// Turn or mirror the grid, so that lines lie level and a shape stands on its broad side
+    /// Turn or mirror the grid, so that lines lie level; a formed shape always stands as it was drawn
     #[arg(long)]
     upright: bool,
     /// Never cut off the part of a trail that is far from its shape
@@ -65,6 +67,13 @@ pub(super) struct Args {
     whole: bool,
     #[command(flatten)]
     run: RunArgs,
+}
+
+/// Every flag that is about a run, less those that say how a PNG is read.
+fn not_for_a_file() -> impl Iterator<Item = &'static str> {
+    let of_a_run =
+        OPTIONS.iter().map(|option| option.field).filter(|field| !["n", "invert", "threshold"].contains(field));
+    of_a_run.chain(["set", "level", "preset", "moments", "at"])
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,10 +106,15 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
             "a GIF shows a run, and a file, a level or a preset is a still: use .svg, .pdf, .png or .tex",
         ));
     }
+    if let Some(file) = args.file.as_ref().filter(|file| !is_png(file) && options.scan() != Scan::default()) {
+        return Err(
+            Error::impossible("--n, --invert and --threshold cannot be used with a list of nodes").at(file.display())
+        );
+    }
     check_outputs(&args.out, options, args.file.as_deref())?;
     let layout = Layout { framing: Framing { upright: args.upright, whole: args.whole }, columns: args.columns };
     let (page, frames, run) = match (&args.file, args.preset) {
-        (Some(path), _) => (layout.file(path)?, Vec::new(), None),
+        (Some(path), _) => (layout.file(path, options.scan())?, Vec::new(), None),
         (_, Some(preset)) => (preset.draw(catalogue, layout)?, Vec::new(), None),
         _ if args.level => (layout.level(catalogue, options, args.leaders.unwrap_or(1))?, Vec::new(), None),
         _ => {

@@ -2,11 +2,12 @@
 
 use std::process::ExitCode;
 
-use amoebot_ram::{Dismantle, NoLevel, Particle};
+use amoebot_ram::{Dismantle, Machine, NoLevel, Particle, Target};
 
 use super::{note, print};
 use crate::error::{Error, Result};
-use crate::input::numbers::whole;
+use crate::input::numbers::{real, whole};
+use crate::input::picture::Scan;
 use crate::input::shape::{NamedShape, load};
 
 /// Print the nodes of a shape's level, one `x,y` a line
@@ -21,9 +22,6 @@ Exit status: 0 if there is a level, 1 if it is unformable for these leaders, 2 f
 pub(super) struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
-    /// The particles of the level [default: a drawing's own]
-    #[arg(long, value_parser = whole)]
-    n: Option<u64>,
     /// The number of leaders
     #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=3))]
     leaders: u8,
@@ -38,23 +36,40 @@ pub(super) struct Args {
 /// Names a shape.
 #[derive(clap::Args)]
 pub(super) struct ShapeArgs {
-    /// A built-in shape, a .shape or .ram program, a black-and-white .png, or a list of nodes
+    /// A built-in shape, a .shape or .ram program, a .json of segments and triangles, a .png, or a list of nodes
     #[arg(value_name = "NAME|FILE")]
     pub(super) name: String,
+    /// The particles of the level, to which a PNG is scaled [default: a drawing's own]
+    #[arg(long, value_parser = whole)]
+    n: Option<u64>,
+    /// The machine that is to form it: `godel` or `unary` [default: both]
+    #[arg(long, value_name = "M")]
+    pub(super) machine: Option<Machine>,
     /// What becomes of the machine's own particles: `place` or `vanish`
     #[arg(long, value_name = "HOW", default_value_t)]
     dismantle: Dismantle,
+    /// Take the light pixels of a PNG for ink
+    #[arg(long)]
+    invert: bool,
+    /// The luminance that parts the ink of a PNG from its background, from 0 to 1 [default: by its own contrast]
+    #[arg(long, value_name = "T", value_parser = real, allow_negative_numbers = true)]
+    threshold: Option<f64>,
 }
 
 impl ShapeArgs {
     pub(super) fn load(&self) -> Result<NamedShape> {
-        load(&self.name, "".as_ref(), self.dismantle)
+        let target = Target { machine: self.machine, dismantle: self.dismantle };
+        load(&self.name, "".as_ref(), target, Scan::new(self.n, self.invert, self.threshold))
     }
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let (shape, leaders) = (args.shape.load()?.shape, args.leaders);
-    let n = args.n.or(shape.own_n()).ok_or_else(|| Error::invalid("say how many particles the level has, with --n"))?;
+    let n = args
+        .shape
+        .n
+        .or(shape.own_n())
+        .ok_or_else(|| Error::invalid("say how many particles the level has, with --n"))?;
     let level = if args.check {
         shape.level(n.saturating_add(shape.spares(leaders)), leaders)
     } else {

@@ -155,6 +155,7 @@ impl Wide {
             ("several leaders", check.several_leaders),
             ("done", check.done),
             ("unformable", check.unformable),
+            ("refused", check.refused),
             ("violations", check.violations),
         ];
         if as_json {

@@ -9,6 +9,7 @@ use std::path::Path;
 
 use amoebot_model::{Node, Ports, Start};
 
+use super::picture::{Scan, is_png};
 use super::text;
 use crate::error::{Error, Result};
 
@@ -26,8 +27,12 @@ pub(crate) struct Row {
     pub(crate) tail: Option<Node>,
 }
 
-/// The particles in a file.
-pub(crate) fn read(path: &Path) -> Result<Vec<Row>> {
+/// The particles in a file. Those of a PNG are on no line, and are numbered as if each had one.
+pub(crate) fn read(path: &Path, scan: Scan) -> Result<Vec<Row>> {
+    if is_png(path) {
+        let row = |((x, y), line)| Row { line, head: Node::new(x, y), tail: None };
+        return Ok(scan.nodes(path)?.into_iter().zip(1..).map(row).collect());
+    }
     parse(&text::read(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))
 }
 

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use amoebot_model::{Node, Role};
-use amoebot_pictures::{Body, Framing, Plan, Still, replay_page, sheet, strip};
+use amoebot_pictures::{Body, Framing, Plan, Still, face, replay_page, sheet, strip};
 use amoebot_print::{Drawing, with_commas};
 use amoebot_protocols::machine::Machine;
 use amoebot_tables::Outcome;
@@ -16,6 +16,7 @@ use crate::catalogue::{Catalogue, Keep, Model};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::input::nodes;
+use crate::input::picture::{Scan, is_png};
 use crate::run::{Job, Run, RunOptions};
 
 /// The most particles on one page. Beyond it a particle is smaller than a dot of print, and the file is huge.
@@ -49,9 +50,10 @@ pub(crate) struct Picture {
 
 impl Layout {
     /// The configuration in a file.
-    pub(crate) fn file(self, path: &Path) -> Result<Drawing> {
-        let rows = nodes::read(path)?.into_iter();
-        self.still(rows.map(|row| Body { head: row.head, tail: row.tail, role: Role::Settled }).collect())
+    pub(crate) fn file(self, path: &Path, scan: Scan) -> Result<Drawing> {
+        let rows = nodes::read(path, scan)?.into_iter();
+        self.unturned_if(is_png(path))
+            .still(rows.map(|row| Body { head: row.head, tail: row.tail, role: Role::Settled }).collect())
     }
 
     /// The level that so many `leaders` are to form, without a run.
@@ -64,7 +66,7 @@ impl Layout {
         let node = |(x, y)| Node::new(x, y);
         let body =
             |it: &amoebot_ram::Particle| Body { head: node(it.head), tail: it.tail.map(node), role: Role::Settled };
-        self.still(level.particles.iter().map(body).collect())
+        self.unturned_if(true).still(level.particles.iter().map(body).collect())
     }
 
     /// Some `moments` of a run, and an animation of about so many `frames`.
@@ -90,13 +92,12 @@ impl Layout {
         // The end alone can come from any engine. But only a camera sees the object of the sequential model.
         if !is_watched && job.program.experiment.model == Model::Concurrent {
             let run = Run::from(job.run(job.seed(), Keep::Particles, None, control)?);
-            return Ok(Picture {
-                page: self.still(run.particles.iter().map(Body::from).collect())?,
-                frames: Vec::new(),
-                run,
-            });
+            let mut bodies = run.particles.iter().map(Body::from).collect();
+            let is_faced = as_drawn(&job, &run.record.run).any(|drawn| face(&mut bodies, &drawn));
+            return Ok(Picture { page: self.unturned_if(is_faced).still(bodies)?, frames: Vec::new(), run });
         }
-        let (finish, film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
+        let (finish, mut film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
+        let framing = self.unturned_if(as_drawn(&job, &finish.record.run).any(|drawn| film.face(&drawn))).framing;
         let end = finish.record.run.counters.stages.to_u64().unwrap_or(u64::MAX);
         if let Some(late) = at.iter().find(|&&at| at > end) {
             return Err(Error::impossible(format_args!("there is no stage {late}: the run ends with stage {end}")));
@@ -106,9 +107,14 @@ impl Layout {
             Moments::Spread(count) => film.highlights(*count as usize),
             Moments::At(stages) => stages.clone(),
         };
-        let page = sheet(&strip(&film, &stages, self.framing), self.width(stages.len() > 1));
-        let frames = frames.map_or(Vec::new(), |frames| strip(&film, &film.highlights(frames as usize), self.framing));
+        let page = sheet(&strip(&film, &stages, framing), self.width(stages.len() > 1));
+        let frames = frames.map_or(Vec::new(), |frames| strip(&film, &film.highlights(frames as usize), framing));
         Ok(Picture { page, frames, run: finish.into() })
+    }
+
+    /// What stands as its author drew it is upright already.
+    fn unturned_if(self, is_as_drawn: bool) -> Self {
+        Self { framing: Framing { upright: self.framing.upright && !is_as_drawn, ..self.framing }, ..self }
     }
 
     fn still(self, bodies: Vec<Body>) -> Result<Drawing> {
@@ -129,8 +135,9 @@ pub(crate) fn replay(
     control: &Control,
 ) -> Result<(String, Run)> {
     let job = watched(catalogue, options)?;
-    let (finish, film) = job.film(Plan { windows }, control)?;
+    let (finish, mut film) = job.film(Plan { windows }, control)?;
     let run = &finish.record.run;
+    as_drawn(&job, run).any(|drawn| film.face(&drawn));
     let title = format!("{}, n = {}", job.program.title(), run.n);
     let [stages, rounds, moves] =
         [&run.counters.stages, &run.counters.rounds, &run.counters.moves].map(|count| count.brief());
@@ -142,6 +149,12 @@ pub(crate) fn replay(
         run.start, run.scheduler, run.outcome
     );
     Ok((replay_page(&film, &title, &summary, &run.command), finish.into()))
+}
+
+/// The ways in which its author may have drawn what `run` has formed.
+fn as_drawn<'a>(job: &'a Job, run: &amoebot_tables::Run) -> impl Iterator<Item = Vec<Node>> + use<'a> {
+    let (n, leaders) = (run.n, run.leaders.filter(|_| run.outcome == Outcome::Done));
+    job.program.shaping.iter().zip(leaders).flat_map(move |(shaping, leaders)| shaping.as_drawn(n, leaders as u8))
 }
 
 fn check_size(particles: usize) -> Result<()> {

@@ -9,6 +9,7 @@ use amoebot_model::{Ports, Scheduler, Start, sequential};
 use super::{Engine, Job, Origin, RunOptions};
 use crate::catalogue::{Model, Program};
 use crate::error::{Error, Result};
+use crate::input::picture::is_png;
 
 /// A run that needs more activations than 10 to this power, a month's worth, is refused unless it is bounded.
 const HOPELESS: f64 = 14.0;
@@ -33,6 +34,7 @@ pub(crate) struct Request {
 impl Request {
     /// `program` and `origin` take the place of the options that name them.
     pub(crate) fn new(program: Arc<Program>, origin: Arc<Origin>, options: RunOptions) -> Self {
+        let has_png = is_png(&origin.name) || program.shaping.as_ref().is_some_and(|shaping| is_png(&shaping.name));
         let options = RunOptions {
             protocol: None,
             set: Default::default(),
@@ -41,6 +43,8 @@ impl Request {
             dismantle: None,
             case: None,
             start: None,
+            invert: options.invert.filter(|&invert| invert && has_png),
+            threshold: options.threshold.filter(|_| has_png),
             stages: options.stages.filter(|_| !program.experiment.is_known_to_end()),
             ..options
         };

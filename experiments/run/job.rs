@@ -54,7 +54,7 @@ impl Job {
     pub(crate) fn setup<'a>(&self, seed: u64, control: &'a Control) -> Result<Setup<'a>> {
         huge_pages::prepare_for(self.particles);
         let options = &self.options;
-        let start = self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?;
+        let start = Arc::new(self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?);
         let settings = Settings {
             scheduler: options.scheduler.unwrap_or_default(),
             seed,
@@ -140,7 +140,7 @@ impl Job {
         }
     }
 
-    /// Fills the columns of `row` that say which run it is.
+    /// Fills the columns of `row` that say which run it is. What was measured must be there already.
     pub(crate) fn describe(&self, seed: u64, row: &mut Run) {
         let mut options = self.all_options(seed);
         for (column, value) in options.given().filter_map(|(option, value)| Some((option.column?, value))) {
@@ -148,6 +148,11 @@ impl Job {
         }
         for (name, value) in &self.program.parameters.0 {
             row.set(&column_of(name), value.clone());
+        }
+        // How many particles vanish depends on the leaders, whose number the host could only guess.
+        if let Some((shaping, leaders)) = self.program.shaping.as_ref().zip(row.leaders) {
+            let formed = self.particles.saturating_sub(shaping.spares(leaders as u8));
+            row.n = if formed > 0 { formed as u64 } else { row.n };
         }
         // The command leaves out what goes without saying.
         if options.case.is_some() {

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Origin, RunOptions};
 use crate::catalogue::{Catalogue, Choice, Program};
 use crate::error::{Error, Result};
+use crate::input::picture::Scan;
 
 const DEFAULT_START: &str = "blob";
 
@@ -15,8 +16,8 @@ pub(crate) struct Loader<'a> {
     /// The folder under which files are looked for.
     base: &'a Path,
     programs: HashMap<Choice, Arc<Program>>,
-    /// By `start` and `case`.
-    origins: HashMap<(Option<String>, Option<PathBuf>), Arc<Origin>>,
+    /// By `start`, how that is read, and `case`.
+    origins: HashMap<(Option<String>, Scan, Option<PathBuf>), Arc<Origin>>,
 }
 
 impl<'a> Loader<'a> {
@@ -29,11 +30,12 @@ impl<'a> Loader<'a> {
         if case.is_some() && (start.is_some() || ports.is_some() || scheduler.is_some()) {
             return Err(Error::impossible("a case cannot be used with a start, ports or a scheduler: it has its own"));
         }
-        let key = (start.clone(), case.clone());
+        let scan = options.scan().of(start.as_deref());
+        let key = (start.clone(), scan, case.clone());
         if !self.origins.contains_key(&key) {
             let origin = match case {
                 Some(path) => Origin::load_case(&self.base.join(path))?,
-                None => Origin::load(start.as_deref().unwrap_or(DEFAULT_START), self.base)?,
+                None => Origin::load(start.as_deref().unwrap_or(DEFAULT_START), self.base, scan)?,
             };
             self.origins.insert(key.clone(), Arc::new(origin));
         }

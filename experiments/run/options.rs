@@ -15,6 +15,7 @@ use super::Engine;
 use super::values::{Form, OptionValue};
 use crate::catalogue::{Choice, DEFAULT_PROTOCOL};
 use crate::error::Result;
+use crate::input::picture::Scan;
 use crate::shell;
 
 pub(crate) const DEFAULT_SEED: u64 = 1;
@@ -82,7 +83,7 @@ macro_rules! options {
 options! {
     /// The particles' algorithm (default: shape-formation)
     protocol(impl Into<String>): String, "P", Some("protocol");
-    /// What shape-formation forms: a name, or a .shape, .ram, .png or node file (default: sierpinski)
+    /// What shape-formation forms: a name, or a .shape, .ram, .json, .png or node file (default: sierpinski)
     shape(impl Into<String>): String, "NAME|FILE", Some("shape");
     /// The register machine that forms it: godel or unary (default: godel)
     machine(Machine): Machine, "M", Some("machine");
@@ -90,10 +91,14 @@ options! {
     dismantle(Dismantle): Dismantle, "HOW", Some("dismantle");
     /// Play the start and schedule that `verify` or `worst-case` saved
     case(impl Into<PathBuf>): PathBuf, "FILE", None;
-    /// The number of particles; a start file sets it (default: 81 for a shape, otherwise 120)
+    /// The number of particles; a list of nodes sets it, and a PNG is scaled to it (default: 81 for a shape, otherwise 120)
     n(u64): u64, "N", Some("n");
-    /// Where the particles begin: a name, or a file with one x,y a line (default: blob)
+    /// Where the particles begin: a name, a .png, or a file with one x,y a line (default: blob)
     start(impl Into<String>): String, "NAME|FILE", Some("start");
+    /// Take the light pixels of a PNG for ink
+    invert(bool): bool, "", Some("invert");
+    /// The luminance that parts the ink of a PNG from its background, from 0 to 1 (default: by its own contrast)
+    threshold(f64): f64, "T", Some("threshold");
     /// How they number their ports: random, aligned or symmetric (default: random)
     ports(Ports): Ports, "L", Some("ports");
     /// Who is active in each stage (default: synchronous, or uniform in the sequential model)
@@ -143,23 +148,31 @@ impl RunOptions {
 
     /// Only those that say what the particles run.
     pub(crate) fn program(&self) -> Self {
-        let Self { protocol, set, shape, machine, dismantle, .. } = self.clone();
-        Self { protocol, set, shape, machine, dismantle, ..Self::default() }
+        let Self { protocol, set, shape, machine, dismantle, invert, threshold, .. } = self.clone();
+        Self { protocol, set, shape, machine, dismantle, invert, threshold, ..Self::default() }
     }
 
     /// Those that play a `case` which was found for these. It names its protocol itself, but nothing else.
     pub(crate) fn replaying(&self, case: PathBuf) -> Self {
-        Self { protocol: None, ..self.program() }.case(case)
+        Self { protocol: None, invert: self.invert.filter(|&invert| invert), ..self.program() }.case(case)
     }
 
     pub(crate) fn choice(&self) -> Choice {
         let Self { protocol, set, shape, machine, dismantle, .. } = self.clone();
-        Choice { protocol: protocol.unwrap_or_else(|| DEFAULT_PROTOCOL.into()), set, shape, machine, dismantle }
+        let (protocol, scan) = (protocol.unwrap_or_else(|| DEFAULT_PROTOCOL.into()), self.scan().of(shape.as_deref()));
+        Choice { protocol, set, shape, scan, machine, dismantle }
+    }
+
+    pub(crate) fn scan(&self) -> Scan {
+        Scan::new(self.n, self.invert == Some(true), self.threshold)
     }
 
     /// The shell command that has `program` make this run.
     pub(crate) fn command(&self, program: &str) -> String {
-        let given = self.given().map(|(option, value)| shell::option(&option.key(), &value.to_string()));
+        let given = self.given().map(|(option, value)| match option.form {
+            Form::Flag => format!("--{}", option.key()),
+            _ => shell::option(&option.key(), &value.to_string()),
+        });
         let set = self.set.iter().map(|(name, value)| format!("--set {}={}", shell::quote(name), shell::quote(value)));
         given.chain(set).fold(format!("{program} run"), |command, option| command + " " + &option)
     }

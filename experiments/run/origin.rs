@@ -8,6 +8,7 @@ use amoebot_model::{Case, Layout, Node, Ports, Script, Start, StartError, sequen
 use super::RunOptions;
 use crate::catalogue::Choice;
 use crate::error::{Error, Result};
+use crate::input::picture::{Scan, is_png};
 use crate::input::{names, nodes, text};
 
 const POROUS: &str = "porous";
@@ -46,7 +47,7 @@ impl Origin {
     }
 
     /// A built-in start, or the file at `name` under `base`.
-    pub(crate) fn load(name: &str, base: &Path) -> Result<Self> {
+    pub(crate) fn load(name: &str, base: &Path, scan: Scan) -> Result<Self> {
         if let Ok(layout) = name.parse() {
             return Ok(Self { name: name.to_owned(), identity: name.to_owned(), source: Source::Layout(layout) });
         }
@@ -55,8 +56,11 @@ impl Origin {
         }
         let path = names::file("start", name, base, &Self::names().collect::<Vec<_>>())?;
         let name = path.display().to_string();
-        let rows = nodes::read(&path)?;
-        let fault = |line: u32, cause: String| Error::invalid(format_args!("{name}: line {line}: {cause}"));
+        let rows = nodes::read(&path, scan)?;
+        let fault = |line: u32, cause: String| match is_png(&path) {
+            true => Error::invalid(cause).at(&name),
+            false => Error::invalid(format_args!("{name}: line {line}: {cause}")),
+        };
         if let Some(row) = rows.iter().find(|row| row.tail.is_some()) {
             return Err(fault(row.line, "this particle is expanded, and all start contracted".into()));
         }
@@ -102,8 +106,9 @@ impl Origin {
         if let Source::Case { script, .. } = &self.source { Some(script.clone()) } else { None }
     }
 
-    /// What the particles run. A case names a protocol, which counts unless `options` do.
+    /// What the particles run. A case names a protocol, which counts unless `options` do. A file sets the size of a PNG.
     pub(crate) fn choice(&self, options: &RunOptions) -> Choice {
+        let options = &RunOptions { n: self.own_n().map(|n| n as u64).or(options.n), ..options.clone() };
         match (&self.source, &options.protocol) {
             (Source::Case { protocol, .. }, None) => Choice { protocol: protocol.clone(), ..options.choice() },
             _ => options.choice(),

@@ -50,6 +50,8 @@ pub(crate) enum Form {
     Text,
     Whole,
     Real,
+    /// On the command line, its name alone.
+    Flag,
 }
 
 /// A type that users write as text.
@@ -106,6 +108,30 @@ impl OptionValue for u64 {
 
     fn value(&self) -> Value {
         Value::Whole(*self)
+    }
+}
+
+impl OptionValue for f64 {
+    const FORM: Form = Form::Real;
+
+    fn parse(text: &str) -> Result<Self> {
+        numbers::real(text)
+    }
+
+    fn value(&self) -> Value {
+        Value::Real(*self)
+    }
+}
+
+impl OptionValue for bool {
+    const FORM: Form = Form::Flag;
+
+    fn parse(text: &str) -> Result<Self> {
+        text.parse().map_err(|_| Error::invalid(format_args!("`{text}` is neither true nor false")))
+    }
+
+    fn value(&self) -> Value {
+        Value::Text(self.to_string())
     }
 }
 

@@ -16,6 +16,7 @@ const MOST: usize = MAX_COMBINATIONS + 1;
 pub(super) fn scalar(item: &DeValue) -> Result<String> {
     match item {
         DeValue::String(text) => Ok(text.trim().to_owned()),
+        DeValue::Boolean(truth) => Ok(truth.to_string()),
         DeValue::Float(number) => Ok(number.as_str().to_owned()),
         DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
             .map(|number| number.to_string())

@@ -152,7 +152,9 @@ fn keys() -> Vec<String> {
 fn without_title(text: &str) -> String {
     let is_remark = |line: &&str| line.trim().is_empty() || line.trim_start().starts_with('#');
     // A title may well begin with one of the commoner words.
-    let is_key = |word: &str| keys().contains(&word.replace('_', "-")) && !["case", "set", "stages"].contains(&word);
+    let is_key = |word: &str| {
+        keys().contains(&word.replace('_', "-")) && !["case", "invert", "set", "stages", "threshold"].contains(&word)
+    };
     let is_code = |line: &&str| {
         let first = line.trim_start().split([' ', '\t', ':', '=']).next().unwrap_or_default();
         let sets = line.split_once('=').is_some_and(|(key, value)| {

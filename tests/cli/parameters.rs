@@ -132,7 +132,9 @@ fn a_run_that_lasts_its_stages_is_done_and_one_that_is_cut_short_is_not() {
     assert_eq!(run(0, "compression --stages 50 --max-stages 50"), json!(["done", 50, 50]));
     assert_eq!(run(1, "compression --stages 50 --max-stages 49"), json!(["limit", 49, 50]));
     assert_eq!(run(0, "line-formation --stages 5"), run(0, "line-formation"));
-    assert!(desk.ok("run --protocol erosion --stages 5").stderr.contains("--stages has no effect on erosion"));
+    assert!(
+        desk.ok("run --protocol erosion --stages 5").stderr.contains("--stages has no effect on this run of erosion")
+    );
     desk.write("spec.toml", "protocol = 'compression'\nn = 9\nstages = [100, 200]");
     assert!(desk.ok("sweep spec.toml --out out").stdout.starts_with("2 runs: 2 done"));
     let runs = runs(&desk, "out");

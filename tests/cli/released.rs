@@ -81,3 +81,16 @@ fn its_folder_is_resumed_and_extended() {
     let built_in = |folder| desk.records(folder).into_iter().filter(|record| record.run.start == "blob");
     assert!(built_in("lines").eq(built_in("fresh")));
 }
+
+#[test]
+fn its_shapes_are_outdated_and_only_they_are_redone() {
+    let desk = desk();
+    let before = desk.records("shapes");
+    desk.ok("merge shapes --out merged");
+    assert_eq!(desk.records("merged"), before);
+    let listed = ["3 of shape-formation on godel", "4 of shape-formation on unary", "--redo-outdated"];
+    desk.refuses("sweep shapes.toml --out shapes", &listed);
+    assert!(desk.ok("sweep shapes.toml --out shapes --dry-run").stdout.contains(listed[0]));
+    assert!(desk.ok("sweep shapes.toml --out shapes --redo-outdated --no-report").stdout.contains("7 new, 1 kept"));
+    assert_eq!([&desk.records("shapes")[..1], &desk.records("shapes/outdated-1")].concat(), before);
+}

@@ -7,6 +7,7 @@ use amoebot_model::goal::congruent;
 use amoebot_model::{Layout, Node, Ports, Settings, Start};
 use amoebot_protocols::machine::{Machine, ShapeFormation};
 use amoebot_ram::{Dismantle, Shape};
+use serde_json::json;
 
 use crate::support::Desk;
 
@@ -50,8 +51,47 @@ fn particles_form_every_shape_of_the_gallery() {
 #[test]
 fn one_compiled_program_serves_both_machines() {
     let desk = Desk::new();
-    forms(&desk, "sierpinski", 27, 1, "--machine godel");
-    forms(&desk, "sierpinski", 24, 1, "--machine unary --engine stepped --scheduler uniform");
+    desk.write("both.ram", desk.ok("compile sierpinski").stdout);
+    forms(&desk, "both.ram", 27, 1, "--machine godel");
+    forms(&desk, "both.ram", 24, 1, "--machine unary --engine stepped --scheduler uniform");
+}
+
+#[test]
+fn on_the_papers_machine_four_particles_a_leader_are_enough() {
+    let desk = Desk::new();
+    for (shape, n, leaders) in [("sierpinski", 4, 1), ("sierpinski", 9, 1), ("sierpinski", 27, 3), ("snowflake", 12, 3)]
+    {
+        forms(&desk, shape, n, leaders, "--machine godel");
+    }
+    desk.refuses("run --shape sierpinski --n 3", &["the minimum is 4"]);
+}
+
+#[test]
+fn a_program_that_is_wrong_for_the_elected_leaders_is_refused() {
+    let desk = Desk::new();
+    let right = format!("{}{}halt", "aim 2\n".repeat(4), "aim 5\nplace\n".repeat(4));
+    desk.write("wrong.ram", format!("ifleaders 2 spin\n{right}\nspin: advance\ntestdec zero spin"));
+    desk.ok("run --shape wrong.ram --machine unary --n 4");
+    // The host cannot foresee two leaders here, since the scheduler may break the symmetry.
+    for engine in ["stepped", "fast-forward"] {
+        let options = "--start symmetric2 --ports symmetric --scheduler bernoulli:0.99999 --json";
+        let run =
+            desk.ends(1, &format!("run --shape wrong.ram --machine unary --n 4 --engine {engine} {options}")).json();
+        assert_eq!(json!([run["outcome"], run["leaders"]]), json!(["refused", 2]));
+    }
+    let check =
+        "verify --protocol shape-formation --shape wrong.ram --machine unary --n 4 --labellings symmetric --json";
+    let check = desk.ends(1, check).json();
+    assert!(check["outcome"] == "violated" && check["reason"].as_str().unwrap().contains("refused for 2 leaders"));
+}
+
+#[test]
+fn n_is_the_size_of_what_was_formed_whatever_number_of_leaders_is_elected() {
+    let desk = Desk::new();
+    let options = "--dismantle vanish --start symmetric2 --ports symmetric --scheduler bernoulli:0.99999 --json";
+    let run = desk.ok(&format!("run --shape spiral --n 16 {options} --final end.csv")).json();
+    assert_eq!(json!([run["leaders"], run["n"], desk.read("end.csv").lines().count()]), json!([2, 12, 12]));
+    assert!(run["command"].as_str().unwrap().contains("--n 16"));
 }
 
 #[test]
@@ -78,7 +118,7 @@ fn drawings_and_printed_programs_are_shapes() {
 #[test]
 fn a_sparse_level_needs_a_machine_that_vanishes() {
     let desk = Desk::new();
-    desk.write("far.csv", "0,0\n1,0\n2,0\n3,0\n200,0\n");
+    desk.write("far.csv", "0,0\n1,0\n2,0\n3,0\n2000,0\n");
     desk.refuses("run --shape far.csv --machine unary", &["Assumption 1", "--dismantle vanish"]);
     desk.refuses("shape far.csv --check", &["Assumption 1"]);
     forms(&desk, "far.csv", 5, 1, "--machine unary --dismantle vanish");
@@ -103,7 +143,7 @@ fn the_interpreter_and_both_machines_add() {
     desk.write("add.ram", ADD);
     for machine in ["", "--machine unary", "--machine godel"] {
         let run = desk.ok(&format!("ram add.ram --input 3,2 --json {machine}")).json();
-        assert_eq!(run["registers"], serde_json::json!({"a": 0, "b": 5, "zero": 0}));
+        assert_eq!(run["registers"], json!({"a": 0, "b": 5, "zero": 0}));
         assert_eq!((&run["steps"], &run["jumps"], run["stages"].is_u64()), (&7.into(), &3.into(), !machine.is_empty()));
     }
 }

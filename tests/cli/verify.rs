@@ -44,6 +44,6 @@ fn a_sample_of_the_wide_check_holds() {
     let check = Desk::new().ok("verify --wide --up-to 6 --runs 200 --json").json();
     let count = |key: &str| check[key].as_u64().unwrap();
     assert_eq!((count("starts"), count("violations")), (1058, 0));
-    assert_eq!(count("done") + count("unformable"), 2 * 1058 + 200);
+    assert_eq!(count("done") + count("unformable") + count("refused"), 2 * 1058 + 200);
     assert!(count("shape_runs") > 0 && count("several_leaders") > 0, "{check}");
 }

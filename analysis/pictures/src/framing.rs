@@ -135,10 +135,13 @@ mod tests {
 
     #[test]
     fn a_turned_particle_has_the_same_neighbours_at_its_ports() {
-        for (isometry, labelling) in Isometry::all().flat_map(|each| (0..12).map(move |index| (each, Labelling::new(index)))) {
+        for (isometry, labelling) in
+            Isometry::all().flat_map(|each| (0..12).map(move |index| (each, Labelling::new(index))))
+        {
             let isometry = isometry.taking(Node::new(1, 2), Node::new(-7, 5));
             let before = Particle { head: Node::new(3, -1), tail: None, labelling, state: () };
-            let after = Particle { head: isometry.node(before.head), labelling: isometry.labelling(labelling), ..before };
+            let after =
+                Particle { head: isometry.node(before.head), labelling: isometry.labelling(labelling), ..before };
             assert_eq!(Port::ALL.map(|port| after.at(port)), Port::ALL.map(|port| isometry.node(before.at(port))));
         }
     }

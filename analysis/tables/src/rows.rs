@@ -166,7 +166,7 @@ words! {
     Outcome {
         /// It reached its goal, confirmed from the positions alone.
         Done = "done",
-        /// The level lacks the symmetry of the leaders.
+        /// The level lacks the symmetry of the leaders (Proposition 1).
         Unformable = "unformable",
         /// It passed its stage limit or its time limit.
         Limit = "limit",
@@ -175,6 +175,8 @@ words! {
         /// It panicked, or the engine could not carry it out.
         #[default]
         Failed = "failed",
+        /// The shape's program is wrong for the number of leaders that was elected, or they have too few particles.
+        Refused = "refused",
     }
 }
 
@@ -192,7 +194,7 @@ words! {
 }
 
 impl Outcome {
-    /// Whether it shows a fault in a protocol. Limits and unformable levels are results like any other.
+    /// Whether it shows a fault in a protocol. Limits and levels that do not exist are results like any other.
     pub fn is_fault(self) -> bool {
         matches!(self, Self::Stuck | Self::Failed)
     }
