@@ -29,7 +29,8 @@ function onPage(name, file, body) {
     page.on("console", (message) => ["error", "warning"].includes(message.type()) && troubles.push(message.text()));
     page.on("pageerror", (error) => troubles.push(error.message));
     page.on("dialog", (dialog) => (troubles.push("a dialog opened"), dialog.dismiss()));
-    page.on("request", (request) => request.url().split("#")[0] === url || troubles.push(`it asked for ${request.url()}`));
+    const isOwn = (/** @type {string} */ address) => address.split("#")[0] === url || address.startsWith("data:");
+    page.on("request", (request) => isOwn(request.url()) || troubles.push(`it asked for ${request.url()}`));
     await page.goto(url);
     if (!file.endsWith("report.html")) await page.locator("#status", { hasText: "Stage 0" }).waitFor();
     await body(page);
@@ -54,26 +55,42 @@ async function goTo(page, number) {
   await page.press("#goto", "Enter");
 }
 
-onPage("the report has findings, figures, tables and a command, in that order", "results/report.html", async (page) => {
-  assert.deepEqual(await page.locator("h2").allInnerTexts(), ["Findings", "Figures", "Tables", "Method", "Reproduce"]);
-  assert.match(await page.innerText("#findings"), /Stages grow as/);
+/** @param {Page} page */
+function unfold(page) {
+  return page.evaluate(() => document.querySelectorAll("details").forEach((details) => (details.open = true)));
+}
+
+onPage("the report opens with one figure and one table, and folds the rest away", "results/report.html", async (page) => {
+  assert.equal(await page.locator("figure svg:visible").count(), 1);
+  assert.equal(await page.locator("table:visible").count(), 1);
   assert.ok(((await page.locator("#figure-stages svg").boundingBox())?.height ?? 0) > 200);
-  await page.click("nav >> text=Tables");
+  assert.match(await page.innerText("#table-summary"), /n2.* at n = 128/);
+  assert.ok((await page.evaluate(() => document.documentElement.scrollHeight)) < 2000);
+  await page.click("#tables > summary");
   assert.equal(await page.isVisible("#table-growth table"), false);
   await page.click("#table-growth summary");
+  assert.equal(await page.isVisible("#table-growth table"), true);
+  await unfold(page);
+  assert.match(await page.innerText("#findings"), /Stages under synchronous: .* predicts/);
   assert.match(await page.innerText("#table-growth table"), /exact/);
   assert.match(await page.innerText("#table-unfinished table"), /limit/);
-  assert.match(await page.innerText("#reproduce pre"), /amoebot sweep/);
+  assert.match(await page.locator("#reproduce pre").first().innerText(), /amoebot sweep/);
   for (const link of await page.locator(".files a").all()) {
     const path = fileURLToPath(new URL((await link.getAttribute("href")) ?? "", page.url()));
     assert.ok(existsSync(path), path);
   }
 });
 
+onPage("the report shows what was formed", "results/report.html", async (page) => {
+  const widths = await page.locator("#pictures img").evaluateAll((images) => images.map((image) => /** @type {HTMLImageElement} */ (image).naturalWidth));
+  assert.deepEqual(widths.map(Boolean), [true, true]);
+});
+
 onPage("a file's name stays text in the report, which fits a phone", "results/report.html", async (page) => {
+  await unfold(page);
   assert.ok((await page.innerText("#table-summary")).includes(ODD_NAME));
   assert.ok((await page.innerText("#reproduce")).includes("<img src=x"));
-  assert.equal(await page.locator("img, script").count(), 0);
+  assert.equal(await page.locator("img:not([src^='data:']), [onerror], script").count(), 0);
   await page.setViewportSize({ width: 380, height: 700 });
   assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
 });

@@ -52,6 +52,7 @@ pub fn latex(text: &str) -> String {
             '−' => out.push_str("$-$"),
             '×' => out.push_str(r"${\times}$"),
             '·' => out.push_str(r"$\cdot$"),
+            '√' => out.push_str(r"$\surd$"),
             '±' => out.push_str(r"$\pm$"),
             'Δ' => out.push_str(r"$\Delta$"),
             '₁' => out.push_str(r"\textsubscript{1}"),

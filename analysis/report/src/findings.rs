@@ -4,14 +4,15 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use amoebot_print::{Text, with_commas};
-use amoebot_tables::{Manifest, Outcome};
+use amoebot_tables::Outcome;
 
-use crate::statistics::Law;
-use crate::study::{Datum, Dimension, Setting, Study, curves, grouped, growth, is_measure};
+use crate::Limits;
+use crate::sources::Source;
+use crate::study::{Comparison, Datum, Dimension, Setting, Study, curves, grouped, growth, is_measure};
 use crate::value::Value;
 
 /// Beyond this many experiments, or schedulers in one, the tables have to speak.
-const MOST: usize = 8;
+const MOST: usize = 10;
 
 /// Sentences under a heading. Those about the whole study have none.
 pub struct Finding {
@@ -27,34 +28,36 @@ impl fmt::Display for Finding {
     }
 }
 
-/// `ratios` are those of the stages.
-pub fn findings(study: &Study, manifest: &Manifest, ratios: &[Datum], baseline: &str) -> Vec<Finding> {
-    let mut overall = overall(study, manifest);
+/// The first is about the whole study.
+pub fn findings(study: &Study, sources: &[Source], comparisons: &[Comparison; 2], fit: Limits) -> Vec<Finding> {
+    let planned = sources.iter().map(|source| source.results.manifest().planned_runs).fold(0, u64::saturating_add);
+    let mut overall = overall(study, planned);
+    if sources.len() > 1 && comparisons[0].rivals().next().is_none() {
+        overall.push(
+            format!("No setting of {} has finished runs in another folder, so there are no ratios.", sources[0].name)
+                .into(),
+        );
+    }
     overall.extend(
         study.quantities().into_iter().filter(|name| is_measure(name)).filter_map(|name| extremes(study, name)),
     );
     // A protocol that is run for a set time is judged by its measures, and its stages are no finding.
-    let is_timed = |datum: &Datum| {
-        !study.cells[&datum.setting].histories.is_empty()
-            && datum.estimate.and_then(|mean| mean.interval).is_some_and(|(low, high)| low == high)
-    };
-    let finished = study.means("stages").into_iter().filter(|datum| datum.estimate.is_some() && !is_timed(datum));
+    let finished = study.means("stages").into_iter().filter(|datum| datum.estimate.is_some() && !datum.is_given);
     let experiments = grouped(finished, |datum| datum.setting.experiment());
-    if experiments.len() > MOST {
-        overall.push(
-            format!("The first {MOST} of {} experiments follow; the tables have the rest.", experiments.len()).into(),
-        );
-    }
+    let rest = (experiments.len() > MOST).then(|| Finding {
+        heading: format!("{} more experiments", experiments.len() - MOST).into(),
+        sentences: vec!["They are in the tables.".into()],
+    });
     let describe = |(experiment, stages): (&Setting, &Vec<Datum>)| {
-        let ratios: Vec<_> = ratios.iter().filter(|ratio| ratio.setting.experiment() == *experiment).cloned().collect();
-        let sentences = [largest(study, stages), laws(stages), relative(&ratios, baseline)];
-        Finding { heading: study.title(experiment), sentences: sentences.into_iter().flatten().collect() }
+        let relative = comparisons.iter().filter_map(|comparison| relative(comparison, experiment));
+        let sentences = largest(study, stages).into_iter().chain(laws(stages, fit)).chain(relative);
+        Finding { heading: study.title(experiment), sentences: sentences.collect() }
     };
     let overall = Finding { heading: Text::default(), sentences: overall };
-    [overall].into_iter().chain(experiments.iter().take(MOST).map(describe)).collect()
+    [overall].into_iter().chain(experiments.iter().take(MOST).map(describe)).chain(rest).collect()
 }
 
-fn overall(study: &Study, manifest: &Manifest) -> Vec<Text> {
+fn overall(study: &Study, planned: u64) -> Vec<Text> {
     let (mut outcomes, mut kinds) = (BTreeMap::<_, u64>::new(), BTreeSet::new());
     for cell in study.cells.values() {
         cell.outcomes.iter().for_each(|(&outcome, ended)| *outcomes.entry(outcome).or_default() += ended.runs as u64);
@@ -73,9 +76,8 @@ fn overall(study: &Study, manifest: &Manifest) -> Vec<Text> {
             others.join(", ")
         ),
     }];
-    if runs < manifest.planned_runs {
-        sentences
-            .push(format!("This is only a part of the plan, which has {} runs.", with_commas(manifest.planned_runs)));
+    if runs < planned {
+        sentences.push(format!("This is only a part of the plan, which has {} runs.", with_commas(planned)));
     }
     match Vec::from_iter(kinds)[..] {
         [] => {}
@@ -122,32 +124,29 @@ fn largest(study: &Study, stages: &[Datum]) -> Option<Text> {
     )
 }
 
-fn laws(stages: &[Datum]) -> Option<Text> {
+fn laws(stages: &[Datum], fit: Limits) -> Vec<Text> {
     let law = |(setting, curve): (Setting, Vec<&Datum>)| {
-        let growth = growth(curve)?;
-        let mut law = growth.text(true) + " under " + setting.word(Dimension::SCHEDULER);
-        match growth.of_logarithm {
-            _ if !growth.is_tight() => law = law + " (a poor fit)",
-            _ if !growth.is_clear() => law = law + " (the other law is not ruled out)",
-            Some(fit) if growth.law() == Law::Exponential => {
-                law = law + " (their logarithm as " + Text::italic("n") + Text::from(fit.slope_text()).raised() + ")";
-            }
-            _ => {}
-        }
-        Some(law)
+        Some(
+            Text::from(format!("Stages under {}: ", setting.word(Dimension::SCHEDULER)))
+                + growth(&curve, fit)?.sentence()
+                + ".",
+        )
     };
-    Some(Text::from("Stages grow as ") + listed(curves(stages).into_iter().filter_map(law))?)
+    curves(stages).into_iter().filter_map(law).take(MOST).collect()
 }
 
-fn relative(ratios: &[Datum], baseline: &str) -> Option<Text> {
-    let largest = grouped(ratios, |ratio| ratio.setting.only(&[Dimension::N])).pop_last()?;
-    let rivals = largest.1.into_iter().filter(|ratio| ratio.setting.word(Dimension::SCHEDULER) != baseline);
+/// The ratios of the stages in `experiment`, at the largest n.
+fn relative(comparison: &Comparison, experiment: &Setting) -> Option<Text> {
+    let rivals = comparison.rivals().filter(|ratio| ratio.setting.experiment() == *experiment);
+    let (n, rivals) = grouped(rivals, |ratio| ratio.setting.only(&[Dimension::N])).pop_last()?;
     let factors = rivals
+        .iter()
         .filter_map(|ratio| Some(ratio.estimate?.value.text(3) + " under " + ratio.setting.word(Dimension::SCHEDULER)));
+    let start = if rivals.iter().all(|ratio| ratio.pairs != Some(0)) { "From the same starts at " } else { "At " };
     Some(
-        Text::from("From the same starts at ")
-            + largest.0.text()
-            + format!(", the stages of {baseline} are multiplied by ")
+        Text::from(start)
+            + n.text()
+            + format!(", the stages of {} are multiplied by ", comparison.baseline)
             + listed(factors)?,
     )
 }

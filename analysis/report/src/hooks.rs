@@ -1,6 +1,8 @@
-//! How a caller follows a report and stops it.
+//! How a caller follows a report, stops it, and gives it pictures.
 
 use std::sync::{Mutex, PoisonError};
+
+use amoebot_tables::Run;
 
 use crate::Error;
 
@@ -14,15 +16,17 @@ use crate::Error;
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Hooks<'a> {
-    /// Is told of each run that is read and each figure that is drawn, one call at a time.
+    /// Is told of each run that is read, and each figure or picture that is made, one call at a time.
     pub progress: &'a (dyn Fn(Progress) + Sync),
     /// Is asked between runs and between figures. Once it says yes, the report ends with [`Error::Cancelled`].
     pub cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// Is given a few small finished runs, and may return an SVG document that shows how each ended.
+    pub picture: &'a (dyn Fn(&Run) -> Option<String> + Sync),
 }
 
 impl Default for Hooks<'_> {
     fn default() -> Self {
-        Self { progress: &|_| (), cancelled: &|| false }
+        Self { progress: &|_| (), cancelled: &|| false, picture: &|_| None }
     }
 }
 
@@ -32,7 +36,7 @@ impl Default for Hooks<'_> {
 pub struct Progress {
     /// What it is doing.
     pub step: Step,
-    /// The runs or figures that it has dealt with.
+    /// The runs, figures or pictures that it has dealt with.
     pub done: u64,
     /// How many it expects. An unfinished sweep has fewer runs.
     pub total: u64,
@@ -46,6 +50,8 @@ pub enum Step {
     Reading,
     /// Drawing figures.
     Drawing,
+    /// Asking for pictures.
+    Picturing,
 }
 
 impl<'a> Hooks<'a> {

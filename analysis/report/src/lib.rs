@@ -8,33 +8,40 @@
 
 mod chart;
 mod figures;
+mod files;
 mod findings;
+mod growth;
 mod hooks;
+mod limits;
 mod options;
 mod page;
+mod pictures;
+mod sources;
 mod statistics;
 mod study;
 mod summaries;
 mod table;
 mod value;
 
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
-use amoebot_tables::Results;
 pub use chart::Scale;
+use figures::{Figure, Plan};
+use files::File;
+pub use growth::Formula;
 pub use hooks::{Hooks, Progress, Step};
+pub use limits::Limits;
 pub use options::{Choices, FigureSpec, Options};
+use page::Page;
 use rayon::prelude::*;
+use sources::Source;
 pub use study::Dimension;
-use study::{COUNTERS, Study};
+use study::{Comparison, Study};
 
 const FIGURES: &str = "figures";
 const STATISTICS: &str = "statistics";
-/// Lists the files of the standard figures and tables, so that the next report can remove those that no longer apply.
-const INDEX: &str = "figures/.standard";
-/// The resolution that publishers ask of a colour figure.
-const DPI: f64 = 300.0;
+const PAGE: &str = "report.html";
 
 /// Why there is no report.
 #[derive(Debug, thiserror::Error)]
@@ -76,52 +83,59 @@ pub fn report(folder: &Path, options: &Options) -> Result<Written, Error> {
 
 /// The same as [`report`], under the caller's eye. The work is shared out in the rayon pool that makes the call.
 pub fn report_with(folder: &Path, options: &Options, hooks: Hooks) -> Result<Written, Error> {
-    let results = Results::open(folder)?;
-    let manifest = results.manifest();
-    let reading = hooks.task(Step::Reading, manifest.shard_runs.unwrap_or(manifest.planned_runs));
-    let study = Study::read(results.records()?.map(|record| reading.advance().and(Ok(record?))))?;
+    compare(&[folder], folder, options, hooks)
+}
+
+/// Writes one report of several results `folders` into `out`. The first is the baseline, and the others are compared
+/// with it: run by run where their seeds match.
+pub fn compare(folders: &[impl AsRef<Path>], out: &Path, options: &Options, hooks: Hooks) -> Result<Written, Error> {
+    let sources = Source::open(&Vec::from_iter(folders.iter().map(AsRef::as_ref)))?;
+    let first = sources.first().ok_or_else(|| Error::Options("a report needs a results folder".into()))?;
+    let study = sources::read(&sources, hooks)?;
     options.check(&study.parameters())?;
-    let baseline = baseline(&study, options)?;
-    let ratios = COUNTERS.map(|counter| study.ratios(counter, baseline));
-    let figures = figures::figures(&study, options, &ratios, baseline)?;
-    let tables = summaries::tables(&study, &ratios, baseline);
-    let findings = findings::findings(&study, results.manifest(), &ratios[0], baseline);
+    let comparisons = [(Dimension::FOLDER, first.name.as_str()), (Dimension::SCHEDULER, baseline(&study, options)?)]
+        .map(|(dimension, baseline)| Comparison::of(&study, dimension, baseline));
 
-    let drawing = hooks.task(Step::Drawing, figures.len() as u64);
-    let convert = |figure: &figures::Figure| {
-        hooks.go_on()?;
-        let (pdf, png) = (amoebot_print::pdf(&figure.svg)?, amoebot_print::png(&figure.svg, DPI)?);
-        drawing.advance()?;
-        let formats =
-            [("svg", figure.svg.clone().into_bytes()), ("pdf", pdf), ("png", png), ("csv", figure.csv.clone())];
-        Ok(formats.map(|(ending, bytes)| (format!("{FIGURES}/{}.{ending}", figure.name), bytes)))
+    let (mut figures, mut files) = draw(&figures::plans(&study, options, &comparisons)?, hooks)?;
+    let paths = figures.iter().map(|figure| out.join(format!("{FIGURES}/{}.svg", figure.name))).collect();
+    if !figures.is_empty() {
+        let main = figures::main(&study, options, &figures)?;
+        figures[..=main].rotate_right(1);
+    }
+    let tables = summaries::tables(&study, &comparisons, options.fit);
+    let findings = findings::findings(&study, &sources, &comparisons, options.fit);
+    let pictures = pictures::pictures(&study, hooks)?;
+    let page = Page {
+        study: &study,
+        sources: &sources,
+        findings: &findings,
+        figures: &figures,
+        tables: &tables,
+        pictures: &pictures,
     };
-    let mut files: Vec<_> =
-        figures.par_iter().map(convert).collect::<Result<Vec<_>, Error>>()?.into_iter().flatten().collect();
-    for table in &tables {
-        let formats = [("csv", table::csv(&table.rows)), ("tex", table.latex().into_bytes())];
-        files.extend(formats.map(|(ending, bytes)| (format!("{STATISTICS}/{}.{ending}", table.name), bytes)));
-    }
-    let own: Vec<_> =
-        options.figure.iter().enumerate().map(|(index, spec)| format!("{FIGURES}/{}", spec.name(index))).collect();
-    let standard = files.iter().map(|file| file.0.as_str()).filter(|file| !own.iter().any(|own| file.starts_with(own)));
-    files.push((INDEX.into(), Vec::from_iter(standard).join("\n").into_bytes()));
-    files.push((
-        "report.html".into(),
-        page::page(&study, results.manifest(), &findings, &figures, &tables).into_bytes(),
-    ));
+    files.extend(tables.iter().flat_map(File::of_table));
+    files.push(File { name: PAGE.into(), bytes: page.html().into_bytes(), stays: true });
+    hooks.go_on()?;
+    files::write(out, files)?;
+    let findings = findings.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n");
+    Ok(Written { page: out.join(PAGE), figures: paths, findings })
+}
 
-    remove_earlier(folder);
-    for (name, bytes) in files {
-        let path = folder.join(name);
-        let written = fs::create_dir_all(path.parent().unwrap_or(folder)).and_then(|()| fs::write(&path, bytes));
-        written.map_err(|cause| Error::Write(path, cause))?;
-    }
-    Ok(Written {
-        page: folder.join("report.html"),
-        figures: figures.iter().map(|figure| folder.join(format!("{FIGURES}/{}.svg", figure.name))).collect(),
-        findings: findings.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"),
-    })
+/// The pages of all `plans`, and their files.
+fn draw(plans: &[Plan], hooks: Hooks) -> Result<(Vec<Figure>, Vec<File>), Error> {
+    let drawing = hooks.task(Step::Drawing, plans.len() as u64);
+    let carry_out = |plan: &Plan| {
+        hooks.go_on()?;
+        let mut pages = (plan.draw)();
+        // The user may have taken the name of a later page.
+        pages.retain(|page| page.name == plan.name || plans.iter().all(|other| other.name != page.name));
+        let convert = |page: Figure| Ok((hooks.go_on().and_then(|()| File::of_figure(&page, plan.is_own))?, page));
+        let pages = pages.into_par_iter().map(convert).collect::<Result<Vec<_>, Error>>()?;
+        drawing.advance().map(|()| pages)
+    };
+    let pages = plans.par_iter().map(carry_out).collect::<Result<Vec<_>, Error>>()?;
+    let (files, figures): (Vec<_>, _) = pages.into_iter().flatten().unzip();
+    Ok((figures, files.into_iter().flatten().collect()))
 }
 
 fn baseline<'a>(study: &'a Study, options: &'a Options) -> Result<&'a str, Error> {
@@ -133,18 +147,5 @@ fn baseline<'a>(study: &'a Study, options: &'a Options) -> Result<&'a str, Error
             schedulers.join(", ")
         ))),
         wanted => Ok(wanted.or(schedulers.first().copied()).unwrap_or_default()),
-    }
-}
-
-/// Removes what an earlier report listed. The list is only trusted with plain files of the report's two folders.
-fn remove_earlier(folder: &Path) {
-    for file in fs::read_to_string(folder.join(INDEX)).unwrap_or_default().lines() {
-        if Path::new(file)
-            .parent()
-            .is_some_and(|parent| parent == Path::new(FIGURES) || parent == Path::new(STATISTICS))
-        {
-            // If it cannot be removed, writing will fail too and say why.
-            let _ = fs::remove_file(folder.join(file));
-        }
     }
 }

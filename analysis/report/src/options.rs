@@ -2,9 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Deserializer};
+use serde::{Deserialize, Deserializer, de};
+use serde_json::Value;
 
-use crate::{Dimension, Error, Scale};
+use crate::study::COUNTERS;
+use crate::{Dimension, Error, Formula, Limits, Scale};
+
+const MOST_REFERENCES: usize = 8;
 
 /// Choices for a report. The default is the standard figures.
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -15,6 +19,10 @@ pub struct Options {
     pub baseline: Option<String>,
     /// The width of every figure, 1 or 2 columns. By default one panel takes one column, and more take two.
     pub columns: Option<u8>,
+    /// The sizes that laws are fitted to. By default small ones are left out as far as that lets a law hold.
+    pub fit: Limits,
+    /// The name of the figure that the page opens with.
+    pub main: Option<String>,
     /// Figures to draw besides the standard ones.
     pub figure: Vec<FigureSpec>,
 }
@@ -45,6 +53,29 @@ pub struct FigureSpec {
     pub y_scale: Scale,
     /// Its width, 1 or 2 columns.
     pub columns: Option<u8>,
+    /// Stands above it.
+    pub title: Option<String>,
+    /// Replaces the label of x.
+    pub x_label: Option<String>,
+    /// Replaces the label of y.
+    pub y_label: Option<String>,
+    /// The stretch of x that is shown.
+    pub x_limits: Limits,
+    /// The stretch of y that is shown: on an axis of digits, in digits.
+    pub y_limits: Limits,
+    /// The sizes that its laws are fitted to: those of [`Options::fit`] by default.
+    pub fit: Limits,
+    /// Whether a strip under the curves shows their slopes. It does by default.
+    pub slopes: Option<bool>,
+    /// Laws to draw beside the curves.
+    #[serde(deserialize_with = "one_or_more")]
+    pub reference: Vec<Formula>,
+    /// A law that y is divided by, so that a curve which follows it is level.
+    pub divide: Option<Formula>,
+    /// The one phase whose share of the counter y is shown.
+    pub phase: Option<String>,
+    /// A second parameter, which makes the figure a heat map: x goes across, this goes up, and y is the colour.
+    pub heat_map: Option<Dimension>,
 }
 
 /// The values of a parameter to keep, as the tables spell them.
@@ -54,13 +85,29 @@ pub struct Choices(#[serde(deserialize_with = "one_or_more")] pub Vec<String>);
 fn one_or_more<'de, D: Deserializer<'de>, T: std::str::FromStr<Err: std::fmt::Display>>(
     input: D,
 ) -> Result<Vec<T>, D::Error> {
-    use serde_json::Value;
     let values = match Value::deserialize(input)? {
         Value::Array(values) => values,
         value => vec![value],
     };
-    let word = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    values.iter().map(|value| word(value).parse().map_err(serde::de::Error::custom)).collect()
+    values.iter().map(|value| word(value).parse().map_err(de::Error::custom)).collect()
+}
+
+/// A value of a spec as it would be typed after a flag.
+fn word(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+impl<'de> Deserialize<'de> for Formula {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        word(&Value::deserialize(input)?).parse().map_err(de::Error::custom)
+    }
+}
+
+/// A spec may also give the two ends as a list.
+impl<'de> Deserialize<'de> for Limits {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        one_or_more::<_, String>(input)?.join("..").parse().map_err(de::Error::custom)
+    }
 }
 
 impl Options {
@@ -90,17 +137,7 @@ impl Options {
             if self.figure[..index].iter().enumerate().any(|(earlier, other)| other.name(earlier) == name) {
                 return refuse(format!("two figures are named `{name}`"));
             }
-            let figure = figure.resolved(parameters);
-            let used: Vec<_> = figure.x.iter().chain(&figure.group).chain(&figure.facet).collect();
-            let own = parameters.iter().map(|name| Dimension::named(name)).filter(|dimension| dimension.is_own());
-            let known: Vec<_> = Dimension::COMMON.into_iter().chain(own.collect::<BTreeSet<_>>()).collect();
-            if let Some(unknown) = used.iter().copied().chain(figure.only.keys()).find(|named| !known.contains(named)) {
-                let (unknown, known) = (unknown.name(), Vec::from_iter(known.iter().map(|known| known.name())));
-                return refuse(format!("unknown parameter `{unknown}`. The choices are {}", known.join(", ")));
-            }
-            if let Some(twice) = used.iter().enumerate().find(|&(at, dimension)| used[..at].contains(dimension)) {
-                return refuse(format!("figure `{name}` names `{}` twice among x, group and facet", twice.1.name()));
-            }
+            figure.resolved(parameters).check(&name, parameters).or_else(refuse)?;
         }
         Ok(())
     }
@@ -111,12 +148,45 @@ impl FigureSpec {
         self.name.clone().unwrap_or_else(|| format!("custom-{}", index + 1))
     }
 
+    fn check(&self, name: &str, parameters: &[&str]) -> Result<(), String> {
+        let used: Vec<_> = self.x.iter().chain(&self.heat_map).chain(&self.group).chain(&self.facet).collect();
+        let own = parameters.iter().map(|name| Dimension::named(name)).filter(|dimension| dimension.is_own());
+        let known: Vec<_> = Dimension::COMMON.into_iter().chain(own.collect::<BTreeSet<_>>()).collect();
+        if let Some(unknown) = used.iter().copied().chain(self.only.keys()).find(|named| !known.contains(named)) {
+            let (unknown, known) = (unknown.name(), Vec::from_iter(known.iter().map(|known| known.name())));
+            return Err(format!("unknown parameter `{unknown}`. The choices are {}", known.join(", ")));
+        }
+        if let Some(twice) = used.iter().enumerate().find(|&(at, dimension)| used[..at].contains(dimension)) {
+            return Err(format!("figure `{name}` names `{}` twice among x, group, facet and heat_map", twice.1.name()));
+        }
+        let is_of_sizes = self.heat_map.is_none() && self.x.is_none_or(|x| x == Dimension::N);
+        let has_no_zero = |scale, limits: Limits| {
+            matches!(scale, Scale::Log | Scale::DoubleLog) && limits.low.or(limits.high).is_some_and(|end| end <= 0.0)
+        };
+        let faults = [
+            (self.phase.is_some() && !COUNTERS.contains(&self.quantity()), "only the four counters are split by phase"),
+            (self.heat_map.is_some() && !self.group.is_empty(), "a heat map has no curves to group"),
+            (!self.reference.is_empty() && !is_of_sizes, "a reference is drawn only beside curves against n"),
+            (self.reference.len() > MOST_REFERENCES, "it has too many references to be read"),
+            (
+                has_no_zero(self.x_scale, self.x_limits) || has_no_zero(self.y_scale, self.y_limits),
+                "the limits of a logarithmic axis must be above 0",
+            ),
+        ];
+        faults.into_iter().find(|fault| fault.0).map_or(Ok(()), |fault| Err(format!("figure `{name}`: {}", fault.1)))
+    }
+
+    pub(crate) fn quantity(&self) -> &str {
+        self.y.as_deref().unwrap_or("stages")
+    }
+
     /// The same figure, with `lambda` read as `protocol` unless it is one of `parameters`.
     pub(crate) fn resolved(&self, parameters: &[&str]) -> Self {
         let is_alias = |named: Dimension| named == Dimension::LAMBDA && !parameters.contains(&named.name());
         let resolve = |&named: &Dimension| if is_alias(named) { Dimension::PROTOCOL } else { named };
         Self {
             x: self.x.as_ref().map(resolve),
+            heat_map: self.heat_map.as_ref().map(resolve),
             group: self.group.iter().map(resolve).collect(),
             facet: self.facet.iter().map(resolve).collect(),
             only: self.only.iter().map(|(named, choices)| (resolve(named), choices.clone())).collect(),

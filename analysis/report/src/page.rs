@@ -1,44 +1,76 @@
 //! `report.html`: one file with no script and nothing to fetch.
 
+use amoebot_print::Text;
 use amoebot_print::escape::markup;
 use amoebot_tables::Manifest;
 
-use crate::figures::Figure;
+use crate::figures::{Drawn, Figure};
 use crate::findings::Finding;
+use crate::pictures::Picture;
+use crate::sources::Source;
 use crate::study::Study;
 use crate::table::Table;
 use crate::{FIGURES, STATISTICS};
 
-pub fn page(study: &Study, manifest: &Manifest, findings: &[Finding], figures: &[Figure], tables: &[Table]) -> String {
-    let sections = [
-        ("Findings", findings.iter().map(finding).collect()),
-        ("Figures", (1..).zip(figures).map(figure).collect()),
-        ("Tables", tables.iter().map(table).collect()),
-        ("Method", method(study)),
-        ("Reproduce", reproduce(manifest)),
-    ];
-    let (mut links, mut body) = (String::new(), String::new());
-    for (title, content) in sections.into_iter().filter(|section: &(_, String)| !section.1.is_empty()) {
-        let id = title.to_lowercase();
-        links += &format!("<a href=\"#{id}\">{title}</a>");
-        body += &format!("<section id=\"{id}\"><h2>{title}</h2>\n{content}</section>\n");
+/// The first of the findings, figures and tables stand open. The others are folded away.
+pub struct Page<'a> {
+    pub study: &'a Study,
+    pub sources: &'a [Source],
+    pub findings: &'a [Finding],
+    pub figures: &'a [Figure],
+    pub tables: &'a [Table],
+    pub pictures: &'a [Picture],
+}
+
+impl Page<'_> {
+    pub fn html(&self) -> String {
+        let lead = self.findings.iter().take(1).flat_map(|finding| &finding.sentences).cloned();
+        let results =
+            self.tables.iter().take(1).map(|first| format!("<div id=\"table-{}\">{}</div>", first.name, table(first)));
+        let more_figures =
+            self.figures.iter().skip(1).map(|next| fold(&format!("fold-{}", next.name), &next.name, &figure(next)));
+        let more_tables =
+            self.tables.iter().skip(1).map(|next| fold(&format!("table-{}", next.name), next.title, &table(next)));
+        let open = [("Results", results.collect()), ("What was formed", gallery(self.pictures))];
+        let folded = [
+            ("Findings", self.findings.iter().skip(1).map(finding).collect()),
+            ("Figures", more_figures.collect()),
+            ("Tables", more_tables.collect()),
+            ("Method", method(self.study)),
+            ("Reproduce", self.sources.iter().map(|source| reproduce(source.results.manifest())).collect()),
+        ];
+        let mut body = format!("<p id=\"lead\">{}</p>\n", Text::join(lead, " ").html());
+        body.extend(self.figures.first().map(figure));
+        for (title, content) in open.iter().filter(|part: &&(_, String)| !part.1.is_empty()) {
+            body += &format!("<section><h2>{title}</h2>\n{content}</section>\n");
+        }
+        body += "<section id=\"more\"><h2>More</h2>\n";
+        for (title, content) in folded.iter().filter(|part: &&(_, String)| !part.1.is_empty()) {
+            body += &fold(&title.to_lowercase(), title, content);
+        }
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" \
+             content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n\
+             <title>{name}: report</title>\n<style>\n{}</style></head>\n\
+             <body><header><h1>{name}</h1></header>\n<main>\n{body}</section></main></body></html>\n",
+            include_str!("page.css"),
+            name = markup(&Vec::from_iter(self.sources.iter().map(|source| source.name.as_str())).join(", ")),
+        )
     }
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <title>{name}: report</title>\n<style>\n{}</style></head>\n\
-         <body><header><h1>{name}</h1><nav>{links}</nav></header>\n<main>\n{body}</main></body></html>\n",
-        include_str!("page.css"),
-        name = markup(&manifest.name),
-    )
+}
+
+fn fold(id: &str, title: &str, content: &str) -> String {
+    format!("<details id=\"{id}\"><summary>{title}</summary>\n{content}</details>\n")
+}
+
+fn list(items: &[Text]) -> String {
+    format!("<ul>{}</ul>\n", items.iter().map(|item| format!("<li>{}</li>", item.html())).collect::<String>())
 }
 
 fn finding(finding: &Finding) -> String {
-    let heading =
-        if finding.heading.is_empty() { String::new() } else { format!("<h3>{}</h3>", finding.heading.html()) };
-    let items: String = finding.sentences.iter().map(|sentence| format!("<li>{}</li>", sentence.html())).collect();
-    format!("{heading}<ul>{items}</ul>\n")
+    format!("<h3>{}</h3>{}", finding.heading.html(), list(&finding.sentences))
 }
 
 fn files(folder: &str, name: &str, endings: &[&str]) -> String {
@@ -46,24 +78,34 @@ fn files(folder: &str, name: &str, endings: &[&str]) -> String {
     format!("<span class=\"files\">{}</span>", endings.iter().map(link).collect::<String>())
 }
 
-fn figure((number, figure): (usize, &Figure)) -> String {
-    let Figure { name, caption, svg, .. } = figure;
+fn figure(Figure { name, caption, drawn: Drawn { svg, laws, .. } }: &Figure) -> String {
     let (caption, files) = (caption.html(), files(FIGURES, name, &["svg", "pdf", "png", "csv"]));
-    format!(
-        "<figure id=\"figure-{name}\">{svg}<figcaption><b>Figure {number}.</b> {caption} {files}</figcaption></figure>\n"
-    )
+    let laws = if laws.is_empty() {
+        String::new()
+    } else {
+        fold(&format!("laws-{name}"), "How each curve grows", &list(laws))
+    };
+    format!("<figure id=\"figure-{name}\">{svg}<figcaption>{caption} {files}{laws}</figcaption></figure>\n")
 }
 
 fn table(table: &Table) -> String {
-    let open = if table.name == "summary" || table.name == "unfinished" { " open" } else { "" };
-    format!(
-        "<details id=\"table-{}\"{open}><summary>{}</summary><p>{} {}</p><div class=\"scroll\">{}</div></details>\n",
-        table.name,
-        table.title,
-        table.caption.html(),
-        files(STATISTICS, table.name, &["csv", "tex"]),
-        table.html()
-    )
+    let (caption, files) = (table.caption.html(), files(STATISTICS, table.name, &["csv", "tex"]));
+    format!("<div class=\"scroll\">{}</div><p class=\"caption\">{caption} {files}</p>\n", table.html())
+}
+
+/// Each picture is an image of its own, so that nothing in it can act on the page.
+fn gallery(pictures: &[Picture]) -> String {
+    let encode = |byte: u8| match byte {
+        b' '..=b'~' if !b"\"#%&<>".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("%{byte:02X}"),
+    };
+    let picture = |Picture { caption, svg }: &Picture| {
+        let (source, words) = (svg.bytes().map(encode).collect::<String>(), markup(&caption.to_string()));
+        let image = format!("<img src=\"data:image/svg+xml,{source}\" alt=\"The end of a run: {words}\">");
+        format!("<figure>{image}<figcaption>{}</figcaption></figure>\n", caption.html())
+    };
+    let figures: String = pictures.iter().map(picture).collect();
+    if figures.is_empty() { figures } else { format!("<div id=\"pictures\">\n{figures}</div>\n") }
 }
 
 fn method(study: &Study) -> String {
@@ -74,12 +116,16 @@ fn method(study: &Study) -> String {
         )
     });
     format!(
-        "<p>Intervals of means, medians and ratios are 95% percentile intervals from {} bootstrap resamples; with fewer \
-         than ten runs they tend to be too narrow.{sample} A growth law is a least-squares line through the logarithms \
-         of the means, with the 95% interval of its slope by Student's <i>t</i>. It describes the sizes that were run, \
-         and is no bound.</p>\n<p>Counts are <b>exact</b> if they are what stepping the run's seed gives, <b>sampled</b> \
-         if they are a draw from the same distribution, and <b>estimated</b> if they are a mean with an error. A mean \
-         is labelled by the least certain of its runs.</p>\n",
+        "<p>A 95% interval is for sampling noise: random starts, labels and schedules. A single run has none, and nor \
+         do runs that all agree. Those of means, medians and ratios are from {} bootstrap resamples.{sample}</p>\n\
+         <p>A law is printed only if it lies near every fitted size, and predicts the largest from those up to half of \
+         it. Simple exponents are preferred, and logarithms are to base 2. Its tolerance is for one run at twice the \
+         largest size, and covers the law's own error as well as noise. A law describes the sizes that were run, and \
+         is no bound. A curve is <b>bending</b> if its slope is still changing, and <b>uneven</b> if its slope goes up \
+         and down. Neither has a single exponent.</p>\n\
+         <p>Counts are <b>exact</b> if they are what stepping the run's seed gives, <b>sampled</b> if they are a draw \
+         from the same distribution, and <b>estimated</b> if they are a mean with an error. A mean is labelled by the \
+         least certain of its runs.</p>\n",
         study.bootstrap.resamples
     )
 }

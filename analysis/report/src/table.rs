@@ -9,13 +9,16 @@ use crate::value::Value;
 /// Readers are shown no more rows than this. The CSV file has them all.
 const MOST_SHOWN: usize = 400;
 
+/// Stands for a value that there is not. Readers are not shown a column that has nothing else.
+pub const DASH: &str = "–";
+
 /// The rows of one table have the same fields in the same order.
 pub struct Row {
     setting: Setting,
-    /// Consecutive rows with the same heading stand under it together.
+    /// Rows with the same heading stand under it together.
     heading: Text,
-    shown: Vec<(&'static str, Text)>,
-    remarks: Vec<(&'static str, Text)>,
+    shown: Vec<(String, Text)>,
+    remarks: Vec<(String, Text)>,
     data: Vec<(String, String)>,
 }
 
@@ -35,18 +38,18 @@ impl Row {
     }
 
     /// Adds a field for readers. A row without any is for programs only.
-    pub fn show(mut self, column: &'static str, text: impl Into<Text>) -> Self {
-        self.shown.push((column, text.into()));
+    pub fn show(mut self, column: &str, text: impl Into<Text>) -> Self {
+        self.shown.push((column.to_owned(), text.into()));
         self
     }
 
     /// Adds a field for readers that is too long for print, and so stands last and in HTML only.
-    pub fn remark(mut self, column: &'static str, text: String) -> Self {
-        self.remarks.push((column, text.into()));
+    pub fn remark(mut self, column: &str, text: String) -> Self {
+        self.remarks.push((column.to_owned(), text.into()));
         self
     }
 
-    fn fields(&self, with_remarks: bool) -> impl Iterator<Item = &(&'static str, Text)> {
+    fn fields(&self, with_remarks: bool) -> impl Iterator<Item = &(String, Text)> {
         self.shown.iter().chain(self.remarks.iter().filter(move |_| with_remarks))
     }
 
@@ -56,14 +59,17 @@ impl Row {
         self
     }
 
+    /// Adds a number for programs.
+    pub fn number(self, column: &str, number: Option<impl Into<Value>>) -> Self {
+        self.data(column, number.map(|number| number.into().literal()))
+    }
+
     /// Adds the fields of an estimate, with logarithms for programs whose floats end at 10^308.
     pub fn estimate(self, column: &str, estimate: Option<Estimate>) -> Self {
         let interval = estimate.and_then(|estimate| estimate.interval);
         let parts =
             [("", estimate.map(|e| e.value)), ("_low", interval.map(|i| i.0)), ("_high", interval.map(|i| i.1))];
-        let row = parts
-            .iter()
-            .fold(self, |row, (part, value)| row.data(&format!("{column}{part}"), value.map(Value::literal)));
+        let row = parts.iter().fold(self, |row, (part, value)| row.number(&format!("{column}{part}"), *value));
         parts.iter().fold(row, |row, (part, value)| {
             row.data(&format!("{column}{part}_log10"), value.and_then(Value::log10).map(|log10| format!("{log10:.9}")))
         })
@@ -106,16 +112,21 @@ enum Line<'a> {
 }
 
 impl Table {
-    fn lines(&self, with_remarks: bool) -> (Vec<Text>, Vec<Line<'_>>) {
+    fn lines<'a>(&'a self, with_remarks: bool) -> (Vec<Text>, Vec<Line<'a>>) {
         let rows: Vec<_> = self.rows.iter().filter(|row| !row.shown.is_empty()).collect();
-        let name = |column| if column == "n" { Text::italic("n") } else { Text::from(column) };
-        let header = rows.iter().take(1).flat_map(|row| row.fields(with_remarks)).map(|field| name(field.0)).collect();
+        let mut shown = rows[..rows.len().min(MOST_SHOWN)].to_vec();
+        shown.sort_by_cached_key(|row| rows.iter().position(|first| first.heading == row.heading));
+        let is_used = |column: usize| {
+            shown.iter().any(|row| row.fields(with_remarks).nth(column).is_some_and(|field| field.1 != DASH.into()))
+        };
+        let used =
+            |row: &'a Row| row.fields(with_remarks).enumerate().filter(|field| is_used(field.0)).map(|field| field.1);
+        let name = |column: &str| if column == "n" { Text::italic("n") } else { Text::from(column) };
+        let header = shown.iter().take(1).flat_map(|row| used(row)).map(|field| name(&field.0)).collect();
         let mut lines = Vec::new();
-        for section in rows[..rows.len().min(MOST_SHOWN)].chunk_by(|a, b| a.heading == b.heading) {
+        for section in shown.chunk_by(|a, b| a.heading == b.heading) {
             lines.push(Line::Heading(section[0].heading.clone()));
-            lines.extend(
-                section.iter().map(|row| Line::Fields(row.fields(with_remarks).map(|field| &field.1).collect())),
-            );
+            lines.extend(section.iter().map(|row| Line::Fields(used(row).map(|field| &field.1).collect())));
         }
         if rows.len() > MOST_SHOWN {
             lines.push(Line::Heading(format!("{} more rows are in {}.csv", rows.len() - MOST_SHOWN, self.name).into()));

@@ -103,6 +103,22 @@ impl Mul<f64> for Value {
     }
 }
 
+impl Mul for Value {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self { scaled: self.scaled * other.scaled, decades: self.decades + other.decades }
+    }
+}
+
+impl Div for Value {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        Self { scaled: self.scaled / other.scaled, decades: self.decades - other.decades }
+    }
+}
+
 impl Add for Value {
     type Output = Self;
 

@@ -1,15 +1,22 @@
 //! Scales, ranges and ticks.
 
+use std::str::FromStr;
+
 use amoebot_print::Text;
 use kuva::render::render_utils::generate_ticks;
 use serde::Deserialize;
 
 use super::{LINE, SMALL};
+use crate::Limits;
 use crate::value::{Value, power_of_ten};
+
+/// Counts of more digits than this are too large for a logarithmic axis to be read.
+pub const HUGE: f64 = 40.0;
 
 /// How values are spread along an axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Scale {
     /// Whichever of the others suits the values.
     #[default]
@@ -20,6 +27,16 @@ pub enum Scale {
     Log,
     /// Logarithmic in the exponent, so that 10^5 and 10^5000 can both be read. It is `asinh(log10 y)`, which holds 1 too.
     DoubleLog,
+    /// The common logarithm itself, which is about the number of digits.
+    Digits,
+}
+
+impl FromStr for Scale {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        serde_json::from_value(name.into()).map_err(|cause| cause.to_string())
+    }
 }
 
 impl Scale {
@@ -27,19 +44,27 @@ impl Scale {
     pub(super) fn place(self, value: Value) -> Option<f64> {
         let place = match self {
             Self::Linear => value.float(),
-            Self::Auto | Self::Log => value.log10()?,
+            Self::Auto | Self::Log | Self::Digits => value.log10()?,
             Self::DoubleLog => value.log10()?.asinh(),
         };
         (place.abs() < 1e300).then_some(place)
     }
 
+    /// `for_huge` if the choice is open and `values` reach from small to huge, and digits if all are huge.
+    pub(super) fn or_if_huge(self, for_huge: Self, values: &[Value]) -> Self {
+        let (low, high) = extent(values.iter().filter_map(|value| value.log10()));
+        match self {
+            Self::Auto if high > HUGE && high > 4.0 * low => for_huge,
+            Self::Auto if high > HUGE => Self::Digits,
+            _ => self,
+        }
+    }
+
     /// The scale that is wished for if it holds every value, and otherwise the best that does.
     fn for_values(self, values: &[Value]) -> Self {
         let holds = |scale: Self| values.iter().all(|&value| scale.place(value).is_some());
-        let (low, high) = extent(values.iter().filter_map(|value| value.log10()));
-        let best = if high > 40.0 && high > 4.0 * low { Self::DoubleLog } else { Self::Log };
-        let wished = if self == Self::Auto { best } else { self };
-        [wished, Self::Log, Self::Linear].into_iter().find(|&scale| holds(scale)).unwrap_or(best)
+        let wished = if self == Self::Auto { Self::Log } else { self };
+        [wished, Self::Log, Self::Linear].into_iter().find(|&scale| holds(scale)).unwrap_or(Self::Digits)
     }
 }
 
@@ -70,13 +95,34 @@ impl Axis {
         Self { scale, range: (low - room, high + room) }
     }
 
+    /// The same axis with the ends that the user has set. On an axis of digits they are numbers of digits.
+    pub fn within(self, limits: Limits) -> Self {
+        let place = |end: f64| if self.scale == Scale::Digits { Some(end) } else { self.scale.place(end.into()) };
+        let (low, high) = match (limits.low.and_then(place), limits.high.and_then(place)) {
+            (Some(low), None) if low >= self.range.1 => (low, low + self.span().max(low.abs())),
+            (None, Some(high)) if high <= self.range.0 => (high - self.span().max(high.abs()), high),
+            (low, high) => (low.unwrap_or(self.range.0), high.unwrap_or(self.range.1)),
+        };
+        if high - low > 1e-9 * high.abs() { Self { range: (low, high), ..self } } else { self }
+    }
+
+    /// Where `value` lies. What the scale cannot hold lies on the lower end.
+    pub fn place(&self, value: Value) -> f64 {
+        self.scale.place(value).unwrap_or(self.range.0)
+    }
+
+    pub fn holds(&self, place: f64) -> bool {
+        let (low, high) = (self.range.0.min(self.range.1), self.range.0.max(self.range.1));
+        (low - 1e-9 * low.abs()..=high + 1e-9 * high.abs()).contains(&place)
+    }
+
     pub fn span(&self) -> f64 {
         self.range.1 - self.range.0
     }
 
     /// Ticks for an upright axis of `length` points.
     pub fn upright_ticks(&self, length: f64) -> Vec<Tick> {
-        let (mut ticks, mut below) = (self.ticks((length / 19.0) as usize), f64::NEG_INFINITY);
+        let (mut ticks, mut below) = (self.ticks(((length / 19.0) as usize).max(3)), f64::NEG_INFINITY);
         for (at, label) in ticks.iter_mut().filter(|tick| tick.1.is_some()) {
             if (*at - below) / self.span() * length < LINE {
                 *label = None;
@@ -91,6 +137,7 @@ impl Axis {
     pub fn level_ticks(&self, length: f64, data: &[Value]) -> Vec<Tick> {
         let mut at_data: Vec<Tick> =
             data.iter().filter_map(|&x| Some((self.scale.place(x)?, Some(x.text(4))))).collect();
+        at_data.retain(|tick| self.holds(tick.0) && self.scale != Scale::Digits);
         at_data.sort_by(|a, b| a.0.total_cmp(&b.0));
         at_data.dedup_by(|a, b| a.0 == b.0);
         let has_room = |ticks: &Vec<Tick>| {
@@ -108,7 +155,7 @@ impl Axis {
     fn ticks(&self, most: usize) -> Vec<Tick> {
         let (low, high) = self.range;
         let mut ticks = match self.scale {
-            Scale::Linear => {
+            Scale::Linear | Scale::Digits => {
                 round_values(low, high, most).into_iter().map(|x| (x, Some(Value::from(x).text(7)))).collect()
             }
             Scale::Auto | Scale::Log => logarithmic(low, high, most, |value, in_decades| match value.log10() {
@@ -125,7 +172,7 @@ impl Axis {
                     .collect()
             }
         };
-        ticks.retain(|(at, _)| (low..=high).contains(at));
+        ticks.retain(|tick| self.holds(tick.0));
         ticks
     }
 }
@@ -170,7 +217,8 @@ mod tests {
     use super::*;
 
     fn labels(low: f64, high: f64) -> String {
-        let ticks = Axis::holding(Scale::Auto, &[low, high].map(Value::from_log10)).upright_ticks(120.0);
+        let values = [low, high].map(Value::from_log10);
+        let ticks = Axis::holding(Scale::Auto.or_if_huge(Scale::DoubleLog, &values), &values).upright_ticks(120.0);
         Text::join(ticks.into_iter().filter_map(|tick| tick.1), " ").to_string()
     }
 
@@ -179,7 +227,7 @@ mod tests {
         assert_eq!(labels(2.0, 2.2), "100 120 140 160");
         assert_eq!(labels(1.0, 2.0), "10 20 50 100");
         assert_eq!(labels(2.0, 5.0), "10^2 10^3 10^4 10^5");
-        assert_eq!(labels(3000.0, 5000.0), "10^3000 10^3500 10^4000 10^4500 10^5000");
+        assert_eq!(labels(3000.0, 5000.0), "3,000 3,500 4,000 4,500 5,000");
         assert_eq!(labels(5.0, 50_000.0), "10^10 10^100 10^1000 10^10000");
     }
 

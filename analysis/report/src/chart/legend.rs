@@ -32,9 +32,9 @@ impl Sign {
             Self::None => {}
             Self::Curve(style) => {
                 sheet.stamp([style.line([(left, y), (left + 20.0, y)])]);
-                sheet.stamp(style.mark((left + 10.0, y), Counts::Exact));
+                sheet.stamp(style.mark((left + 10.0, y), Counts::Exact, 1.0));
             }
-            Self::Mark(style, counts) => sheet.stamp(style.mark((left + 4.0, y), counts)),
+            Self::Mark(style, counts) => sheet.stamp(style.mark((left + 4.0, y), counts, 1.0)),
             Self::Cross => sheet.cross((left + 4.0, y)),
             Self::Band => sheet.page.rectangle((left, y - 2.5), (left + 11.0, y + 2.5), Colour(0xcfcfcf)),
             Self::Part(colour, number) => {
@@ -42,6 +42,51 @@ impl Sign {
                 sheet.page.badge((left + 5.5, y), number, SMALL - 1.0, colour);
             }
         }
+    }
+}
+
+/// Something that a figure shows, and that its foot therefore explains.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Note {
+    Counts(Counts),
+    CellCounts(Counts),
+    Band,
+    Whiskers,
+    Laws,
+    LawsOfTheseSizes,
+    Digits,
+    Slopes,
+    Turns,
+    Zero,
+    Unfinished,
+    NoneFinished,
+}
+
+impl Note {
+    fn key(self) -> (Sign, Text) {
+        let (sign, words) = match self {
+            Self::Counts(kind) => return (Sign::Mark(Style::NEUTRAL, kind), format!("{kind} counts").into()),
+            Self::CellCounts(kind) => return (Sign::None, format!("{kind} counts").into()),
+            Self::Band => (Sign::Band, "95% interval"),
+            Self::Whiskers => (Sign::None, "whiskers: 95% interval"),
+            Self::Laws => (Sign::None, "laws: leading term of the fit"),
+            Self::LawsOfTheseSizes => (Sign::None, "* fits these sizes, and predicts no others"),
+            Self::Digits => (Sign::None, "digits: log₁₀"),
+            Self::Slopes => (Sign::None, "slope: local exponent"),
+            Self::Turns => (Sign::None, "coinciding marks take turns"),
+            Self::Zero => (Sign::None, "a mark on the axis is 0"),
+            Self::Unfinished => (Sign::Cross, "unfinished runs left out"),
+            Self::NoneFinished => (Sign::Cross, "at the edge: no run finished"),
+        };
+        (sign, words.into())
+    }
+}
+
+impl Sheet {
+    /// Adds the keys of its notes.
+    pub fn explain(&mut self) {
+        let notes = std::mem::take(&mut self.notes);
+        legend(self, notes.into_iter().map(Note::key));
     }
 }
 

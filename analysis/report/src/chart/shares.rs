@@ -7,13 +7,10 @@ use kuva::render::plots::Plot;
 use super::axis::Axis;
 use super::legend::{Sign, legend};
 use super::sheet::{Frame, Sheet, widest};
-use super::{EDGE, LABEL, SMALL};
+use super::{EDGE, LABEL, SMALL, ramp};
 
 /// The height of a row.
 const ROW: f64 = 11.5;
-
-/// Stops of the cividis colour map, which darkens evenly in greyscale and for colour-blind readers.
-const RAMP: [Colour; 5] = [Colour(0xf3dd5c), Colour(0xbcaf6f), Colour(0x7d7c78), Colour(0x434e6c), Colour(0x00224e)];
 
 #[derive(Clone)]
 pub struct Bar {
@@ -90,9 +87,7 @@ impl Shares<'_> {
 
     /// Every other part is paler, so that neighbours differ even when there are many.
     fn colour(&self, part: usize) -> Colour {
-        let along = part as f64 / (self.parts.len() - 1).max(1) as f64 * (RAMP.len() - 1) as f64;
-        let stop = (along as usize).min(RAMP.len() - 2);
-        let colour = RAMP[stop].towards(RAMP[stop + 1], along - stop as f64);
+        let colour = ramp(part as f64 / (self.parts.len() - 1).max(1) as f64);
         colour.towards(Colour::WHITE, if self.parts.len() > 4 && part.is_multiple_of(2) { 0.45 } else { 0.0 })
     }
 }

@@ -1,16 +1,19 @@
 //! The page of one figure: kuva's plots underneath, and axes and text on top.
 
+use std::collections::BTreeSet;
+
 use amoebot_print::{Anchor, Colour, Drawing, Point, Stroke, Text};
 use amoebot_tables::Counts;
 use kuva::backend::svg::SvgBackend;
 use kuva::plot::line::LineStyle;
 use kuva::plot::scatter::MarkerShape;
-use kuva::plot::{LinePlot, ScatterPlot};
+use kuva::plot::{BandPlot, LinePlot, ScatterPlot};
 use kuva::render::layout::Layout;
 use kuva::render::plots::Plot;
 use kuva::render::render::{Primitive, Scene, render_multiple};
 
 use super::axis::{Axis, Tick};
+use super::legend::Note;
 use super::{EDGE, LABEL, LINE, SMALL};
 
 const RULE: Stroke = Stroke::solid(Colour::INK, 0.5);
@@ -19,7 +22,7 @@ const GRID: Colour = Colour(0xe4e4e4);
 /// How one curve is told from the others: by colour, and without it by mark and by dash.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Style {
-    pub(super) colour: Colour,
+    colour: Colour,
     mark: MarkerShape,
     dash: &'static str,
 }
@@ -41,6 +44,12 @@ pub const STYLES: [Style; 10] = [
 impl Style {
     /// For the keys that apply to every curve.
     pub(super) const NEUTRAL: Self = Self { colour: Colour(0x444444), mark: MarkerShape::Circle, dash: "none" };
+    /// For reference lines.
+    pub(super) const GUIDE: Self = Self { colour: Colour(0x8c8c8c), dash: "1.6 1.6", ..Self::NEUTRAL };
+
+    pub(super) fn band<T: IntoIterator<Item = f64>>(self, x: T, low: T, high: T) -> Plot {
+        Plot::Band(BandPlot::new(x, low, high).with_color(self.colour.to_string()).with_opacity(0.22))
+    }
 
     pub(super) fn line(self, points: impl IntoIterator<Item = Point>) -> Plot {
         let line = LinePlot::new().with_data(points).with_color(self.colour.to_string()).with_stroke_width(0.8);
@@ -57,7 +66,7 @@ impl Style {
     }
 
     /// A solid mark for exact counts, a hollow one for sampled, and a hollow one with a dot for estimated.
-    pub(super) fn mark(self, at: Point, counts: Counts) -> impl Iterator<Item = Plot> {
+    pub(super) fn mark(self, at: Point, counts: Counts, scale: f64) -> impl Iterator<Item = Plot> {
         let layers = match counts {
             Counts::Exact => 1,
             Counts::Sampled => 2,
@@ -65,7 +74,7 @@ impl Style {
         };
         let size = if self.mark == MarkerShape::Square { 0.88 } else { 1.0 } * if layers == 1 { 2.2 } else { 2.6 };
         let rings = [(size, self.colour), (size - 0.8, Colour::WHITE), (0.65, self.colour)];
-        rings.into_iter().take(layers).map(move |(size, colour)| self.dot(at, size, colour))
+        rings.into_iter().take(layers).map(move |(size, colour)| self.dot(at, scale * size, colour))
     }
 
     fn dot(self, at: Point, size: f64, colour: Colour) -> Plot {
@@ -89,6 +98,10 @@ impl Frame {
     /// The room that [`Sheet::level_axis`] takes below a frame.
     pub const FOOT: f64 = 26.0;
 
+    pub fn holds(&self, (x, y): Point) -> bool {
+        self.x.holds(x) && self.y.holds(y)
+    }
+
     /// The point on the page of a place on the axes.
     pub fn locate(&self, (x, y): Point) -> Point {
         (
@@ -102,15 +115,15 @@ pub(super) struct Sheet {
     /// Its height is that of the parts drawn so far.
     pub page: Drawing,
     scene: Scene,
-    /// Whether [`stamp_apart`](Self::stamp_apart) has had to move a mark.
-    pub has_nudged: bool,
+    /// What has been drawn that needs a word of explanation.
+    pub notes: BTreeSet<Note>,
 }
 
 impl Sheet {
     pub fn new(width: f64) -> Self {
         let mut scene = Scene::new(width, 0.0);
         scene.background_color = None;
-        Self { page: Drawing::new(width, EDGE), scene, has_nudged: false }
+        Self { page: Drawing::new(width, EDGE), scene, notes: BTreeSet::new() }
     }
 
     /// Has kuva draw `plots`, whose coordinates are places on the frame's axes.
@@ -133,26 +146,23 @@ impl Sheet {
         self.scene.elements.extend(data.take_while(|element| !matches!(element, Primitive::ClipEnd)));
     }
 
+    /// The same as [`plot`](Self::plot), cut off at the frame.
+    pub fn plot_within(&mut self, frame: &Frame, plots: Vec<Plot>) {
+        let [x, y, width, height] = [frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top];
+        // Figures that share a page may share this name, and then mean the same by it.
+        let id = format!("frame-{x:.1}-{y:.1}-{width:.1}-{height:.1}");
+        let area = format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}"/>"#);
+        self.scene.defs.push(format!(r#"<clipPath id="{id}">{area}</clipPath>"#));
+        self.scene.add(Primitive::ClipStart { x, y, width, height, id });
+        self.plot(frame, plots);
+        self.scene.add(Primitive::ClipEnd);
+    }
+
     /// Has kuva draw `plots`, whose coordinates are points on the page.
     pub fn stamp(&mut self, plots: impl IntoIterator<Item = Plot>) {
         let side = 1e4;
         let (x, y) = (Axis::linear(0.0, side), Axis::linear(side, 0.0));
         self.plot(&Frame { left: 0.0, top: 0.0, right: side, bottom: side, x, y }, plots.into_iter().collect());
-    }
-
-    /// Draws marks at points on the page. Those of different curves that would hide each other stand side by side.
-    pub fn stamp_apart(&mut self, mut marks: Vec<(Point, Style, Counts)>) {
-        const APART: f64 = 4.2;
-        marks.sort_by(|a, b| a.0.0.total_cmp(&b.0.0).then(a.0.1.total_cmp(&b.0.1)));
-        let mut plots = Vec::new();
-        for crowd in marks.chunk_by_mut(|a, b| a.0.0 == b.0.0 && b.0.1 - a.0.1 < 2.0) {
-            self.has_nudged |= crowd.len() > 1;
-            crowd.sort_by_key(|mark| STYLES.iter().position(|style| *style == mark.1));
-            for (rank, &((x, y), style, counts)) in crowd.iter().enumerate() {
-                plots.extend(style.mark((x + APART * (rank as f64 - (crowd.len() - 1) as f64 / 2.0), y), counts));
-            }
-        }
-        self.stamp(plots);
     }
 
     /// A faint line under the data.
@@ -168,18 +178,38 @@ impl Sheet {
         }
     }
 
-    /// The axis along the bottom of `frame`, with its grid.
-    pub fn level_axis(&mut self, frame: &Frame, ticks: &[Tick], label: &Text) {
+    /// Marks a place in `frame` at which some runs did not finish, or `all` of them.
+    pub fn unfinished(&mut self, frame: &Frame, place: Point, all: bool) {
+        if frame.holds(place) {
+            self.cross(frame.locate(place));
+            self.notes.insert(if all { Note::NoneFinished } else { Note::Unfinished });
+        }
+    }
+
+    pub fn rule(&mut self, from: Point, to: Point) {
+        self.page.line([from, to], RULE);
+    }
+
+    /// The line along the bottom of `frame`, with its ticks and grid.
+    pub fn level_rule(&mut self, frame: &Frame, ticks: &[Tick]) {
         let bottom = frame.bottom;
-        self.page.line([(frame.left, bottom), (frame.right, bottom)], RULE);
+        self.rule((frame.left, bottom), (frame.right, bottom));
         for (at, text) in ticks {
             let x = frame.locate((*at, 0.0)).0;
-            self.page.line([(x, bottom), (x, bottom + if text.is_some() { 3.0 } else { 1.5 })], RULE);
-            if let Some(text) = text {
+            self.rule((x, bottom), (x, bottom + if text.is_some() { 3.0 } else { 1.5 }));
+            if text.is_some() {
                 self.grid_line((x, frame.top), (x, bottom));
-                let x = x.min(self.page.width - text.width(SMALL) / 2.0 - 1.0);
-                self.page.text((x, bottom + 11.5), text.clone(), SMALL, Anchor::Middle);
             }
+        }
+    }
+
+    /// The same with its labels.
+    pub fn level_axis(&mut self, frame: &Frame, ticks: &[Tick], label: &Text) {
+        let bottom = frame.bottom;
+        self.level_rule(frame, ticks);
+        for (at, text) in ticks.iter().filter_map(|(at, text)| Some((*at, text.as_ref()?))) {
+            let x = frame.locate((at, 0.0)).0.min(self.page.width - text.width(SMALL) / 2.0 - 1.0);
+            self.page.text((x, bottom + 11.5), text.clone(), SMALL, Anchor::Middle);
         }
         for line in label.wrap(LABEL, frame.right - frame.left + 16.0, 1) {
             self.page.text(((frame.left + frame.right) / 2.0, bottom + 22.5), line, LABEL, Anchor::Middle);
@@ -189,10 +219,10 @@ impl Sheet {
     /// The axis along the left of `frame`, with its grid. The lines of its label begin at `margin`.
     pub fn upright_axis(&mut self, frame: &Frame, ticks: &[Tick], label: &[Text], margin: f64) {
         let left = frame.left;
-        self.page.line([(left, frame.top), (left, frame.bottom)], RULE);
+        self.rule((left, frame.top), (left, frame.bottom));
         for (at, text) in ticks {
             let y = frame.locate((0.0, *at)).1;
-            self.page.line([(left, y), (left - if text.is_some() { 3.0 } else { 1.5 }, y)], RULE);
+            self.rule((left, y), (left - if text.is_some() { 3.0 } else { 1.5 }, y));
             if let Some(text) = text {
                 self.grid_line((left, y), (frame.right, y));
                 self.page.text((left - 5.0, y + 2.5), text.clone(), SMALL, Anchor::End);

@@ -1,17 +1,18 @@
-//! The figures that split a whole: stages by phase, runs by leaders, and runs by outcome.
+//! The figures that split a whole: runs by leaders, and runs by outcome.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use amoebot_print::{Text, width, with_commas};
 use amoebot_tables::Outcome;
 
-use super::{Figure, MOST_PAGES, pages};
+use super::{Drawn, Figure, MOST_PAGES, pages};
 use crate::chart::{Bar, Shares};
 use crate::study::{Cell, Dimension, Setting, Study, grouped};
 use crate::table::{Row, csv};
 use crate::value::Value;
 
-const BARS_PER_PAGE: usize = 32;
+/// As many as fit on a page if each has a heading.
+const BARS_PER_PAGE: usize = 20;
 
 /// A figure of shares, before it is laid out.
 struct Split {
@@ -44,40 +45,11 @@ impl Split {
                 bars.push(Bar { heading, name: setting.only(self.naming).text(), shares, note: note.as_str().into() });
             }
             let is_wide = self.parts.len() > 5 || bars.len() > 16;
-            (Shares { label: self.label, parts: &self.parts, bars: &bars }.svg(width(columns, is_wide)), csv(&rows))
+            let svg = Shares { label: self.label, parts: &self.parts, bars: &bars }.svg(width(columns, is_wide));
+            Drawn { svg, csv: csv(&rows), laws: Vec::new() }
         });
         pages(self.name, &self.caption.into(), drawn, self.bars.len().div_ceil(BARS_PER_PAGE))
     }
-}
-
-pub(super) fn phases(study: &Study, columns: Option<u8>) -> Vec<Figure> {
-    let cells: Vec<_> = study.largest().into_iter().filter(|(_, cell)| cell.phase_shares().count() > 1).collect();
-    let mut names = Vec::new();
-    // The longest list comes first, so that its order holds for the protocols that stop part of the way.
-    for cells in grouped(&cells, |(_, cell)| cell.phases.len()).into_values().rev() {
-        for (phase, _) in cells.iter().flat_map(|(_, cell)| &cell.phases) {
-            if !names.contains(&phase.as_str()) {
-                names.push(phase.as_str());
-            }
-        }
-    }
-    let bar = |&(setting, cell): &(&Setting, &Cell)| {
-        let shares: BTreeMap<_, _> = cell.phase_shares().collect();
-        (
-            setting.clone(),
-            names.iter().map(|name| shares.get(name).copied().unwrap_or(0.0)).collect(),
-            cell.counts.to_string(),
-        )
-    };
-    let split = Split {
-        name: "phases",
-        caption: "Time by phase, at the largest n that finished. The kind of counts stands after each bar.",
-        label: "share of stages",
-        parts: (1..).zip(&names).map(|(number, &name): (u32, _)| (number.to_string(), name.into())).collect(),
-        naming: &[Dimension::SCHEDULER, Dimension::N],
-        bars: cells.iter().map(bar).collect(),
-    };
-    split.draw(study, columns)
 }
 
 /// Drawn for the experiments in which some run ends with several leaders.

@@ -28,6 +28,7 @@ pub(super) fn over_time(study: &Study, measure: &str) -> Vec<Datum> {
                 runs: runs.len(),
                 unfinished: runs.len() - values.len(),
                 estimate: study.bootstrap.mean(values),
+                ..Datum::default()
             }
         };
         let every = stages.len().div_ceil(POINTS).max(1);

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use amoebot_tables::{Counts, Outcome, Record, Sample};
+use amoebot_tables::{Counters, Counts, Outcome, Record, Run, Sample};
 
-use crate::statistics::{Bootstrap, Estimate};
+use super::Dimension;
+use crate::statistics::{Bootstrap, Estimate, Moments, Noise};
 use crate::value::Value;
 
 /// The model's four counters.
@@ -15,12 +16,14 @@ pub const COSTS: [&str; 2] = ["steps", "seconds"];
 pub const FATES: [&str; 3] = ["sent", "overwritten", "lost"];
 /// The runs of a cell whose measures are followed over time.
 pub const MOST_HISTORIES: usize = 64;
+/// A run of more particles, or one for which the engine computed more activations, is not repeated for a picture.
+const MOST_PICTURED: (u64, u64) = (1000, 50_000_000);
 
 /// One quantity over the runs of a cell.
 #[derive(Default)]
 pub struct Column {
     pub runs: usize,
-    sum: Value,
+    moments: Moments,
     /// The runs with the lowest seeds: a fair sample, and the same starts in every cell that shares them.
     pub kept: BTreeMap<u64, Value>,
 }
@@ -28,7 +31,7 @@ pub struct Column {
 impl Column {
     fn add(&mut self, seed: u64, value: Value, most: usize) {
         self.runs += 1;
-        self.sum = self.sum + value;
+        self.moments.add(value);
         self.kept.insert(seed, value);
         keep_first(&mut self.kept, most);
     }
@@ -36,12 +39,10 @@ impl Column {
     /// The mean of all runs. If only a sample was kept, its interval is narrowed to suit their number.
     fn mean(&self, bootstrap: Bootstrap) -> Option<Estimate> {
         let sample = bootstrap.mean(self.kept.values().copied())?;
-        if self.kept.len() == self.runs {
-            return Some(sample);
-        }
-        let (value, narrowing) = (self.sum / self.runs as f64, (self.kept.len() as f64 / self.runs as f64).sqrt());
-        let moved = |end: Value| value + (end + sample.value * -1.0) * narrowing;
-        Some(Estimate { value, interval: sample.interval.map(|(low, high)| (moved(low), moved(high))) })
+        let (value, narrowing) =
+            (self.moments.sum / self.runs as f64, (self.kept.len() as f64 / self.runs as f64).sqrt());
+        let mean = if self.kept.len() == self.runs { sample } else { sample.stretched(value, narrowing) };
+        Some(Estimate { noise: self.moments.noise(self.runs), ..mean })
     }
 }
 
@@ -64,8 +65,12 @@ pub struct Cell {
     pub counts: Counts,
     /// The greatest standard error that an engine gave for its stages, as a fraction of them.
     engine_error: f64,
-    /// Stages by phase over the finished runs, in the protocol's order.
-    pub phases: Vec<(String, Value)>,
+    /// Whether its runs were given their number of stages.
+    has_duration: bool,
+    /// The finished run with the lowest seed, among those that are small and quick enough for a picture.
+    pub example: Option<Box<Run>>,
+    /// The counters of each phase over the finished runs, in the protocol's order.
+    pub phases: Vec<(String, [Moments; COUNTERS.len()])>,
     /// Messages by kind and fate over the finished runs.
     pub traffic: BTreeMap<String, [Value; 3]>,
     /// Runs by their number of leaders.
@@ -76,6 +81,12 @@ pub struct Cell {
 
 impl Cell {
     pub(super) fn add(&mut self, Record { run, phases, messages, series }: Record, most: usize) {
+        let done = run.outcome == Outcome::Done;
+        let is_modest = run.n <= MOST_PICTURED.0 && run.steps <= MOST_PICTURED.1;
+        if done && is_modest && self.example.as_ref().is_none_or(|example| run.seed < example.seed) {
+            self.example = Some(Box::new(run.clone()));
+        }
+        self.has_duration |= run.parameters.contains_key(Dimension::DURATION.name());
         let ended = self.outcomes.entry(run.outcome).or_default();
         ended.runs += 1;
         if ended.example.as_ref().is_none_or(|example| run.seed < example.0) {
@@ -84,7 +95,6 @@ impl Cell {
         if let (Some(leaders), Outcome::Done | Outcome::Unformable) = (run.leaders, run.outcome) {
             *self.leaders.entry(leaders).or_default() += 1;
         }
-        let done = run.outcome == Outcome::Done;
         if !series.is_empty() && (done || run.outcome == Outcome::Limit) {
             // A run that a time limit cut short did not reach the stage at which its measures were wanted.
             if done || run.max_stages.is_some_and(|limit| run.counters.stages == limit.into()) {
@@ -103,16 +113,16 @@ impl Cell {
         }
         self.counts = self.counts.max(run.counts);
         self.engine_error = self.engine_error.max(run.relative_error.unwrap_or(0.0));
-        let counters = [&run.counters.stages, &run.counters.rounds, &run.counters.moves, &run.counters.messages];
-        let values = counters.map(Value::from).into_iter().chain([run.steps as f64, run.seconds].map(Value::from));
-        for (name, value) in COUNTERS.into_iter().chain(COSTS).zip(values) {
+        let all = values(&run.counters).into_iter().chain([run.steps as f64, run.seconds].map(Value::from));
+        for (name, value) in COUNTERS.into_iter().chain(COSTS).zip(all) {
             self.column(name).add(run.seed, value, most);
         }
         for phase in phases {
-            match self.phases.iter_mut().find(|known| known.0 == phase.phase) {
-                Some((_, sum)) => *sum = *sum + Value::from(&phase.counters.stages),
-                None => self.phases.push((phase.phase, Value::from(&phase.counters.stages))),
+            let at = self.phases.iter().position(|known| known.0 == phase.phase).unwrap_or(self.phases.len());
+            if at == self.phases.len() {
+                self.phases.push((phase.phase, Default::default()));
             }
+            self.phases[at].1.iter_mut().zip(values(&phase.counters)).for_each(|(moments, value)| moments.add(value));
         }
         for row in messages {
             for (sum, count) in
@@ -148,6 +158,7 @@ impl Cell {
             let (low, high) = stages.interval.unwrap_or((value, value));
             let low = std::cmp::min_by(low, value * (1.0 - spread).max(0.0), Value::compare);
             stages.interval = Some((low, std::cmp::max_by(high, value * (1.0 + spread), Value::compare)));
+            stages.noise = stages.noise.map(|noise| Noise { engine: self.engine_error, ..noise });
         }
     }
 
@@ -160,12 +171,32 @@ impl Cell {
         self.outcomes.get(&outcome).map_or(0, |ended| ended.runs)
     }
 
+    /// Whether its stages were chosen rather than measured. Older rows do not say so, but then runs that take measures
+    /// differ in their moves and not in their stages.
+    pub fn is_timed(&self) -> bool {
+        let varies = |counter| self.means.get(counter).and_then(|mean| mean.noise).map(|noise| noise.spread > 0.0);
+        self.has_duration
+            || (!self.histories.is_empty() && ["stages", "moves"].map(varies) == [Some(false), Some(true)])
+    }
+
+    /// The mean of `counter` in `phase`, which is 0 if the finished runs skipped that.
+    pub fn in_phase(&self, phase: &str, counter: &str) -> Option<Estimate> {
+        let (counter, done) = (COUNTERS.iter().position(|&known| known == counter)?, self.ended(Outcome::Done));
+        let moments = self.phases.iter().find(|known| known.0 == phase).map(|known| known.1[counter]);
+        (done > 0).then(|| moments.unwrap_or_default().mean(done))
+    }
+
     /// Each phase's share of the stages.
     pub fn phase_shares(&self) -> impl Iterator<Item = (&str, f64)> {
-        let total = self.phases.iter().fold(Value::default(), |total, phase| total + phase.1).log10();
+        let total = self.phases.iter().fold(Value::default(), |total, phase| total + phase.1[0].sum).log10();
         let share = move |stages: Value| Some(10f64.powf(stages.log10()? - total?));
-        self.phases.iter().filter_map(move |(phase, stages)| Some((phase.as_str(), share(*stages)?)))
+        self.phases.iter().filter_map(move |(phase, counters)| Some((phase.as_str(), share(counters[0].sum)?)))
     }
+}
+
+/// In the order of [`COUNTERS`].
+fn values(counters: &Counters) -> [Value; COUNTERS.len()] {
+    [&counters.stages, &counters.rounds, &counters.moves, &counters.messages].map(Value::from)
 }
 
 /// Whether a column of this name is one that a protocol declared.

@@ -33,19 +33,21 @@ impl Dimension {
     pub(crate) const ENGINE: Self = Self { rank: 7, name: "engine" };
     pub(crate) const MAX_STAGES: Self = Self { rank: 8, name: "max_stages" };
     pub(crate) const DURATION: Self = Self { rank: 9, name: "duration" };
-    pub(crate) const SCHEDULER: Self = Self { rank: 10, name: "scheduler" };
-    pub(crate) const N: Self = Self { rank: 11, name: "n" };
+    /// Which of several results folders a run is from.
+    pub(crate) const FOLDER: Self = Self { rank: 10, name: "folder" };
+    pub(crate) const SCHEDULER: Self = Self { rank: 11, name: "scheduler" };
+    pub(crate) const N: Self = Self { rank: 12, name: "n" };
     // These divide one run's results.
-    pub(crate) const PHASE: Self = Self { rank: 12, name: "phase" };
-    pub(crate) const KIND: Self = Self { rank: 13, name: "kind" };
-    pub(crate) const FATE: Self = Self { rank: 14, name: "fate" };
-    pub(crate) const STAGE: Self = Self { rank: 15, name: "stage" };
+    pub(crate) const PHASE: Self = Self { rank: 13, name: "phase" };
+    pub(crate) const KIND: Self = Self { rank: 14, name: "kind" };
+    pub(crate) const FATE: Self = Self { rank: 15, name: "fate" };
+    pub(crate) const STAGE: Self = Self { rank: 16, name: "stage" };
 
     /// The parameter of `compression:4`. Where no protocol has one of this name, it is another word for `protocol`.
     pub(crate) const LAMBDA: Self = Self { rank: OWN, name: "lambda" };
 
     /// The options of a run, whatever its protocol.
-    pub(crate) const COMMON: [Self; 11] = [
+    pub(crate) const COMMON: [Self; 12] = [
         Self::PROTOCOL,
         Self::SHAPE,
         Self::MACHINE,
@@ -55,6 +57,7 @@ impl Dimension {
         Self::ENGINE,
         Self::MAX_STAGES,
         Self::DURATION,
+        Self::FOLDER,
         Self::SCHEDULER,
         Self::N,
     ];
@@ -96,6 +99,10 @@ impl Dimension {
             Self::DISMANTLE => Text::from("dismantle ") + value.text(),
             Self::MAX_STAGES => Text::from("limit ") + value.text(),
             Self::DURATION => value.text() + " stages",
+            // Its number only keeps the phases in their order.
+            Self::PHASE => {
+                value.as_str().trim_start().split_once(' ').map_or_else(|| value.text(), |parts| parts.1.into())
+            }
             _ => value.text(),
         }
     }

@@ -1,19 +1,24 @@
 //! A results folder, read once and kept as one cell for each setting.
 
 mod cell;
+mod comparison;
 mod dimension;
 mod setting;
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use amoebot_print::Text;
 use amoebot_tables::{Counts, Outcome, Record, Run};
 pub use cell::{COUNTERS, Cell, FATES, MOST_HISTORIES, is_measure};
+pub use comparison::Comparison;
 pub use dimension::Dimension;
 use rayon::prelude::*;
 pub use setting::{Name, Setting, dimensions, values};
 
-use crate::statistics::{Bootstrap, Estimate, Growth};
+use crate::Limits;
+use crate::growth::{Growth, Premises};
+use crate::statistics::{Bootstrap, Estimate};
 
 /// Memory must not grow with the sweep, so beyond this many runs each cell keeps a sample only.
 const MOST_KEPT: usize = 1 << 16;
@@ -23,7 +28,7 @@ const LEAST_SAMPLE: usize = 32;
 const INCIDENTAL: [Dimension; 3] = [Dimension::ENGINE, Dimension::MAX_STAGES, Dimension::DURATION];
 
 /// One number of a figure or a table.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Datum {
     pub setting: Setting,
     pub estimate: Option<Estimate>,
@@ -31,12 +36,20 @@ pub struct Datum {
     /// The runs, or pairs of runs, that it stands for, and how many of them it leaves out as unfinished.
     pub runs: usize,
     pub unfinished: usize,
+    /// For a ratio, the pairs of runs that share a seed. With none it compares all runs.
+    pub pairs: Option<usize>,
+    /// Whether the user chose it, as the length of a run that never ends.
+    pub is_given: bool,
+    /// Further columns of its figure's CSV file.
+    pub more: Vec<(&'static str, String)>,
 }
 
 /// The growth of a curve with n. A mean that leaves out unfinished runs is too low, so it is not fitted.
-pub fn growth<'a>(curve: impl IntoIterator<Item = &'a Datum>) -> Option<Growth> {
-    let whole = curve.into_iter().filter(|datum| datum.unfinished == 0);
-    Growth::of(whole.filter_map(|datum| Some((datum.setting.number(Dimension::N)?, datum.estimate?.value))))
+pub fn growth(curve: &[&Datum], range: Limits) -> Option<Growth> {
+    let whole = curve.iter().filter(|datum| datum.unfinished == 0 && !datum.is_given);
+    let has_steps = curve.iter().any(|datum| datum.setting.get(Dimension::SHAPE).is_some());
+    let means = whole.filter_map(|datum| Some((datum.setting.number(Dimension::N)?, datum.estimate?)));
+    Growth::of(means, Premises { range, has_steps })
 }
 
 /// `items` by their keys, each group in the order in which they came.
@@ -56,19 +69,22 @@ pub struct Study {
     pub bootstrap: Bootstrap,
     /// The size to which samples were cut, if any was.
     pub sample: Option<usize>,
-    /// The dimensions that a title names: those that say what was run, and those that tell settings apart.
-    telling: Vec<Dimension>,
+    /// The dimensions that a title leaves out, since they are seldom of interest and do not vary.
+    quiet: Vec<Dimension>,
+    /// The dimensions in which whole folders differ, and which therefore do not keep them from being compared.
+    pub tied: Vec<Dimension>,
 }
 
 impl Study {
-    pub fn read<E>(records: impl Iterator<Item = Result<Record, E>>) -> Result<Self, E> {
+    /// Each record comes with the name of its folder, if there are several.
+    pub fn read<E>(records: impl Iterator<Item = Result<(Option<Name>, Record), E>>) -> Result<Self, E> {
         let mut cells = HashMap::<_, Cell>::new();
         // Older rows do not name the parameter of `compression:4`, and must join the newer ones that do.
         let mut suffixes = HashMap::from([("compression".to_owned(), Dimension::LAMBDA)]);
         let (mut kept, mut most) = (0, MOST_KEPT);
         for record in records {
-            let record = record?;
-            let mut setting = setting(&record.run);
+            let (folder, record) = record?;
+            let mut setting = setting(&record.run, folder);
             if let Some(suffix) = setting.suffix() {
                 suffixes.insert(setting.without(&[suffix]).word(Dimension::PROTOCOL).to_owned(), suffix);
                 setting = setting.only(&Dimension::COMMON);
@@ -90,22 +106,14 @@ impl Study {
         let cells = INCIDENTAL.into_iter().fold(cells, forget_unless_compared);
         let cells = [Dimension::SHAPE, Dimension::START].into_iter().fold(cells, shorten_paths);
 
-        let always = [
-            Dimension::PROTOCOL,
-            Dimension::SHAPE,
-            Dimension::MACHINE,
-            Dimension::START,
-            Dimension::SCHEDULER,
-            Dimension::N,
-        ];
-        let is_telling = |&d: &Dimension| always.contains(&d) || d.is_own() || values(cells.keys(), d).len() > 1;
-        let telling = dimensions(cells.keys()).into_iter().filter(is_telling).collect();
+        let mut quiet = vec![Dimension::DISMANTLE, Dimension::PORTS];
+        quiet.retain(|&dimension| values(cells.keys(), dimension).len() < 2);
         let is_cut = cells.values().flat_map(|cell| cell.columns.values()).any(|column| column.runs > most);
-        Ok(Self { cells, bootstrap, sample: is_cut.then_some(most), telling })
+        Ok(Self { tied: tied(&cells), cells, bootstrap, sample: is_cut.then_some(most), quiet })
     }
 
     pub fn title(&self, setting: &Setting) -> Text {
-        setting.only(&self.telling).text()
+        setting.without(&self.quiet).text()
     }
 
     /// The names of its protocols' own parameters.
@@ -129,22 +137,18 @@ impl Study {
         cells.map(|(setting, cell)| datum(setting.clone(), cell, quantity, cell.means.get(quantity).copied())).collect()
     }
 
-    /// `quantity` under each scheduler over that under `baseline`, in runs from the same start. The baseline's own
-    /// ratio, 1, is included wherever another scheduler is compared with it.
-    pub fn ratios(&self, quantity: &str, baseline: &str) -> Vec<Datum> {
-        let compare = |(setting, cell): (&Setting, &Cell)| {
-            let base = self.cells.get(&setting.with(Dimension::SCHEDULER, baseline))?;
-            let (ours, theirs) = (&cell.columns.get(quantity)?.kept, &base.columns.get(quantity)?.kept);
-            let pairs: Vec<_> = ours.iter().filter_map(|(seed, &value)| Some((value, *theirs.get(seed)?))).collect();
-            let unfinished = [cell, base].map(|cell| cell.runs() - cell.ended(Outcome::Done)).into_iter().max()?;
-            let (runs, estimate) = (pairs.len() + unfinished, Some(self.bootstrap.ratio(pairs)?));
-            Some(Datum { setting: setting.clone(), estimate, counts: cell.counts.max(base.counts), runs, unfinished })
-        };
-        let ratios: Vec<_> = self.cells.par_iter().filter_map(compare).collect();
-        let rivals = grouped(ratios, |ratio| ratio.setting.without(&[Dimension::SCHEDULER]));
-        let mut ratios: Vec<_> = rivals.into_values().filter(|rivals| rivals.len() > 1).flatten().collect();
-        ratios.sort_by(|a, b| a.setting.cmp(&b.setting));
-        ratios
+    /// The names of all phases, in the order of the protocols.
+    pub fn phases(&self) -> Vec<&str> {
+        let mut names = Vec::new();
+        // The longest list comes first, so that its order holds for the protocols that stop part of the way.
+        for cell in grouped(self.cells.values(), |cell| Reverse(cell.phases.len())).into_values().flatten() {
+            for (phase, _) in &cell.phases {
+                if !names.contains(&phase.as_str()) {
+                    names.push(phase.as_str());
+                }
+            }
+        }
+        names
     }
 
     /// For each experiment and scheduler, the cell of the largest n in which some run finished.
@@ -160,10 +164,11 @@ impl Study {
 /// `estimate` with what is known of the runs behind `quantity` in `cell`.
 pub fn datum(setting: Setting, cell: &Cell, quantity: &str, estimate: Option<Estimate>) -> Datum {
     let counted = cell.columns.get(quantity).map_or(0, |column| column.runs);
-    Datum { setting, estimate, counts: cell.counts, runs: cell.runs(), unfinished: cell.runs() - counted }
+    let (runs, is_given) = (cell.runs(), quantity == "stages" && cell.is_timed());
+    Datum { setting, estimate, counts: cell.counts, runs, unfinished: runs - counted, is_given, ..Datum::default() }
 }
 
-fn setting(run: &Run) -> Setting {
+fn setting(run: &Run, folder: Option<Name>) -> Setting {
     let number = |number: u64| Name::from(number.to_string());
     let common = [
         (Dimension::PROTOCOL, Some(Name::from(&run.protocol))),
@@ -174,6 +179,7 @@ fn setting(run: &Run) -> Setting {
         (Dimension::PORTS, Some(Name::from(&run.ports))),
         (Dimension::ENGINE, Some(Name::from(&run.engine))),
         (Dimension::MAX_STAGES, run.max_stages.map(number)),
+        (Dimension::FOLDER, folder),
         (Dimension::SCHEDULER, Some(Name::from(&run.scheduler))),
         (Dimension::N, Some(number(run.n))),
     ];
@@ -192,14 +198,29 @@ fn with_suffix(setting: Setting, suffixes: &HashMap<String, Dimension>) -> Setti
 
 /// An engine or a length that only follows from n or the scheduler must not cut a curve in two.
 fn forget_unless_compared(cells: BTreeMap<Setting, Cell>, dimension: Dimension) -> BTreeMap<Setting, Cell> {
-    let family = |setting: &Setting| setting.experiment().without(&INCIDENTAL);
-    let alike = grouped(cells.keys(), |setting| setting.without(&INCIDENTAL));
+    // Runs of different lengths are told apart even if they are in different folders.
+    let ignored =
+        Vec::from_iter(INCIDENTAL.into_iter().chain((dimension == Dimension::DURATION).then_some(Dimension::FOLDER)));
+    let family = |setting: &Setting| setting.experiment().without(&ignored);
+    let alike = grouped(cells.keys(), |setting| setting.without(&ignored));
     let differing =
         alike.values().filter(|alike| alike.iter().any(|other| other.get(dimension) != alike[0].get(dimension)));
     let compared: BTreeSet<_> = differing.map(|alike| family(alike[0])).collect();
     let forget =
         |setting: Setting| if compared.contains(&family(&setting)) { setting } else { setting.without(&[dimension]) };
     cells.into_iter().map(|(setting, cell)| (forget(setting), cell)).collect()
+}
+
+fn tied(cells: &BTreeMap<Setting, Cell>) -> Vec<Dimension> {
+    let folders = grouped(cells.keys(), |setting| setting.get(Dimension::FOLDER));
+    let is_tied = |&dimension: &Dimension| {
+        let is_even = |settings: &[&Setting]| settings.iter().all(|s| s.get(dimension) == settings[0].get(dimension));
+        folders.values().all(|settings| is_even(settings)) && !is_even(&Vec::from_iter(cells.keys()))
+    };
+    dimensions(cells.keys())
+        .into_iter()
+        .filter(|d| ![Dimension::FOLDER, Dimension::N].contains(d) && is_tied(d))
+        .collect()
 }
 
 /// Calls a user's file by its name alone, unless another file has that name too.
@@ -221,7 +242,9 @@ mod tests {
 
     fn study(runs: impl Iterator<Item = Run>) -> Study {
         Study::read(
-            runs.map(|run| Ok::<_, ()>(Record { run: Run { outcome: Outcome::Done, ..run }, ..Record::default() })),
+            runs.map(|run| {
+                Ok::<_, ()>((None, Record { run: Run { outcome: Outcome::Done, ..run }, ..Record::default() }))
+            }),
         )
         .unwrap()
     }
@@ -236,7 +259,9 @@ mod tests {
             ..Run::default()
         }));
         assert_eq!(study.sample, Some(MOST_KEPT / 2));
-        let Some(Estimate { value, interval: Some((low, high)) }) = study.means("stages")[0].estimate else { panic!() };
+        let Some(Estimate { value, interval: Some((low, high)), .. }) = study.means("stages")[0].estimate else {
+            panic!()
+        };
         let expected = 2.0 * 1.96 * (256.0 / 12f64.sqrt()) / (MOST_KEPT as f64).sqrt();
         assert_eq!(value.float(), 127.5);
         assert!(((high.float() - low.float()) / expected - 1.0).abs() < 0.12);

@@ -130,8 +130,9 @@ impl Setting {
 
     /// Its values in words. That a shape is formed goes without saying.
     pub fn text(&self) -> Text {
+        let is_implied = self.get(Dimension::SHAPE).or(self.get(Dimension::MACHINE)).is_some();
         let phrase = |(dimension, name): &(Dimension, Name)| match *dimension {
-            Dimension::PROTOCOL if name.as_str() == "shape-formation" && self.get(Dimension::SHAPE).is_some() => None,
+            Dimension::PROTOCOL if name.as_str() == "shape-formation" && is_implied => None,
             Dimension::PROTOCOL if self.suffix().is_some() => Some(name.parts().0.into()),
             dimension => Some(dimension.phrase(name)),
         };

@@ -1,11 +1,16 @@
 //! Whole reports of made-up runs, whose right answers are known.
 
+mod figures;
+mod folders;
+mod hooks;
+mod laws;
+mod parameters;
+
 use std::collections::BTreeMap;
 use std::fs;
-use std::sync::Mutex;
 
-use amoebot_report::{Error, Hooks, Options, Progress, Step, Written, report, report_with};
-use amoebot_tables::{Count, Counters, Counts, Folder, Manifest, Outcome, Phase, Record, Run, Sample, Traffic, Value};
+use amoebot_report::{Options, Written, report};
+use amoebot_tables::{Count, Counters, Counts, Folder, Manifest, Outcome, Phase, Record, Run, Traffic};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -41,6 +46,13 @@ fn record(scheduler: &str, n: u64, repeat: u64, stages: u64) -> Record {
         messages: vec![traffic],
         series: Vec::new(),
     }
+}
+
+/// Three runs at each of six sizes, with nothing but their counters.
+fn curve(scheduler: &str, stages: impl Fn(u64, u64) -> u64) -> Vec<Record> {
+    let runs = [16, 32, 64, 128, 256, 512].into_iter().flat_map(|n| (0..3).map(move |repeat| (n, repeat)));
+    runs.map(|(n, repeat)| Record { run: record(scheduler, n, repeat, stages(n, repeat)).run, ..Record::default() })
+        .collect()
 }
 
 /// Stages are n^2 times 4, 8 or 12 under `synchronous`, and n times as many under `uniform`.
@@ -82,7 +94,7 @@ impl Report {
         store(&folder, records);
         let options: Options = serde_json::from_value(options).map_err(|error| error.to_string())?;
         let written = report(folder.path(), &options).map_err(|error| error.to_string())?;
-        written.figures.iter().for_each(|figure| assert_no_text_collides(&fs::read_to_string(figure).unwrap()));
+        written.figures.iter().for_each(|figure| assert_fits(&fs::read_to_string(figure).unwrap()));
         Ok(Self { folder, written })
     }
 
@@ -97,6 +109,16 @@ impl Report {
         rows.map(|row| row.unwrap()[name].clone()).collect::<Vec<_>>().join(" ")
     }
 
+    fn numbers(&self, file: &str, name: &str) -> Vec<f64> {
+        self.column(file, name).split(' ').map(|number| number.parse().unwrap()).collect()
+    }
+
+    /// The texts of a figure as they are set.
+    fn words(&self, figure: &str) -> Vec<String> {
+        let boxes = amoebot_print::text_boxes(&self.text(&format!("figures/{figure}.svg"))).unwrap();
+        boxes.into_iter().map(|(text, _)| text).collect()
+    }
+
     fn figures(&self) -> String {
         self.written
             .figures
@@ -107,9 +129,10 @@ impl Report {
     }
 }
 
-fn assert_no_text_collides(svg: &str) {
+fn assert_fits(svg: &str) {
     let view = svg.split("viewBox=\"0 0 ").nth(1).unwrap().split('"').next().unwrap();
     let size: Vec<f32> = view.split(' ').map(|side| side.parse().unwrap()).collect();
+    assert!(size[1] <= 612.0, "a figure is {} pt tall", size[1]);
     let boxes = amoebot_print::text_boxes(svg).unwrap();
     assert!(boxes.len() > 4);
     for (index, (text, a)) in boxes.iter().enumerate() {
@@ -121,17 +144,19 @@ fn assert_no_text_collides(svg: &str) {
 }
 
 #[test]
-fn means_laws_ratios_and_shares_are_the_known_ones() {
+fn means_slopes_ratios_and_shares_are_the_known_ones() {
     let report = Report::of(two_schedulers());
     assert_eq!(
         report.figures(),
         "stages schedulers scheduler-rounds rounds moves messages phase-growth phases message-kinds"
     );
     assert_eq!(report.column("figures/stages.csv", "value"), "800 3200 12800 51200 8000 64000 512000 4096000");
-    assert_eq!(report.column("statistics/summary.csv", "exponent"), "2 3");
-    assert_eq!(report.column("statistics/summary.csv", "law"), "power power");
+    // Three runs that differ threefold support no law, although their means lie on one.
+    assert_eq!(report.column("statistics/summary.csv", "verdict"), "noisy noisy");
+    assert_eq!(report.column("statistics/growth.csv", "power_slope"), "2 1 1 3 1 1");
     // Only pairing by start leaves the ratios without spread.
-    assert_eq!(report.column("statistics/schedulers.csv", "stages_low"), "10 20 40 80");
+    assert_eq!(report.column("statistics/schedulers.csv", "stages"), "10 20 40 80");
+    assert_eq!(report.column("figures/phases.csv", "share"), "0.25 0.75 0.25 0.75");
     assert_eq!(report.column("figures/message-kinds.csv", "value"), "400 2");
     assert!(report.written.findings.contains("51,200 stages on average (exact), 75% of them in the phase late"));
     assert!(report.text("figures/stages.svg").contains("exact counts"));
@@ -147,7 +172,7 @@ fn unfinished_runs_are_shown_and_in_no_mean_or_fit() {
     let report = Report::of(records);
     assert_eq!(report.column("figures/stages.csv", "value"), "800 3200 12800 38400");
     assert_eq!(report.column("figures/stages.csv", "unfinished"), "0 0 0 1");
-    assert_eq!(report.column("statistics/summary.csv", "exponent"), "2");
+    assert_eq!(report.column("statistics/slopes.csv", "n_to"), "20 40 20 40 20 40");
     assert_eq!(report.column("statistics/summary.csv", "finished"), "11");
     assert_eq!(report.column("statistics/unfinished.csv", "reason"), "too long");
     assert!(report.written.findings.starts_with("11 of 12 runs reached their goal. The others (1 limit)"));
@@ -170,7 +195,9 @@ fn no_run_one_run_and_only_failures_still_give_a_report() {
 #[test]
 fn counts_of_fifty_thousand_digits_stand_beside_small_ones() {
     let mut records = Vec::new();
-    for (machine, n) in ["godel", "unary"].into_iter().flat_map(|machine| [50, 500, 2500, 5000].map(|n| (machine, n))) {
+    for (machine, n) in
+        ["godel", "unary"].into_iter().flat_map(|machine| [50, 500, 1250, 2500, 5000].map(|n| (machine, n)))
+    {
         let Record { mut run, .. } = record("uniform", n, 0, n.pow(4));
         (run.shape, run.machine) = (Some("disc".into()), Some(machine.into()));
         if machine == "godel" {
@@ -181,116 +208,13 @@ fn counts_of_fifty_thousand_digits_stand_beside_small_ones() {
     }
     let report = Report::of(records);
     assert_eq!(report.column("statistics/summary.csv", "law"), "exponential power");
-    assert_eq!(report.column("statistics/summary.csv", "exponent"), "10 4");
+    let exponents = report.numbers("statistics/summary.csv", "exponent");
+    assert!((exponents[0] - 10.0).abs() < 0.01 && exponents[1] == 4.0, "{exponents:?}");
     assert_eq!(report.column("statistics/summary.csv", "stages_high"), "3.588e50000 ");
     assert_eq!(report.column("statistics/summary.csv", "counts"), "estimated exact");
     let figure = report.text("figures/machines.svg");
-    assert!(["double-log", "estimated counts", "exact counts"].iter().all(|words| figure.contains(words)));
-}
-
-/// A run of a protocol that never ends, whose perimeter falls by the product of its `parameters` in each stage.
-fn timed(protocol: &str, parameters: &[(&str, u64)]) -> Record {
-    let rate: u64 = parameters.iter().map(|parameter| parameter.1).product();
-    let sample = |stage: u64| Sample { stage, measure: "perimeter".into(), value: (3000 - rate * stage) as f64 };
-    let parameters = parameters.iter().chain(&[("duration", 200)]);
-    let parameters = parameters.map(|&(name, value)| (name.to_owned(), Value::Whole(value))).collect();
-    let run = Run { protocol: protocol.into(), parameters, ..record("uniform", 9, 0, 200).run };
-    Record { run, series: [0, 100, 200].map(sample).into(), ..Record::default() }
-}
-
-/// The same run as an older folder has it: stopped by a limit, and with its parameter only after its name.
-fn older(mut record: Record) -> Record {
-    record.run = Run { parameters: BTreeMap::new(), outcome: Outcome::Limit, max_stages: Some(200), ..record.run };
-    record
-}
-
-fn compression(lambda: u64) -> Record {
-    timed(&format!("compression:{lambda}"), &[("lambda", lambda)])
-}
-
-#[test]
-fn a_parameter_after_the_protocols_name_is_a_dimension_in_new_and_in_older_rows() {
-    let [new, old] = [[10, 2].map(compression), [10, 2].map(compression).map(older)];
-    for records in [new.to_vec(), old.to_vec(), vec![new[0].clone(), old[1].clone()]] {
-        let figure = |name, x, only| json!({"name": name, "y": "perimeter", "x": x, "only": only});
-        let figures = [
-            figure("a", "protocol", json!({"protocol": "compression"})),
-            figure("b", "lambda", json!({"protocol": "compression:2"})),
-            figure("c", "lambda", json!({"lambda": 10.0})),
-            figure("d", "n", json!({"lambda": "compression:2"})),
-        ];
-        let report = Report::with(records, json!({ "figure": figures })).unwrap();
-        let values =
-            ["final-perimeter", "a", "b", "c", "d"].map(|name| report.column(&format!("figures/{name}.csv"), "value"));
-        assert_eq!(values, ["2600 1000", "2600 1000", "2600", "1000", "2600"]);
-        assert_eq!(report.column("figures/series-perimeter.csv", "value"), "3000 2800 2600 3000 2000 1000");
-        assert_eq!(report.column("statistics/means.csv", "protocol"), "compression:2 compression:10");
-        assert_eq!(report.column("statistics/means.csv", "lambda"), "2 10");
-        for name in ["final-perimeter", "a"] {
-            assert!(report.text(&format!("figures/{name}.svg")).contains(">λ</tspan></text>"), "{name}");
-        }
-    }
-}
-
-#[test]
-fn an_older_family_of_the_users_keeps_its_axis_and_joins_newer_rows() {
-    let bloom = |rate: u64| timed(&format!("bloom:{rate}"), &[("rate", rate)]);
-    let options = json!({"figure": [{"x": "lambda", "y": "perimeter"}]});
-    let report = Report::with(vec![older(bloom(1)), older(bloom(2))], options).unwrap();
-    assert!(
-        ["custom-1", "final-perimeter"]
-            .iter()
-            .all(|name| report.text(&format!("figures/{name}.svg")).contains("parameter of bloom"))
-    );
-    assert_eq!(Report::of(vec![older(bloom(1)), bloom(2)]).column("statistics/means.csv", "rate"), "1 2");
-}
-
-#[test]
-fn each_named_parameter_is_a_dimension_and_none_is_pooled() {
-    let grid = [1, 2].into_iter().flat_map(|lambda| [1, 3, 5].map(|gamma| [("lambda", lambda), ("gamma", gamma)]));
-    let mut records: Vec<_> = grid.map(|parameters| timed("separation", &parameters)).collect();
-    let report = Report::of(records.clone());
-    assert_eq!(report.column("statistics/means.csv", "perimeter_mean"), "2800 2600 2400 1800 2000 1000");
-    assert_eq!(report.column("figures/final-perimeter.csv", "gamma"), "1 1 3 3 5 5");
-    let figure = report.text("figures/final-perimeter.svg");
-    assert!(figure.contains(">γ</tspan></text>") && figure.contains(">λ</tspan> = 2"));
-
-    records.push(records[0].clone());
-    records[6].run.parameters.insert("duration".into(), Value::Whole(400));
-    let report =
-        Report::with(records, json!({"figure": [{"x": "stages", "only": {"lambda": 1, "gamma": 1}}]})).unwrap();
-    assert_eq!(report.column("figures/custom-1.csv", "duration"), "200 400");
-}
-
-#[test]
-fn a_slip_in_a_parameters_name_is_refused_before_any_run() {
-    let options: Options = serde_json::from_value(json!({"figure": [{"group": "gama"}]})).unwrap();
-    let error = options.check(&["lambda", "gamma"]).unwrap_err().to_string();
-    assert!(error.starts_with("unknown parameter `gama`") && error.ends_with("n, gamma, lambda"), "{error}");
-    options.check(&["gama"]).unwrap();
-}
-
-#[test]
-fn a_caller_follows_the_report_in_its_own_pool_and_can_stop_it_anywhere() {
-    let folder = TempDir::new().unwrap();
-    store(&folder, two_schedulers());
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let follow = |stop_after: usize| {
-        let seen = Mutex::new(Vec::new());
-        let progress = |progress: Progress| {
-            assert!(pool.current_thread_index().is_some());
-            seen.lock().unwrap().push((progress.step, progress.done));
-        };
-        let cancelled = || seen.lock().unwrap().len() >= stop_after;
-        let mut hooks = Hooks::default();
-        (hooks.progress, hooks.cancelled) = (&progress, &cancelled);
-        let written = pool.install(|| report_with(folder.path(), &Options::default(), hooks));
-        (written, seen.into_inner().unwrap().pop().unwrap())
-    };
-    assert!(matches!(follow(5), (Err(Error::Cancelled), (Step::Reading, 5))));
-    assert!(matches!(follow(26), (Err(Error::Cancelled), (Step::Drawing, 2))));
-    assert!(!folder.path().join("figures").exists());
-    assert!(matches!(follow(usize::MAX), (Ok(_), (Step::Drawing, 3..))));
+    assert!(!figure.contains("double-log"));
+    assert!(["digits of stages", "estimated counts", "exact counts"].iter().all(|words| figure.contains(words)));
 }
 
 #[test]
@@ -328,6 +252,16 @@ fn a_spec_chooses_axes_and_runs_and_is_refused_with_the_cause() {
         (json!({"x": "size"}), "unknown parameter `size`"),
         (json!({"x": "n", "facet": "n"}), "`n` twice"),
         (json!({"only": {"start": "comb"}}), "These runs have blob"),
+        (json!({"phase": "middle"}), "no phase `middle`. They have early, late"),
+        (json!({"phase": "late", "y": "seconds"}), "only the four counters"),
+        (json!({"divide": "n +"}), "`n +` is no law"),
+        (json!({"reference": 2, "x": "scheduler"}), "only beside curves against n"),
+        (json!({"heat_map": "n", "group": "scheduler"}), "no curves to group"),
+        (json!({"fit": "9"}), "`9` is no range"),
+        (json!({"x_limits": [9, 3]}), "must end above its start"),
+        (json!({"x_limits": "100.."}), "no run has its n within the limits"),
+        (json!({"y_limits": "0..", "y_scale": "log"}), "must be above 0"),
+        (json!({"y_limits": "1e9.."}), "no mean lies within the limits"),
     ] {
         let error = figure(wrong).err().unwrap();
         assert!(error.contains(cause), "{error}");
@@ -336,11 +270,12 @@ fn a_spec_chooses_axes_and_runs_and_is_refused_with_the_cause() {
 
 #[test]
 fn a_later_report_removes_only_its_own_stale_figures() {
-    let first = Report::of(two_schedulers());
+    let first = Report::with(two_schedulers(), json!({"figure": [{"name": "stage"}]})).unwrap();
     let folder = first.folder.path();
     fs::write(folder.join("figures/notes.txt"), "mine").unwrap();
     store(&first.folder, Vec::new());
     report(folder, &Options::default()).unwrap();
     assert!(!folder.join("figures/stages.pdf").exists());
+    assert!(folder.join("figures/stage.pdf").exists());
     assert_eq!(first.text("figures/notes.txt"), "mine");
 }
