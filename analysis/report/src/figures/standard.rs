@@ -63,11 +63,10 @@ fn of_comparison<'a>(study: &'a Study, common: &FigureSpec, comparison: &'a Comp
             false => "of runs from the same start where seeds match, and otherwise of all runs",
         };
         let caption = format!("Each {each}'s {counter} over those of {baseline}: geometric means {how}.");
-        // Folders take the curves by default, which is no use where schedulers are compared.
-        let facet = Vec::from_iter((*dimension != Dimension::FOLDER).then_some(Dimension::FOLDER));
-        let is_by_n = grouped(ratios, |ratio| ratio.setting.without(&[Dimension::N])).len() < ratios.len();
-        let (x, group) = if is_by_n { (None, vec![*dimension]) } else { (Some(*dimension), Vec::new()) };
-        let spec = FigureSpec { x, group, facet: if is_by_n { facet } else { Vec::new() }, ..common.clone() };
+        // Where there are folders, they would take the curves.
+        let has_folders = ratios.iter().any(|ratio| ratio.setting.get(Dimension::FOLDER).is_some());
+        let group = Vec::from_iter((has_folders && *dimension != Dimension::FOLDER).then_some(*dimension));
+        let spec = FigureSpec { group, ..common.clone() };
         plan(study, Request::new(name, caption, format!("{counter} relative to {baseline}"), spec), || ratios.clone())
     };
     names.iter().zip(COUNTERS).zip(ratios).map(figure).collect()

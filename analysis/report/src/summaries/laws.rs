@@ -120,10 +120,7 @@ pub(super) fn slopes(study: &Study, all: &[Studied]) -> Vec<Row> {
                 "stages" => row(study, setting)
                     .show("n", Value::from(slope.from).text(9) + "–" + Value::from(slope.to).text(9))
                     .show("local exponent", number(slope.slope))
-                    .show(
-                        "95% interval",
-                        or_dash(slope.margin.map(|margin| format!("± {}", Value::from(margin).text(2)))),
-                    )
+                    .show("95%", or_dash(slope.margin.map(|margin| format!("± {}", Value::from(margin).text(2)))))
                     .show("digits a particle", or_dash(digits.map(number))),
                 _ => Row::new(setting),
             };

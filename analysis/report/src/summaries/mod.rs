@@ -21,8 +21,9 @@ const MOST_MEASURES: usize = 4;
 pub fn tables(study: &Study, [folders, schedulers]: &[Comparison; 2], fit: Limits) -> Vec<Table> {
     let studied = laws::study_all(study, fit);
     let of_growth = if studied.is_empty() { "" } else { " Growth is of the stages, and a prediction is for one run." };
-    let of_summary =
-        format!("Runs that finished, over all n, and means at the largest n at which some did.{of_growth}");
+    let of_summary = format!(
+        "Runs that finished, over all n, and means with 95% intervals at the largest n at which some did.{of_growth}"
+    );
     let of_unfinished = "They are in no mean of a counter, and a size that has any is in no fit.";
     let of_laws = "Misfit is the greatest distance of a mean from its law. Test is by how much the law missed the \
                    largest size, when it was fitted to those up to half of it.";
@@ -89,7 +90,7 @@ fn with_finished(row: Row, data: &[&Datum]) -> Row {
 
 fn with_stages(row: Row, stages: &Datum) -> Row {
     let row = row.show("n", size(&stages.setting));
-    row.show("mean stages", value(stages.estimate)).show("95% interval", interval(stages.estimate))
+    row.show("mean stages", value(stages.estimate)).show("95%", interval(stages.estimate))
 }
 
 fn with_counts(row: Row, cell: &Cell) -> Row {
@@ -107,7 +108,7 @@ fn summary(study: &Study, fit: Limits) -> Vec<Row> {
             with_stages(with_finished(row(study, &last.setting), &curve), last).estimate("stages", last.estimate);
         for &measure in &measures {
             let mean = cell.means.get(measure).copied();
-            row = row.show(measure, value(mean)).show("95% interval", interval(mean));
+            row = row.show(measure, value(mean)).show("95%", interval(mean));
         }
         row = row.show("growth", or_dash(growth.as_ref().map(Growth::text)));
         row = row.show("predicts", or_dash(growth.as_ref().map(Growth::prediction_text)));
@@ -146,7 +147,7 @@ fn ratios(study: &Study, comparison: &Comparison) -> Vec<Row> {
                 for (counter, &estimate) in COUNTERS.into_iter().zip(&estimates) {
                     shown = shown.show(counter, value(estimate));
                     if counter == "stages" || counter == "rounds" {
-                        shown = shown.show("95% interval", interval(estimate));
+                        shown = shown.show("95%", interval(estimate));
                     }
                 }
                 shown = shown.show("counts", first.counts.name());
