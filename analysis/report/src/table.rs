@@ -164,7 +164,7 @@ impl Table {
             Line::Fields(texts) => cells(texts),
         };
         format!(
-            "% {}\n{{\\setlength{{\\tabcolsep}}{{4pt}}%\n\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n{}{}\\bottomrule\n\\end{{tabular}}}}\n",
+            "% {}\n{{\\setlength{{\\tabcolsep}}{{3.5pt}}%\n\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n{}{}\\bottomrule\n\\end{{tabular}}}}\n",
             self.caption.latex(),
             "r".repeat(header.len().saturating_sub(1)),
             cells(header.iter().collect()),

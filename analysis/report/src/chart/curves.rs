@@ -33,7 +33,7 @@ impl Chart<'_> {
         let height = area.bottom - area.top - if strip.is_some() { 0.7 * Strip::HEIGHT } else { 0.0 };
         let height = height.max(APART * words.len() as f64);
         let y_ticks = area.y.upright_ticks(height);
-        let y_label = self.y_label(area.y).wrap(LABEL, height + 10.0, 2);
+        let y_label = self.y_label(area.y).wrap(LABEL, height, 2);
         let tick_labels = y_ticks.iter().chain(strip.iter().flat_map(|strip| &strip.ticks)).flat_map(|tick| &tick.1);
         let (x, x_label) = self.x_axis(panel, area.y.scale);
         let frame = Frame {

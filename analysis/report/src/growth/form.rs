@@ -24,16 +24,17 @@ impl Form {
         let mut forms = vec![Self::Free];
         let halves = (2.0 * slope).round();
         for power in (-2..=2).map(|step| (halves + f64::from(step)) / 2.0 + 0.0) {
-            let most_logs = match power {
-                0.0 | 1.0 => 2,
-                0.5 | 1.5 => 0,
-                _ if power.fract() == 0.0 => u8::from(power > 0.0),
+            let logs = match power {
+                0.0 => 0..=2,
+                1.0 => -1..=2,
+                _ if power.fract() == 0.0 && power > 0.0 => -1..=1,
+                _ if power.fract() == 0.0 || power == 0.5 || power == 1.5 => 0..=0,
                 _ => continue,
             };
-            for lead in (0..=most_logs).map(|logs| Term::new(power, logs)) {
+            for lead in logs.map(|logs| Term::new(power, logs)) {
                 let lower: Vec<_> = match lead.logs {
                     0 => [power - 0.5, power - 1.0].map(|power| Term::new(power, 0)).into(),
-                    logs => (0..logs).map(|logs| Term::new(power, logs)).collect(),
+                    logs => ((logs - 1).min(0)..logs).map(|logs| Term::new(power, logs)).collect(),
                 };
                 let lower = lower.into_iter().filter(|lower| lower.power >= 0.0 || power <= 0.0);
                 forms.extend(lower.map(Some).chain([None]).map(|lower| Self::Simple(lead, lower)));
@@ -44,7 +45,7 @@ impl Form {
 
     /// The factor by which sizes must differ before it can be told from a power of n.
     pub fn least_span(self) -> f64 {
-        if let Self::Simple(lead, _) = self { 8f64.powi(lead.logs.into()) } else { 1.0 }
+        if let Self::Simple(lead, _) = self { 8f64.powi(lead.logs.abs().into()) } else { 1.0 }
     }
 
     /// How many numbers are fitted.
@@ -57,7 +58,7 @@ impl Form {
         match self {
             Self::Free => 6.0,
             Self::Simple(Term { power: 0.0, logs: 1 }, _) => 2.0,
-            Self::Simple(Term { power, logs }, _) => 4.0 * power.fract() + 5.0 * f64::from(logs),
+            Self::Simple(Term { power, logs }, _) => 4.0 * power.fract() + 5.0 * f64::from(logs.abs()),
         }
     }
 
@@ -133,7 +134,7 @@ impl Fit {
         let most = match self.lower() {
             // A constant beside a logarithm only shifts the curve.
             Some(lower) if self.lead.logs > 0 && lower == Term::default() => f64::INFINITY,
-            _ if self.lead.logs > 0 => 1.0,
+            _ if self.lead.logs != 0 => 1.0,
             _ => 0.25,
         };
         self.sizes[1].abs() <= most * self.sizes[0]

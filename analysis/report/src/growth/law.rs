@@ -69,7 +69,7 @@ impl Law {
         let of_fit = best.fit.error(samples, next);
         let within = |spread: f64| of_model + last.steady.t() * of_fit.hypot(spread);
         // A free exponent comes near any power, so it is only worth naming beside a logarithm.
-        let is_rival = |fit: &&Fit| fit.lead != best.fit.lead && (fit.form != Form::Free || best.fit.lead.logs > 0);
+        let is_rival = |fit: &&Fit| fit.lead != best.fit.lead && (fit.form != Form::Free || best.fit.lead.logs != 0);
         Some(Self {
             fit: best.fit.clone(),
             of_digits,

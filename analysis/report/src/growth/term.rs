@@ -11,17 +11,17 @@ use crate::value::Value;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Term {
     pub power: f64,
-    pub logs: u8,
+    pub logs: i8,
 }
 
 impl Term {
-    pub const fn new(power: f64, logs: u8) -> Self {
+    pub const fn new(power: f64, logs: i8) -> Self {
         Self { power, logs }
     }
 
     /// The natural logarithm of its value at `n`.
     pub fn ln(self, n: f64) -> f64 {
-        self.power * n.ln() + if self.logs > 0 { f64::from(self.logs) * n.log2().ln() } else { 0.0 }
+        self.power * n.ln() + if self.logs != 0 { f64::from(self.logs) * n.log2().ln() } else { 0.0 }
     }
 
     /// Empty for a constant.
@@ -33,16 +33,17 @@ impl Term {
             1.0 => Some(n()),
             power => Some(n() + Value::from(power).text(3).raised()),
         };
-        let logs = match self.logs {
+        let logs = match self.logs.unsigned_abs() {
             0 => None,
             1 => Some(Text::from("log ") + n()),
             logs => Some(Text::from("log") + Text::from(logs.to_string()).raised() + " " + n()),
         };
-        Text::join(power.into_iter().chain(logs), " ")
+        let power = power.or((self.logs < 0).then(|| "1".into()));
+        Text::join(power.into_iter().chain(logs), if self.logs < 0 { " / " } else { " " })
     }
 }
 
-/// A law that a user names: `n^2`, `1.5 n^2`, `n log n`, `log^2 n`, `sqrt n` or `4^n`. A number alone is an exponent.
+/// A law that a user names: `n^2`, `1.5 n^2`, `n log n`, `n^2 / log n`, `log^2 n`, `sqrt n` or `4^n`. A number alone is an exponent.
 /// Logarithms are to base 2.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Formula {
@@ -84,6 +85,7 @@ impl Formula {
         }
         // Each `n` begins a word, unless it is an exponent.
         let text = text.replace(['(', ')', '*'], " ").replace('n', " n").replace("^ ", "^").replace("nlog", "n log");
+        let text = text.replace('/', " / ");
         let (mut words, mut formula) = (text.split_whitespace().peekable(), Self::default());
         words.peek()?;
         formula.factor = words.next_if(|word| positive(word).is_some()).and_then(positive);
@@ -93,6 +95,9 @@ impl Formula {
                 ("n", more) => *power += exponent(more)?,
                 ("sqrt", "1") if words.next() == Some("n") => *power += 0.5,
                 ("log", more) if words.next() == Some("n") => *logs = logs.checked_add(more.parse().ok()?)?,
+                ("/", "1") if words.next() == Some("log") && words.next() == Some("n") => {
+                    *logs = logs.checked_sub(1)?
+                }
                 (base, "n") if formula.base.is_none() => formula.base = Some(positive(base)?),
                 _ => return None,
             }
@@ -123,6 +128,7 @@ mod tests {
             ("n*log(n)", "n log n", 64.0),
             ("nlogn", "n log n", 64.0),
             ("log^2 n", "log^2 n", 16.0),
+            ("n^2/log n", "n^2 / log n", 64.0),
             ("sqrt(n)", "√n", 4.0),
             ("n^(-1)", "n^−1", 0.0625),
             ("3 n 2^n", "3 · n · 2^(n)", 48.0 * 65_536.0),

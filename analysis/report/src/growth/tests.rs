@@ -64,7 +64,7 @@ fn foresees(growth: &Growth, truth: Truth) -> bool {
 
 #[test]
 fn exact_curves_get_their_laws_and_no_interval() {
-    let cases: [(Truth, &str); 13] = [
+    let cases: [(Truth, &str); 14] = [
         (|_| 7.0, "7"),
         (|n| 3.0 * n * n, "3 n^2"),
         (|n| n * (n - 1.0) / 2.0, "0.5 n^2 − 0.5 n"),
@@ -76,6 +76,7 @@ fn exact_curves_get_their_laws_and_no_interval() {
         (|n| 4.0 * n * n.log2(), "4 n log n"),
         (|n| n * n.log2() + 3.0 * n, "n log n + 3 n"),
         (|n| 2.0 * n.powf(3f64.log2()), "2 n^1.58"),
+        (|n| 2.0 * n * n / n.log2(), "2 n^2 / log n"),
         (|n| n.powf(2.1), "n^2.1"),
         (|n| n.powi(7), "n^7"),
     ];

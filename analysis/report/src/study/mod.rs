@@ -3,16 +3,18 @@
 mod cell;
 mod comparison;
 mod dimension;
+mod naming;
 mod setting;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use amoebot_print::Text;
-use amoebot_tables::{Counts, Outcome, Record, Run};
+use amoebot_tables::{Counts, Outcome, Record};
 pub use cell::{COUNTERS, Cell, FATES, MOST_HISTORIES, is_measure};
 pub use comparison::Comparison;
 pub use dimension::Dimension;
+use naming::{INCIDENTAL, forget_unless_compared, setting, shorten_paths, tied, with_suffix};
 use rayon::prelude::*;
 pub use setting::{Name, Setting, dimensions, values};
 
@@ -24,8 +26,6 @@ use crate::statistics::{Bootstrap, Estimate};
 const MOST_KEPT: usize = 1 << 16;
 /// No sample is cut to fewer runs than this.
 const LEAST_SAMPLE: usize = 32;
-/// The options that are often set to suit n or the scheduler, rather than to be compared.
-const INCIDENTAL: [Dimension; 3] = [Dimension::ENGINE, Dimension::MAX_STAGES, Dimension::DURATION];
 
 /// One number of a figure or a table.
 #[derive(Clone, Default)]
@@ -168,75 +168,9 @@ pub fn datum(setting: Setting, cell: &Cell, quantity: &str, estimate: Option<Est
     Datum { setting, estimate, counts: cell.counts, runs, unfinished: runs - counted, is_given, ..Datum::default() }
 }
 
-fn setting(run: &Run, folder: Option<Name>) -> Setting {
-    let number = |number: u64| Name::from(number.to_string());
-    let common = [
-        (Dimension::PROTOCOL, Some(Name::from(&run.protocol))),
-        (Dimension::SHAPE, run.shape.as_ref().map(Name::from)),
-        (Dimension::MACHINE, run.machine.as_ref().map(Name::from)),
-        (Dimension::DISMANTLE, run.dismantle.as_ref().map(Name::from)),
-        (Dimension::START, Some(Name::from(&run.start))),
-        (Dimension::PORTS, Some(Name::from(&run.ports))),
-        (Dimension::ENGINE, Some(Name::from(&run.engine))),
-        (Dimension::MAX_STAGES, run.max_stages.map(number)),
-        (Dimension::FOLDER, folder),
-        (Dimension::SCHEDULER, Some(Name::from(&run.scheduler))),
-        (Dimension::N, Some(number(run.n))),
-    ];
-    let own = run.parameters.iter().map(|(name, value)| (Dimension::named(name), value.to_string().into()));
-    common.into_iter().filter_map(|(dimension, value)| Some((dimension, value?))).chain(own).collect()
-}
-
-/// Adds the parameter that is written after the protocol's name, if `suffixes` knows what it is called.
-fn with_suffix(setting: Setting, suffixes: &HashMap<String, Dimension>) -> Setting {
-    let parts = setting.get(Dimension::PROTOCOL).map(Name::parts);
-    match parts.and_then(|(stem, number)| Some((*suffixes.get(stem)?, number?))) {
-        Some((suffix, number)) => setting.with(suffix, number.to_string()),
-        None => setting,
-    }
-}
-
-/// An engine or a length that only follows from n or the scheduler must not cut a curve in two.
-fn forget_unless_compared(cells: BTreeMap<Setting, Cell>, dimension: Dimension) -> BTreeMap<Setting, Cell> {
-    // Runs of different lengths are told apart even if they are in different folders.
-    let ignored =
-        Vec::from_iter(INCIDENTAL.into_iter().chain((dimension == Dimension::DURATION).then_some(Dimension::FOLDER)));
-    let family = |setting: &Setting| setting.experiment().without(&ignored);
-    let alike = grouped(cells.keys(), |setting| setting.without(&ignored));
-    let differing =
-        alike.values().filter(|alike| alike.iter().any(|other| other.get(dimension) != alike[0].get(dimension)));
-    let compared: BTreeSet<_> = differing.map(|alike| family(alike[0])).collect();
-    let forget =
-        |setting: Setting| if compared.contains(&family(&setting)) { setting } else { setting.without(&[dimension]) };
-    cells.into_iter().map(|(setting, cell)| (forget(setting), cell)).collect()
-}
-
-fn tied(cells: &BTreeMap<Setting, Cell>) -> Vec<Dimension> {
-    let folders = grouped(cells.keys(), |setting| setting.get(Dimension::FOLDER));
-    let is_tied = |&dimension: &Dimension| {
-        let is_even = |settings: &[&Setting]| settings.iter().all(|s| s.get(dimension) == settings[0].get(dimension));
-        folders.values().all(|settings| is_even(settings)) && !is_even(&Vec::from_iter(cells.keys()))
-    };
-    dimensions(cells.keys())
-        .into_iter()
-        .filter(|d| ![Dimension::FOLDER, Dimension::N].contains(d) && is_tied(d))
-        .collect()
-}
-
-/// Calls a user's file by its name alone, unless another file has that name too.
-fn shorten_paths(cells: BTreeMap<Setting, Cell>, dimension: Dimension) -> BTreeMap<Setting, Cell> {
-    let file_name = |path: &Name| Name::from(path.as_str().rsplit(std::path::is_separator).next().unwrap_or_default());
-    let namesakes = grouped(values(cells.keys(), dimension).into_iter().cloned(), file_name);
-    let shorten = |setting: Setting| match setting.get(dimension).map(file_name) {
-        Some(name) if namesakes[&name].len() == 1 => setting.with(dimension, name),
-        _ => setting,
-    };
-    cells.into_iter().map(|(setting, cell)| (shorten(setting), cell)).collect()
-}
-
 #[cfg(test)]
 mod tests {
-    use amoebot_tables::Counters;
+    use amoebot_tables::{Counters, Run};
 
     use super::*;
 
