@@ -81,5 +81,5 @@ pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
 
 /// What [`Catalogue::report`] takes and gives.
 pub mod report {
-    pub use amoebot_report::{Choices, Dimension, FigureSpec, Options, Scale, Written};
+    pub use amoebot_report::{Choices, Dimension, FigureSpec, Formula, Limits, Options, Scale, Written};
 }

@@ -1,14 +1,20 @@
 //! A results folder: its runs, its tables as CSV, and its report.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
+use amoebot_pictures::Framing;
 use amoebot_report::{Hooks, Options, Step, Written};
 use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
+use crate::pictures::{Layout, Moments, Picture};
 use crate::run::Run;
+
+/// The longest that a run is made again for its picture. A protocol that has been edited since may never end.
+const PICTURE_TIME: Duration = Duration::from_secs(20);
 
 /// A results folder of any release, whether its sweep is finished or not.
 pub struct Results {
@@ -46,14 +52,41 @@ pub(crate) fn options_in(spec: &serde_json::Value) -> Result<Options> {
 }
 
 impl Catalogue {
-    /// Writes `report.html`, `figures/` and `statistics/` into the folder of `results`.
+    /// Writes `report.html`, `figures/` and `statistics/` into the folder of `results`. For the pictures on that page, it
+    /// makes a few small runs again.
     pub fn report(&self, results: &Results, options: &Options, control: &Control) -> Result<Written> {
+        self.compare(std::slice::from_ref(results), &results.folder, options, control)
+    }
+
+    /// Writes one report of several `results` into `out`. The first is the baseline, and the others are compared with it:
+    /// run by run where their seeds match.
+    pub fn compare(
+        &self,
+        results: &[Results],
+        out: impl AsRef<Path>,
+        options: &Options,
+        control: &Control,
+    ) -> Result<Written> {
         let progress = |amoebot_report::Progress { step, done, total, .. }| {
-            control.tell(Progress::new(if step == Step::Reading { "runs" } else { "figures" }, done, Some(total)));
+            let unit = match step {
+                Step::Reading => "runs",
+                Step::Drawing => "figures",
+                _ => "pictures",
+            };
+            control.tell(Progress::new(unit, done, Some(total)));
         };
-        let cancelled = || control.is_cancelled();
+        let (cancelled, picture) = (|| control.is_cancelled(), |row: &_| self.picture(row, &control.quiet()));
         let mut hooks = Hooks::default();
-        (hooks.progress, hooks.cancelled) = (&progress, &cancelled);
-        Ok(control.pool()?.install(|| amoebot_report::report_with(&results.folder, options, hooks))?)
+        (hooks.progress, hooks.cancelled, hooks.picture) = (&progress, &cancelled, &picture);
+        let (folders, out) = (Vec::from_iter(results.iter().map(|results| &results.folder)), out.as_ref());
+        Ok(control.pool()?.install(|| amoebot_report::compare(&folders, out, options, hooks))?)
+    }
+
+    /// How the run of `row` ended, as SVG. There is none unless this catalogue still gives that very run.
+    fn picture(&self, row: &amoebot_tables::Run, control: &Control) -> Option<String> {
+        let options = self.options_of(row).ok()?.max_seconds(PICTURE_TIME);
+        let layout = Layout { framing: Framing { upright: true, whole: false }, columns: Some(1) };
+        let Picture { page, run, .. } = layout.run(self, &options, &Moments::End, None, control).ok()?;
+        (run.record.run.counters == row.counters).then(|| page.svg())
     }
 }

@@ -49,6 +49,22 @@ impl Catalogue {
         if job.program.experiment.model == Model::Concurrent { Ok(job) } else { Err(Error::impossible(NO_TRACE)) }
     }
 
+    /// The options in the columns of a stored `row`.
+    pub(crate) fn options_of(&self, row: &amoebot_tables::Run) -> Result<RunOptions> {
+        let (mut options, columns) = (RunOptions::new(), row.to_json());
+        let text = |column: &str| {
+            let value = columns.get(column).filter(|value| !value.is_null())?;
+            Some(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
+        };
+        for (option, text) in OPTIONS.iter().filter_map(|option| Some((option, text(option.column?)?))) {
+            (option.set)(&mut options, text.as_ref())?;
+        }
+        for parameter in &self.entry(&row.protocol)?.parameters {
+            options.set.extend(text(&column_of(&parameter.name)).map(|text| (parameter.name.clone(), text)));
+        }
+        Ok(options)
+    }
+
     fn request(&self, options: &RunOptions) -> Result<Request> {
         options.check()?;
         let mut loader = Loader::new(self, Path::new(""));
