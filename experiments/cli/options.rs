@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint};
 
 use super::note;
@@ -73,7 +74,7 @@ impl<const ALL: bool> clap::FromArgMatches for RunArgs<ALL> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         let refuse = |cause: String| clap::Error::raw(clap::error::ErrorKind::ValueValidation, cause);
-        for option in Self::offered() {
+        for option in Self::offered().filter(|it| matches.value_source(it.field) == Some(ValueSource::CommandLine)) {
             if let Some(text) = matches.get_one::<OsString>(option.field) {
                 (option.set)(&mut self.0, text).map_err(|error| refuse(error.to_string()))?;
             }

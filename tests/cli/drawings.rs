@@ -60,15 +60,9 @@ fn a_formed_shape_stands_as_it_was_drawn() {
     desk.write("f.png", letter(1, [255, 0]));
     desk.ok("render f.png --out drawn.svg");
     for (seed, options) in (1..7).zip(["", "--upright", "--out run.gif --frames 2 --dpi 20"].into_iter().cycle()) {
-        let (run, last) = (format!("--shape f.png --machine unary --seed {seed}"), options.contains("gif"));
-        desk.ok(&format!("render {run} {options} --out run.svg"));
+        desk.ok(&format!("render --shape f.png --machine unary --seed {seed} {options} --out run.svg"));
         let [formed, drawn] = ["run.svg", "drawn.svg"].map(|file| discs(&desk, file));
-        // A film's last frame has a caption, which moves the key below it.
-        assert_eq!(
-            formed.iter().filter(|disc| drawn.contains(disc)).count() + usize::from(last),
-            drawn.len(),
-            "seed {seed}"
-        );
+        assert!(drawn.len() > 10 && drawn.iter().all(|disc| formed.contains(disc)), "seed {seed}");
     }
 }
 

@@ -38,7 +38,8 @@ unary 1 139ae834610bff4c
 #[test]
 fn numbers_change_only_with_the_results_version() {
     let desk = Desk::new();
-    desk.write("small.toml", include_str!("../fixtures/small.toml"));
+    let compiled = "[[block]]\nshape = ['disc', 'gosper']\nmachine = ['godel', 'unary']\nn = 36\nrepeats = 1";
+    desk.write("small.toml", format!("{}\n{compiled}", include_str!("../fixtures/small.toml")));
     desk.ok("sweep small.toml --out out --no-report");
     let mut rows = BTreeMap::<_, String>::new();
     for amoebot_tables::Record { run, .. } in desk.records("out") {

@@ -138,3 +138,20 @@ fn report_draws_the_figures_of_the_spec_and_of_its_flags() {
     assert!(desk.read("results/figures/mine.svg").contains("width=\"504pt\""));
     desk.refuses("report results --baseline uniform", &["uniform", "synchronous"]);
 }
+
+#[test]
+fn report_compares_folders_and_shows_what_was_formed() {
+    let desk = Desk::new();
+    for start in ["line", "comb"] {
+        desk.write("spec.toml", format!("protocol = 'line-formation'\nn = [6, 9]\nstart = '{start}'"));
+        desk.ok(&format!("sweep spec.toml --no-report --out {start}"));
+    }
+    desk.refuses("report line comb", &["--out"]);
+    desk.ok("report line comb --out both --name mine --title 'A & B' --phase straightening --divide n^2 --x-limits 7..");
+    assert_eq!(desk.read("both/statistics/comparison.csv").lines().count(), 1 + 2);
+    assert_eq!(desk.read("both/figures/mine.csv").lines().count(), 1 + 2);
+    assert!(desk.read("both/figures/mine.svg").contains("A &amp; B"));
+    assert_eq!(desk.read("both/report.html").matches("<img src=\"data:image/svg+xml").count(), 2);
+    assert!(!desk.path("line/report.html").exists());
+    desk.refuses("report line --divide n^^2", &["n^^2"]);
+}

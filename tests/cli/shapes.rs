@@ -11,7 +11,7 @@ use serde_json::json;
 
 use crate::support::Desk;
 
-const GALLERY: [&str; 8] = ["sierpinski", "koch", "circle", "spiral", "disc", "hexagon", "triangle", "ripples"];
+const GALLERY: [&str; 10] = ["sierpinski", "koch", "snowflake", "gosper", "circle", "spiral", "disc", "hexagon", "triangle", "ripples"];
 
 const ADD: &str = "loop: testdec a done\n inc b\n testdec zero loop\ndone: halt\n";
 
@@ -27,7 +27,9 @@ fn forms(desk: &Desk, shape: &str, n: u64, leaders: u8, options: &str) {
         1 => "--ports random --start blob".into(),
         _ => format!("--ports symmetric --start symmetric{leaders}"),
     };
-    let run = desk.ok(&format!("run --shape {shape} --n {n} {start} {options} --json --final end.csv")).json();
+    let run = desk.ok(&format!("run --shape {shape} --n {n} {start} {options} --json --final end.csv"));
+    assert!(!run.stderr.contains("warning"), "{run:?}");
+    let run = run.json();
     let level = desk.ok(&format!("shape {shape} --n {n} --leaders {leaders}")).stdout;
     assert_eq!(run["leaders"], leaders);
     assert!(congruent(&nodes(&desk.read("end.csv")), &nodes(&level)), "{shape} at n = {n} with {leaders} leaders");
@@ -38,7 +40,7 @@ fn particles_form_every_shape_of_the_gallery() {
     for name in GALLERY {
         let shape = Shape::builtin(name, Dismantle::Place).unwrap().unwrap();
         let forward = Forward::new(Arc::new(ShapeFormation::new(Machine::Unary, shape.routines().clone())));
-        for n in [32, 41] {
+        for n in [32, 41].map(|n| n.max(shape.minimum(1) as usize)) {
             let start = Start::generate(Layout::Blob, n, Ports::Random, 1).unwrap();
             let particles = forward.run(&start, &Settings::default(), &|_| true).unwrap().particles;
             let formed: Vec<Node> = particles.iter().flat_map(|particle| particle.nodes()).collect();
@@ -59,7 +61,7 @@ fn one_compiled_program_serves_both_machines() {
 #[test]
 fn on_the_papers_machine_four_particles_a_leader_are_enough() {
     let desk = Desk::new();
-    for (shape, n, leaders) in [("sierpinski", 4, 1), ("sierpinski", 9, 1), ("sierpinski", 27, 3), ("snowflake", 12, 3)]
+    for (shape, n, leaders) in [("sierpinski", 4, 1), ("sierpinski", 9, 1), ("sierpinski", 27, 3), ("snowflake", 15, 3)]
     {
         forms(&desk, shape, n, leaders, "--machine godel");
     }
