@@ -12,7 +12,6 @@ use amoebot_ram::{Dismantle, Shape};
 use criterion::{BenchmarkId, Criterion, SamplingMode};
 
 fn main() {
-    let shape = Shape::builtin("sierpinski", Dismantle::Place).expect("it is built in").expect("it compiles");
     let mut sizes = vec![(Machine::Godel, 243), (Machine::Unary, 243), (Machine::Unary, 729)];
     if std::env::var_os("AMOEBOT_BENCH_LARGE").is_some() {
         sizes.extend([(Machine::Godel, 2_187), (Machine::Unary, 6_561)]);
@@ -21,6 +20,8 @@ fn main() {
     let mut group = criterion.benchmark_group("fast-forward");
     group.sample_size(10).sampling_mode(SamplingMode::Flat);
     for (machine, n) in sizes {
+        let shape = Shape::builtin("sierpinski", (machine, Dismantle::Place));
+        let shape = shape.expect("it is built in").expect("it compiles");
         let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
         let start = Start::generate(Layout::Blob, n, Ports::Random, 1).expect("a blob has any size");
         // A new engine each time, so that nothing is remembered.

@@ -296,13 +296,12 @@ fn a_line_has_room_for_a_large_crew() {
 fn the_crew_goes_back_up_if_the_last_dot_is_a_tip_from_the_other_sector() {
     // Each leader has a tall bar, and the tip of the other's hook, more than a window's height below it.
     let text = "
-        fn half(x, y, s) { return y >= 0 and y <= s and (x == 1 or x == 2 and y > 2 or x == 0 and y == s) }
-        fn contains(x, y, s) { return half(x, y, s) or half(1 - x, -y, s) }
-        fn left(s) { return -1 } fn right(s) { return 4 } fn top(s) { return s } fn bottom(s) { return -s }
-        fn first_scale(n) { return 1001 }";
+        fn half(x, y) { return y >= 0 and y <= 1001 and (x == 1 or x == 2 and y > 2 or x == 0 and y == 1001) }
+        fn contains(x, y, s) { return half(x, y) or half(1 - x, -y) }
+        fn left(s) { return -1 } fn right(s) { return 4 } fn top(s) { return 1001 } fn bottom(s) { return -1002 }";
     for machine in [Machine::Godel, Machine::Unary] {
         let hooks = Shape::from_language("hooks", text, (machine, Dismantle::Place)).unwrap();
-        for n in [4_004, 4_002] {
+        for n in [4_004, 3_100] {
             assert_eq!(by_both_routes(&hooks, n, 2).unwrap().nodes().len(), 4_004);
         }
     }

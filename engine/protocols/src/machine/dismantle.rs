@@ -9,30 +9,39 @@ use super::member::{Job, Memory};
 use super::order::Order;
 use super::turn::Turn;
 
-/// A node near the pen. The range is bounded, so this is finite state.
+/// A node near the pen. The range is bounded, so this is finite state. Each coordinate has 12 bits, which keeps a
+/// particle's state at 32 bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Offset(i16, i16);
+pub(super) struct Offset([u8; 3]);
 
 impl Offset {
-    pub(super) const ZERO: Self = Self(0, 0);
+    pub(super) const ZERO: Self = Self([0; 3]);
+
+    fn coordinates(self) -> (i16, i16) {
+        let [low, middle, high] = self.0;
+        (i16::from_le_bytes([low, middle]) << 4 >> 4, i16::from_le_bytes([middle, high]) >> 4)
+    }
 
     pub(super) fn step(self, heading: Heading) -> Self {
-        let (dx, dy) = heading.offset();
-        Self(self.0.saturating_add(dx as i16), self.1.saturating_add(dy as i16))
+        let ((x, y), (dx, dy)) = (self.coordinates(), heading.offset());
+        let [low, middle, high, _] = ((i32::from(x) + dx) & 0xfff | (i32::from(y) + dy) << 12).to_le_bytes();
+        Self([low, middle, high])
     }
 
     /// The steps from the pen to here.
     fn length(self) -> i16 {
-        self.0.saturating_abs().saturating_add(self.1.saturating_abs())
+        let (x, y) = self.coordinates();
+        x.abs() + y.abs()
     }
 
     /// The way on from the route's node number `at`. The pen is node 0, and the crew's homes are negative.
     fn onward(self, at: i16) -> Heading {
+        let (x, y) = self.coordinates();
         match at {
             ..0 => Back,
-            _ if at < self.1 => Heading::Up,
-            _ if at < self.1.saturating_neg() => Heading::Down,
-            _ if self.0 > 0 => Forward,
+            _ if at < y => Heading::Up,
+            _ if at < -y => Heading::Down,
+            _ if x > 0 => Forward,
             _ => Back,
         }
     }

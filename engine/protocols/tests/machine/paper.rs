@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use amoebot_model::{Activation, Ledger, Node, Observer, Particle, Protocol, Role, Settings, Stop, World, run_from};
 use amoebot_protocols::machine::{Machine, Message, Phase, ShapeFormation, State, Task};
-use amoebot_ram::{Dismantle, NoLevel, Shape};
+use amoebot_ram::{AIM_RANGE, Dismantle, NoLevel, Shape};
 
 use crate::lines;
 
@@ -119,4 +119,18 @@ fn a_line_of_three_builds_no_godel_machine() {
     let protocol = dashes(Machine::Godel);
     let ending = run_from(&protocol, &World::prepared(lines(2, 3)).unwrap(), &Settings::default(), &mut ());
     assert_eq!((ending.stop, ending.tally.total.moves), (Stop::Silent, 0));
+}
+
+#[test]
+fn the_crew_reaches_the_corners_of_the_range() {
+    let far =
+        |headings: [u8; 2]| headings.map(|heading| format!("aim {heading}\n").repeat(AIM_RANGE as usize)).concat();
+    let [out, back] =
+        [[[3, 5], [0, 2]], [[0, 2], [3, 5]]].map(|[out, back]| format!("{}place\n{}", far(out), far(back)));
+    let shape = shape(&format!("{out}{back}aim 3\nplace\naim 0\nplace\nhalt"));
+    let protocol = ShapeFormation::new(Machine::Unary, shape.routines().clone());
+    let ending = run_from(&protocol, &World::prepared(lines(1, 4)).unwrap(), &Settings::default(), &mut ());
+    let heads: Vec<_> = ending.particles.iter().map(|particle| (particle.head.x - 1, particle.head.y)).collect();
+    assert_eq!(heads, [(-AIM_RANGE, AIM_RANGE), (AIM_RANGE, -AIM_RANGE), (-1, 0), (0, 0)]);
+    assert!(shape.level(4, 1).is_ok());
 }

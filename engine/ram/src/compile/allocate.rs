@@ -27,18 +27,19 @@ pub(super) fn allocate(graph: &Graph, machine: Machine) -> Option<Routine> {
     let slots = orders.into_iter().filter_map(|order| Slots::share(order, &rivals)).min_by_key(Slots::count)?;
 
     // The routine, without names, and the register of the graph that each instruction acts on.
-    let write = |slots: &Slots| {
+    let write = |slots: &Slots, machine: Machine| {
         let registers = vec![String::new(); slots.count().into()];
         let mut routine = Routine { registers, input: slots[INPUT], instructions: Vec::new() };
         let acted_on;
         (routine.instructions, acted_on) = instructions(&spell_out(graph, &deaths, machine.crew(&routine)), slots);
         (routine, acted_on)
     };
-    let (draft, acted_on) = write(&slots);
+    // With the crew of `godel`, even a small trial has particles enough.
+    let (draft, acted_on) = write(&slots, Machine::Godel);
     let slots = order::order(machine, &draft, &acted_on, &rivals, slots);
 
     // A slot is named after its busiest register.
-    let (mut routine, _) = write(&slots);
+    let (mut routine, _) = write(&slots, machine);
     for slot in 0..slots.count() {
         let busiest = busy_first.iter().find(|&&register| slots[register] == slot);
         let name = busiest.and_then(|&register| graph.registers[register as usize].name.as_deref()).unwrap_or("t");

@@ -14,7 +14,8 @@ const PATIENCE: usize = 1_000;
 type State = (Label, Vec<Reg>);
 
 pub(super) fn fold(mut graph: Graph) -> Result<Graph, TooLarge> {
-    sweep(&mut graph);
+    let mut uses = vec![0; graph.registers.len()];
+    sweep(&mut graph, &mut uses);
     graph.compact();
     let (mut flow, mut live) = (Flow::new(&graph), vec![Vec::new(); graph.nodes.len()]);
     for register in (0..graph.registers.len() as Reg).filter(|&register| graph.registers[register as usize].is_folded) {

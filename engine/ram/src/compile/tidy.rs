@@ -8,15 +8,23 @@ const LOOKAHEAD: usize = 32;
 
 /// Afterwards every increment can be read, and every test is of a register that is held there.
 pub(super) fn tidy(graph: &mut Graph) {
-    while sweep(graph) {}
+    loop {
+        // Most of what a sweep enables concerns the registers that it touched, so the rest wait for the next full one.
+        let mut uses = vec![0; graph.registers.len()];
+        if !sweep(graph, &mut uses) {
+            return;
+        }
+        while sweep(graph, &mut uses) {}
+    }
 }
 
-/// One round of tidying, which does most of it. Says whether it changed anything.
-pub(super) fn sweep(graph: &mut Graph) -> bool {
+/// One round of tidying, which does most of it. Says whether it changed anything. It passes over a register that as
+/// many nodes act on as `uses` says, and updates those numbers.
+pub(super) fn sweep(graph: &mut Graph, uses: &mut [usize]) -> bool {
     skip_constant_zeros(graph);
     graph.compact();
     let shortened = (0..graph.nodes.len()).fold(false, |any, at| shorten(graph, at as Label) | any);
-    prune(graph) | shortened
+    prune(graph, uses) | shortened
 }
 
 /// Skips the tests of each register that only a successful test of itself leads to raising, as when it is restored.
@@ -75,9 +83,13 @@ fn shorten(graph: &mut Graph, at: Label) -> bool {
 }
 
 /// Skips what acts on a dead register, and tests of a register that holds 0. Says whether there was any.
-fn prune(graph: &mut Graph) -> bool {
+fn prune(graph: &mut Graph, uses: &mut [usize]) -> bool {
     let (mut flow, mut changed) = (Flow::new(graph), false);
-    let mut open: Vec<Reg> = (0..graph.registers.len() as Reg).collect();
+    let is_touched = |&register: &Reg| {
+        let now = flow.users(register).len();
+        std::mem::replace(&mut uses[register as usize], now) != now
+    };
+    let mut open: Vec<Reg> = (0..graph.registers.len() as Reg).filter(is_touched).collect();
     while let Some(register) = open.pop() {
         flow.trace(graph, register);
         let (mut skipped, mut emptied) = (Vec::new(), Vec::new());

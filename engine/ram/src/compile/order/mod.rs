@@ -17,11 +17,9 @@ use super::graph::{INPUT, Reg};
 use crate::execute::{Lap, Watcher, execute};
 use crate::{Machine, Routine};
 
-/// The n of each trial, which two and three leaders can share. They differ, so that a tracer takes each of its paths.
-const TRIALS: [u64; 3] = [30, 54, 168];
-
-/// The instructions and loops that a trial may take. One that is cut short has still seen the figure's own loops.
-const BUDGET: u64 = 250_000;
+/// The n of each trial, which two and three leaders can share, and the instructions and loops that it may take. The
+/// sizes differ so that a tracer takes each of its paths, and the first should reach the end.
+const TRIALS: [(u64, u64); 3] = [(30, 2_000_000), (54, 100_000), (168, 250_000)];
 
 /// Of the instructions outside loops, one in so many is looked at.
 const STRIDE: u32 = 13;
@@ -57,12 +55,12 @@ pub(super) fn order(
     slots: Slots,
 ) -> Slots {
     let learn = |cost: &mut dyn Cost| {
-        for n in TRIALS {
+        for (n, budget) in TRIALS {
             let mut values = vec![0; routine.registers.len()];
             values[usize::from(routine.input)] = n;
             let contents = vec![Content { register: INPUT, value: 0.0, change: 0.0 }; values.len()];
             let mut trial = Trial { cost, registers, slots: &slots, contents, changed: Vec::new(), steps: 0 };
-            let _ = execute(routine, &mut values, BUDGET, &mut trial);
+            let _ = execute(routine, &mut values, budget, &mut trial);
             cost.end_trial(n as f64);
         }
     };
