@@ -1,8 +1,11 @@
-//! Generators by the interpreter and the compiled RAM. Random ones, and the particles, are tested in `amoebot-forward`.
+//! Generators by the interpreter and the compiled RAM. Random levels, and the particles, are tested in `amoebot-forward`.
 
 use std::collections::BTreeSet;
 
 use amoebot_ram::{Dismantle, Level, Machine, NoLevel, Shape};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 type Node = (i32, i32);
 
@@ -132,6 +135,8 @@ fn a_faulty_generator_is_told_its_line() {
         ("plot(1 / (n - 8), 0)", "the divisor is not positive", "2:6"),
         ("repeat n { repeat 4000000 { } forward(1) }", "more than the limit of 20040000", "2:31"),
         ("forward(n / k)", "sees n, and not the number of leaders", "2:13"),
+        ("let a = 1 + forward(n)", "`forward` draws, so it cannot be part of an expression", "2:13"),
+        ("return forward(n) * 0", "cannot be part of an expression", "2:8"),
         ("plot(n)", "`plot(x, y)` is given 1", "2:1"),
         ("foward(n)", "did you mean `forward`", "2:1"),
         ("turtle_x = n", "unknown variable `turtle_x`", "2:1"),
@@ -150,19 +155,68 @@ fn a_faulty_generator_is_told_its_line() {
 }
 
 #[test]
-fn calls_that_draw_run_once_and_from_left_to_right() {
+fn the_turtle_and_functions_that_draw_have_their_documented_meaning() {
     let shape = on_godel(
         "fn contains(steps) { forward(steps) turn(1) return steps }
          fn side(steps) { if steps < 0 { return } return contains(steps) }
          fn draw(n) {
-             n += 0 * side(1) - side(2) + side(-1) + (side(3) - 3) * turtle_y()
-             if turtle_x() - side(4) == -6 or side(9) { jump(turtle_y(), turtle_x()) }
-             face(-1) expand(1) forward(1) skip(1) expand(1) forward(1) turn(1) forward(n - 9)
+             let steps = side(1)
+             steps = side(steps + 1)
+             side(-1) side(steps + 1) side(4)
+             jump(turtle_y(), turtle_x())
+             face(-1) expand(1) forward(1) skip(1) expand(1) forward(1) turn(1) forward(n - 11)
          }",
     );
     let spiral = [(0, 0), (1, 0), (1, 1), (1, 2), (0, 3), (-1, 4), (-2, 5), (-3, 5), (-4, 5), (-5, 5)];
     let rest = [(5, -6), (6, -7), (7, -8), (8, -9), (9, -9), (10, -9)];
     assert_eq!(by_both_routes(&shape, 14, 1).nodes(), sorted(&[&spiral[..], &rest].concat()));
+}
+
+/// Random statements on the variables a and b, which may call the first `functions` of f0, f1 and so on. The turtle
+/// only goes east and north-east, so it never repeats a node.
+fn wander(rng: &mut Xoshiro256PlusPlus, functions: usize, depth: u32) -> String {
+    let statement = |_| {
+        let [value, other] =
+            [(); 2].map(|()| *["a", "b", "2", "a - b", "1 - a", "turtle_y() % 3"].choose(rng).unwrap());
+        match rng.random_range(0..if depth == 0 { 9 } else { 12 }) {
+            7 | 8 if functions > 0 => format!("b = f{}({value}, {other}) b %= 3", rng.random_range(0..functions)),
+            0 | 1 | 7 | 8 => format!("forward(({value}) % 3)"),
+            2 => format!("face(({value}) % 2)"),
+            3 => format!("expand({value})"),
+            4 => "skip(1) plot(turtle_x(), turtle_y()) skip(1)".into(),
+            5 => format!("a = ({value} - ({other})) % 4 - 1"),
+            6 => format!("b = 1 - ({value}) * ({other}) % 5"),
+            9 => format!("repeat ({value}) % 3 {{ {} }}", wander(rng, functions, 0)),
+            10 => format!("for a from -1 to ({value}) % 2 {{ {} }}", wander(rng, functions, 0)),
+            _ => format!("if {value} < {other} {{ {} }}", wander(rng, functions, 0)),
+        }
+    };
+    (0..3 + depth).map(statement).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn random_turtles_go_the_same_way_when_compiled() {
+    let mut compared = 0;
+    for seed in 0..12 {
+        let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+        let function = |i| format!("fn f{i}(a, b) {{ {} forward(1) return a - b }}\n", wander(rng, i, 1));
+        let text = (0..3).map(function).collect::<String>() + "fn draw(n) { let a = f1(1, 2) f2(a, -1) forward(5) }";
+        let shape = on_godel(&text);
+        if let Some(n) = (4..100).find(|&n| shape.level(n, 1).is_ok()) {
+            by_both_routes(&shape, n, 1);
+            compared += 1;
+        }
+    }
+    assert!(compared > 8, "{compared}");
+}
+
+#[test]
+fn a_long_drawing_compiles_to_a_short_program() {
+    let strokes: String =
+        (1..=100).map(|i| format!("expand({i} % 2) stroke({i} % 3 + 1) turn({})\n", i % 2 * 2 - 1)).collect();
+    let shape = on_godel(&format!("fn stroke(a) {{ repeat a {{ forward(2) }} }} fn draw(n) {{ {strokes} }}"));
+    by_both_routes(&shape, 350, 1);
+    assert!(shape.routines().iter().all(|routine| routine.instructions.len() < 40_000 && routine.registers.len() < 50));
 }
 
 #[test]

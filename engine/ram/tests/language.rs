@@ -97,7 +97,7 @@ fn a_title_and_a_shadowed_library_function_do_no_harm() {
 fn a_figure_may_use_the_names_that_generators_have() {
     let text = format!(
         "fn plot(forward) {{ let turtle_x = forward return turtle_x }}
-         fn turn(global, signed, subroutine) {{ return global + signed + subroutine }}
+         fn turn(global, signed, crew) {{ return global + signed + crew }}
          fn draw(plot_pair) {{ return plot(plot_pair) + k - 1 }}
          {REACH}fn contains(x, y, s) {{ return y == 0 and abs(x) <= turn(draw(s), 0, 0) }}"
     );

@@ -4,6 +4,7 @@ mod allocate;
 mod arithmetic;
 mod flow;
 mod fold;
+mod generator;
 mod graph;
 mod lower;
 mod merge;
@@ -34,7 +35,7 @@ pub(crate) fn compile(source: &Source, leaders: u8, target: Target) -> Result<Ro
         module.extend(&format!("fn vanishing() {{ return {} }}", target.dismantle == Dismantle::Vanish));
         module.extend(include_str!("pen.shape"));
         if module.is_generator() {
-            module.extend(include_str!("generator.shape"));
+            generator::add_to(&mut module);
         } else {
             tracer::add_to(&mut module);
         }

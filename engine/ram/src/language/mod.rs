@@ -72,7 +72,7 @@ impl Module {
         let message = if function.parameters != parameters.len() {
             format!("this function must be `{name}({})`", parameters.join(", "))
         } else if function.draws && name != "draw" {
-            format!("`{name}` cannot plot or use the turtle; a shape that does begins at `fn draw(n)`")
+            format!("`{name}` cannot plot or move the turtle; a shape that does begins at `fn draw(n)`")
         } else {
             self.names.insert(name.into(), index);
             return Ok(());

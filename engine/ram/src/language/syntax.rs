@@ -68,8 +68,6 @@ pub(crate) struct Expression {
     pub(crate) span: Range<usize>,
     /// How deep an evaluation recurses, through calls too.
     pub(crate) height: usize,
-    /// Whether it calls a function that draws. Then no part of it may be left out, or evaluated out of turn.
-    pub(crate) draws: bool,
 }
 
 /// `-a` is `0 - a`, and `not a` is `a == 0`.
@@ -88,7 +86,7 @@ pub(crate) enum Form {
 impl Expression {
     /// A number or a variable.
     pub(crate) fn leaf(form: Form, span: Range<usize>) -> Self {
-        Self { form, span, height: 1, draws: false }
+        Self { form, span, height: 1 }
     }
 
     pub(crate) fn number(&self) -> Option<i64> {
@@ -100,7 +98,7 @@ impl Expression {
             Form::Number(_) | Form::Crew => false,
             Form::Variable(other) | Form::Take(other) => *other == variable,
             Form::Binary(_, left, right) => left.mentions(variable) || right.mentions(variable),
-            Form::Call(..) if self.draws && matches!(variable, Slot::Global(_)) => true,
+            Form::Call(..) if matches!(variable, Slot::Global(_)) => true,
             Form::Call(_, arguments) => arguments.iter().any(|argument| argument.mentions(variable)),
         }
     }
@@ -167,9 +165,11 @@ pub(crate) struct Function {
     /// Where its name stands. That is in the user's text, unless it is the library's.
     pub(crate) span: Range<usize>,
     pub(crate) is_library: bool,
-    /// Whether it plots or uses a global variable, itself or through a call.
+    /// Whether it plots or changes a global variable, itself or through a call.
     pub(crate) draws: bool,
-    /// Only in a tracer: whether it is compiled once, and not at each call. All calls pass the same variables.
+    /// The function of each call in its text.
+    pub(crate) callees: Vec<usize>,
+    /// Whether it is to be compiled once, and not at each call.
     pub(crate) is_subroutine: bool,
     /// Whether the compiler may keep the signs of its variables in the program counter.
     pub(crate) folds_signs: bool,

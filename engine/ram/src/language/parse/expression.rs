@@ -39,6 +39,27 @@ impl Parser<'_> {
         self.tighter_than(0)
     }
 
+    /// What an assignment or a `return` gives: an expression, or one call that draws. The order in which the parts of
+    /// an expression are evaluated then never matters.
+    pub(super) fn right_side(&mut self) -> Result<Expression, Flaw> {
+        if !self.is_at_drawing_call() {
+            return self.expression();
+        }
+        let (misplaced, call) = (self.misplaced_call(), self.call()?);
+        if operator(self.peek()).is_some() { Err(misplaced) } else { Ok(call) }
+    }
+
+    pub(super) fn is_at_drawing_call(&self) -> bool {
+        let draws = self.module.names.get(self.peek()).is_some_and(|&index| self.module.functions[index].draws);
+        draws && self.tokens[self.at + 1].text == "("
+    }
+
+    fn misplaced_call(&self) -> Flaw {
+        let message =
+            format!("`{}` draws, so it cannot be part of an expression; call it in a `let` first", self.peek());
+        Flaw::new(self.tokens[self.at].span.clone(), message)
+    }
+
     fn tighter_than(&mut self, outer: u8) -> Result<Expression, Flaw> {
         let (mut left, mut compared) = (self.nested(Self::operand)?, false);
         loop {
@@ -91,7 +112,9 @@ impl Parser<'_> {
             _ if super::KEYWORDS.contains(&text) || !text.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
                 return Err(self.unexpected("a value"));
             }
-            _ if self.tokens[self.at + 1].text == "(" => return self.call(),
+            _ if self.tokens[self.at + 1].text == "(" => {
+                return if self.is_at_drawing_call() && !is_library { Err(self.misplaced_call()) } else { self.call() };
+            }
             _ => {
                 let variable = self.variable()?;
                 return self.node(Form::Variable(variable), span, 0);
@@ -123,6 +146,8 @@ impl Parser<'_> {
             }
         }
         let below = arguments.iter().map(|argument| argument.height).fold(function.height, usize::max);
+        self.draws |= function.draws;
+        self.callees.push(index);
         self.node(Form::Call(index, arguments), span, below)
     }
 
@@ -138,14 +163,6 @@ impl Parser<'_> {
 
     fn node(&mut self, form: Form, span: Range<usize>, below: usize) -> Result<Expression, Flaw> {
         self.reach_height(below + 1, span.clone())?;
-        let draws = match &form {
-            Form::Binary(_, left, right) => left.draws || right.draws,
-            Form::Call(function, arguments) => {
-                self.module.functions[*function].draws || arguments.iter().any(|argument| argument.draws)
-            }
-            _ => false,
-        };
-        self.draws |= draws;
-        Ok(Expression { form, span, height: below + 1, draws })
+        Ok(Expression { form, span, height: below + 1 })
     }
 }

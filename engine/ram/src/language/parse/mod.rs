@@ -28,7 +28,7 @@ pub(super) enum Dialect {
     /// A user's, with no variable to be kept in the program counter.
     Unfolded,
     /// The project's own, which also has `do`, `take`, `crew`, `&` for a parameter that is the caller's variable,
-    /// `subroutine fn`, and `global a, b` or `global signed a, b` between functions.
+    /// and `global a, b` or `global signed a, b` between functions.
     Library,
 }
 
@@ -44,6 +44,7 @@ pub(super) struct Parser<'a> {
     variables: Vec<Variable>,
     /// The variables that can be named here, innermost last.
     scope: Vec<usize>,
+    callees: Vec<usize>,
     depth: usize,
     height: usize,
     loops: usize,
@@ -52,9 +53,9 @@ pub(super) struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str, begin: usize, dialect: Dialect, module: &'a mut Module) -> Result<Self, Flaw> {
-        let (tokens, variables, scope) = (tokens(text, begin)?, Vec::new(), Vec::new());
+        let (tokens, variables, scope, callees) = (tokens(text, begin)?, Vec::new(), Vec::new(), Vec::new());
         let (at, first_k, depth, height, loops, draws) = (0, None, 0, 0, 0, false);
-        Ok(Self { tokens, at, dialect, module, first_k, variables, scope, depth, height, loops, draws })
+        Ok(Self { tokens, at, dialect, module, first_k, variables, scope, callees, depth, height, loops, draws })
     }
 
     /// Adds all functions of the text to the module. Returns the place where it first uses `k`.
@@ -81,10 +82,9 @@ impl<'a> Parser<'a> {
     }
 
     fn function(&mut self) -> Result<(), Flaw> {
-        let is_library = self.dialect == Dialect::Library;
-        let is_subroutine = is_library && self.eat("subroutine");
         self.expect("fn")?;
         let name = self.name()?;
+        let is_library = self.dialect == Dialect::Library;
         if self.module.names.get(name.text).is_some_and(|&earlier| !self.module.functions[earlier].is_library) {
             return Err(Flaw::new(name.span, format!("the function `{}` is defined twice", name.text)));
         }
@@ -103,7 +103,8 @@ impl<'a> Parser<'a> {
         let mut function = Function {
             span: name.span,
             is_library,
-            is_subroutine,
+            callees: std::mem::take(&mut self.callees),
+            is_subroutine: false,
             draws: std::mem::take(&mut self.draws),
             folds_signs: self.dialect != Dialect::Unfolded,
             is_small: self.dialect != Dialect::Unfolded,
@@ -112,6 +113,10 @@ impl<'a> Parser<'a> {
             variables: std::mem::take(&mut self.variables),
             body,
         };
+        if function.draws && !is_library {
+            // Each value in the program counter would be another copy of all that plots.
+            function.variables.iter_mut().for_each(|variable| variable.is_small = false);
+        }
         function.settle_smallness(&self.module.functions);
         self.module.names.insert(name.text.into(), self.module.functions.len());
         self.module.functions.push(function);
@@ -147,7 +152,7 @@ impl<'a> Parser<'a> {
             "let" => {
                 let name = self.name()?;
                 self.expect("=")?;
-                let value = self.expression()?;
+                let value = self.right_side()?;
                 Statement::Assign(Slot::Local(self.declare(&name)?), value)
             }
             "if" => self.conditional()?,
@@ -157,7 +162,7 @@ impl<'a> Parser<'a> {
             "break" if self.loops > 0 => Statement::Break,
             "break" => return Err(Flaw::new(first.span, "this `break` is in no loop")),
             "return" if self.peek() == "}" => Statement::Return(Expression::leaf(Form::Number(0), first.span)),
-            "return" => Statement::Return(self.expression()?),
+            "return" => Statement::Return(self.right_side()?),
             "do" if self.dialect == Dialect::Library => self.deed()?,
             _ => {
                 self.at -= 1;
@@ -208,7 +213,7 @@ impl<'a> Parser<'a> {
         }
         let variable = self.changed_variable()?;
         self.at += 1;
-        let mut value = self.expression()?;
+        let mut value = if compound.is_some() { self.expression()? } else { self.right_side()? };
         if let Some((operator, _)) = compound {
             let old = Expression::leaf(Form::Variable(variable), name.span);
             value = self.binary(operator, old, value)?;
@@ -217,8 +222,8 @@ impl<'a> Parser<'a> {
     }
 
     fn drawing_call(&mut self) -> Result<Statement, Flaw> {
-        let (name, call) = (self.peek(), self.call()?);
-        if !call.draws {
+        let (name, draws, call) = (self.peek(), self.is_at_drawing_call(), self.call()?);
+        if !draws {
             return Err(Flaw::new(call.span, format!("`{name}` draws nothing, and its result is not used")));
         }
         Ok(Statement::Evaluate(call))
@@ -257,15 +262,14 @@ impl<'a> Parser<'a> {
         let globals = self.module.globals.iter().enumerate().rev().filter(|_| self.dialect == Dialect::Library);
         let mut known = locals.chain(globals.map(|(index, global)| (Slot::Global(index), global.name.as_str())));
         let unknown = Flaw::unknown(name.span, "variable", name.text, known.clone().map(|(_, name)| name));
-        let (variable, _) = known.find(|&(_, known)| known == name.text).ok_or(unknown)?;
-        self.draws |= matches!(variable, Slot::Global(_));
-        Ok(variable)
+        known.find(|&(_, known)| known == name.text).map(|(variable, _)| variable).ok_or(unknown)
     }
 
     fn changed_variable(&mut self) -> Result<Slot, Flaw> {
         let variable = self.variable()?;
-        if let Slot::Local(index) = variable {
-            self.variables[index].is_changed = true;
+        match variable {
+            Slot::Local(index) => self.variables[index].is_changed = true,
+            Slot::Global(_) => self.draws = true,
         }
         Ok(variable)
     }

@@ -1,5 +1,8 @@
-//! Turns the syntax tree into a graph. Calls are inlined, and a sum is added straight to where it is wanted.
+//! Turns the syntax tree into a graph. A sum is added straight to where it is wanted.
 
+mod calls;
+
+use self::calls::Common;
 use super::arithmetic::{Builder, Cell, UNROLLED};
 use super::graph::{Act, Graph, Label};
 use super::{MAX_INSTRUCTIONS, TooLarge};
@@ -16,35 +19,11 @@ pub(super) fn lower(module: &Module, main: usize) -> Lowered<Graph> {
     let mut builder = Builder::new();
     builder.emit(Act::Start);
     let (input, result) = (builder.cell(Some("n"), false, true), builder.temporary(false));
-    let globals =
-        module.globals.iter().map(|global| builder.cell(Some(&global.name), false, !global.is_signed)).collect();
-    let mut common = Common { globals, subroutines: Vec::new() };
+    let mut common = Common::new(module, &mut builder);
     Call::inline(module, &mut common, &mut builder, &module.functions[main], vec![input], result)?;
     builder.emit(Act::Halt);
-    while let Some(Subroutine { function, arguments, entry, caller, returns }) = common.subroutines.pop() {
-        builder.enter(entry);
-        Call::inline(module, &mut common, &mut builder, &module.functions[function], arguments, result)?;
-        returns[..returns.len() - 1].iter().for_each(|&label| builder.test_dec(caller.magnitude, label));
-        builder.goto(returns[returns.len() - 1]);
-    }
+    common.write_subroutines(module, &mut builder)?;
     Ok(builder.graph)
-}
-
-/// What all calls have in common.
-struct Common {
-    globals: Vec<Cell>,
-    subroutines: Vec<Subroutine>,
-}
-
-/// A function whose body is written once, after all of its calls. It gives 0.
-struct Subroutine {
-    function: usize,
-    arguments: Vec<Cell>,
-    entry: Label,
-    /// Holds the number of the call in progress.
-    caller: Cell,
-    /// Where each call goes on.
-    returns: Vec<Label>,
 }
 
 /// A constant, and expressions with small factors.
@@ -58,7 +37,7 @@ impl<'a> Sum<'a> {
     fn plus(mut self, factor: i64, expression: &'a Expression) -> Self {
         let scaled = |by: &Expression| by.number()?.checked_mul(factor).filter(|f| (-UNROLLED..=UNROLLED).contains(f));
         match &expression.form {
-            _ if factor == 0 && !expression.draws => self,
+            _ if factor == 0 => self,
             Form::Number(value) if value.abs() <= UNROLLED => Self { constant: self.constant + factor * value, ..self },
             Form::Binary(Operator::Add, a, b) => self.plus(factor, a).plus(factor, b),
             Form::Binary(Operator::Subtract, a, b) => self.plus(factor, a).plus(-factor, b),
@@ -106,27 +85,7 @@ struct Call<'a> {
     broken: Label,
 }
 
-impl<'a> Call<'a> {
-    /// Writes the body of `function` on the cells of its parameters. No variable that it can see may be `result`.
-    fn inline(
-        module: &'a Module,
-        common: &'a mut Common,
-        builder: &'a mut Builder,
-        function: &'a Function,
-        mut cells: Vec<Cell>,
-        result: Cell,
-    ) -> Lowered {
-        for local in &function.variables[function.parameters..] {
-            cells.push(builder.cell(Some(&local.name), local.is_small, function.folds_signs));
-        }
-        let returned = builder.label();
-        let mut call = Self { module, common, builder, function, cells, result, returned, broken: returned };
-        call.block(&function.body)?;
-        call.builder.clear(result);
-        call.builder.enter(returned);
-        call.check_size()
-    }
-
+impl Call<'_> {
     fn cell(&self, variable: Slot) -> Cell {
         match variable {
             Slot::Local(index) => self.cells[index],
@@ -153,7 +112,7 @@ impl<'a> Call<'a> {
                 self.builder.copy(self.cell(number), quotient);
                 statements = &rest[1..];
             } else {
-                self.statement(statement)?;
+                self.scoped(|call| call.statement(statement))?;
                 statements = rest;
             }
             self.check_size()?;
@@ -178,8 +137,7 @@ impl<'a> Call<'a> {
             },
             Statement::While(condition, body) => self.repeat(body, |call, done| call.require(condition, done))?,
             Statement::Repeat(times, body) => {
-                let (counter, positive, done) =
-                    (self.builder.temporary(false), self.builder.label(), self.builder.label());
+                let (counter, positive, done) = (self.counter(), self.builder.label(), self.builder.label());
                 self.store(counter, times)?;
                 self.builder.at_least(counter, 0, positive, done);
                 self.builder.enter(positive);
@@ -257,40 +215,6 @@ impl<'a> Call<'a> {
         }
     }
 
-    fn call<'e>(&mut self, result: Cell, index: usize, arguments: impl IntoIterator<Item = &'e Expression>) -> Lowered {
-        let (function, mut cells) = (&self.module.functions[index], Vec::new());
-        for (parameter, argument) in function.variables.iter().zip(arguments) {
-            cells.push(if parameter.is_changed && !parameter.is_shared {
-                let copy = self.builder.cell(Some(&parameter.name), false, function.folds_signs);
-                self.store(copy, argument).map(|()| copy)?
-            } else {
-                self.value(argument)?
-            });
-        }
-        if !function.is_subroutine {
-            return Call::inline(self.module, self.common, self.builder, function, cells, result);
-        }
-        self.jump_to_subroutine(index, cells);
-        self.builder.clear(result);
-        Ok(())
-    }
-
-    fn jump_to_subroutine(&mut self, function: usize, arguments: Vec<Cell>) {
-        let (builder, known) = (&mut *self.builder, &mut self.common.subroutines);
-        let at = known.iter().position(|subroutine| subroutine.function == function).unwrap_or_else(|| {
-            let (entry, caller) = (builder.label(), builder.cell(Some("caller"), false, true));
-            known.push(Subroutine { function, arguments: arguments.clone(), entry, caller, returns: Vec::new() });
-            known.len() - 1
-        });
-        let (subroutine, back) = (&mut known[at], builder.label());
-        assert_eq!(subroutine.arguments, arguments, "all calls of a subroutine pass the same variables");
-        builder.clear(subroutine.caller);
-        builder.add_constant(subroutine.caller, subroutine.returns.len() as i64);
-        builder.goto(subroutine.entry);
-        builder.enter(back);
-        subroutine.returns.push(back);
-    }
-
     fn set_sum(&mut self, target: Cell, sum: Sum<'_>) -> Lowered {
         let blank = self.builder.begin(target);
         self.add_sum(target, blank, sum)
@@ -300,9 +224,7 @@ impl<'a> Call<'a> {
     ///
     /// What is added comes before what is subtracted, so that a sum of natural numbers changes its sign at most once.
     fn add_sum(&mut self, target: Cell, mut first: Cell, mut sum: Sum<'_>) -> Lowered {
-        if !sum.terms.iter().any(|(_, term)| term.draws) {
-            sum.terms.sort_by_key(|&(factor, _)| factor < 0);
-        }
+        sum.terms.sort_by_key(|&(factor, _)| factor < 0);
         if sum.constant > 0 {
             self.builder.add_constant(std::mem::replace(&mut first, target), sum.constant);
         }
