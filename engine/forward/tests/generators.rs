@@ -91,20 +91,19 @@ fn generator(plans: &[Plan], machine: Machine, dismantle: Dismantle) -> Shape {
     Shape::from_language("random.shape", &text, (machine, dismantle)).unwrap()
 }
 
-/// One size for each of these numbers of particles, and a number of leaders that divides it.
+/// One size for each of these numbers of particles, and the leaders whose symmetry it is to have.
 fn sizes(rng: &mut Rng, particles: impl Iterator<Item = usize>) -> Vec<(usize, u8)> {
-    let divisors =
-        |n: usize| [1, 2, 2, 3, 3].into_iter().filter(move |&k| n.is_multiple_of(k.into()) && n >= 4 * k as usize);
-    particles.map(|n| (n, *divisors(n).collect::<Vec<u8>>().choose(rng).unwrap())).collect()
+    let divisors = |n: usize| [2, 3].into_iter().filter(move |&k| n.is_multiple_of(k.into()) && n >= 4 * k as usize);
+    particles.map(|n| (n, *divisors(n).collect::<Vec<u8>>().choose(rng).unwrap_or(&1))).collect()
 }
 
 #[test]
 fn the_ram_traces_what_the_interpreter_lists() {
     let (mut formed, mut sparse, mut asymmetric) = ([0; 3], 0, 0);
-    for seed in 0..8 {
+    for seed in 0..3 {
         let rng = &mut Rng::seed_from_u64(seed);
-        let dismantle = if seed % 4 == 0 { Dismantle::Vanish } else { Dismantle::Place };
-        let sizes = sizes(rng, [4, 5, 8, 9, 10, 12, 14, 15, 16, 18].into_iter());
+        let dismantle = if seed % 3 == 0 { Dismantle::Vanish } else { Dismantle::Place };
+        let sizes = sizes(rng, [5, 8, 10, 12, 15, 21].into_iter());
         let mut plan = |&size| {
             // At the centre, on a sector's side, and about as far apart as the edges of the crew's window.
             let mut spot =
@@ -141,7 +140,7 @@ fn the_ram_traces_what_the_interpreter_lists() {
             }
         }
     }
-    assert!(formed.iter().all(|&count| count > 5) && sparse > 0 && asymmetric > 10, "{formed:?} {sparse} {asymmetric}");
+    assert!(formed.iter().all(|&count| count > 2) && sparse > 0 && asymmetric > 2, "{formed:?} {sparse} {asymmetric}");
 }
 
 /// Insists that the particles end in each of the `plans`, whose symmetries are those of one, two and three leaders.

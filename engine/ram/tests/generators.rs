@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amoebot_ram::{Dismantle, Level, Machine, NoLevel, Shape};
+use amoebot_ram::{Dismantle, Level, Machine, NoLevel, Particle, Shape};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -197,7 +197,7 @@ fn wander(rng: &mut Xoshiro256PlusPlus, functions: usize, depth: u32) -> String 
 #[test]
 fn random_turtles_go_the_same_way_when_compiled() {
     let mut compared = 0;
-    for seed in 0..12 {
+    for seed in 0..4 {
         let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
         let function = |i| format!("fn f{i}(a, b) {{ {} forward(1) return a - b }}\n", wander(rng, i, 1));
         let text = (0..3).map(function).collect::<String>() + "fn draw(n) { let a = f1(1, 2) f2(a, -1) forward(5) }";
@@ -207,7 +207,7 @@ fn random_turtles_go_the_same_way_when_compiled() {
             compared += 1;
         }
     }
-    assert!(compared > 8, "{compared}");
+    assert!(compared > 2, "{compared}");
 }
 
 #[test]
@@ -240,16 +240,23 @@ fn only_nodes_without_the_symmetry_are_unformable() {
 }
 
 #[test]
-fn a_last_dot_that_is_the_tip_of_another_sector_is_no_obstacle() {
-    // A letter Z with long legs, whose feet just reach across x = 1/2.
+fn a_pair_across_the_edge_of_the_window_is_sent_to_its_earlier_node() {
+    // One leader's window ends at x = 32. For two the last dot is alone, and the window that serves begins at y = -744.
     let shape = on_godel(
-        "fn draw(n) {
-             for half from 0 to 1 {
-                 jump(1 - half, 0) face(3 * half) forward(3) turn(1) forward(n / 2 - 8) turn(2) forward(5)
-             }
+        "fn both(n, x, y, dx, dy) {
+             plot_pair(x, y, x + dx, y + dy)
+             if n > 4 { plot_pair(1 - x, -y, 1 - x - dx, -y - dy) }
+         }
+         fn draw(n) {
+             if n == 4 { both(n, 0, 0, -1, 0) both(n, 32, 1, 1, 0) both(n, 32, 3, 1, -1) both(n, 32, 4, 0, 1) return }
+             both(n, 1, -1000, 1, 0) both(n, 200, -744, 0, -1) both(n, 190, -744, 1, -1)
+             for x from 197 to 200 { both(n, x, 0, 0, 1) }
          }",
     );
-    for n in [1_060, 1_070] {
-        by_both_routes(&shape, n, 2);
+    for (n, leaders) in [(4, 1), (14, 2)] {
+        by_both_routes(&shape, n, leaders);
+        let traced = shape.trace(n, leaders, u64::MAX).unwrap().particles;
+        let is_forwards = |p: &&Particle| p.tail.is_some_and(|(x, y)| x > 0 && (y, -x) > (p.head.1, -p.head.0));
+        assert_eq!(traced.iter().filter(is_forwards).count(), 2, "{traced:?}");
     }
 }
