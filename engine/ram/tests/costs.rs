@@ -70,3 +70,10 @@ fn a_bad_guess_at_the_scale_costs_a_few_scans_and_changes_no_level() {
         }
     }
 }
+
+#[test]
+fn the_search_gives_up_on_a_figure_that_stops_growing() {
+    let text = "fn contains(x, y, s) { return y == 0 and x >= 0 and x < min(s, 5) } fn reach(s) { return 5 }";
+    let refusal = Shape::from_language("stub", text, Dismantle::Place).unwrap().figure(40, 1).unwrap_err();
+    assert!(refusal.to_string().contains("too few nodes: 5, and n is 40"), "{refusal}");
+}

@@ -17,6 +17,9 @@ use crate::subset::Subset;
 /// How far a frame may extend, in each coordinate.
 const MAX_REACH: i64 = 1_000_000;
 
+/// The greatest scale. It leaves room for one more leap.
+const MAX_SCALE: i64 = i64::MAX / 2;
+
 /// The most nodes of a figure.
 const MAX_NODES: usize = 50_000_000;
 
@@ -71,7 +74,7 @@ impl Survey<'_> {
     /// The figure before the one for n, if the level may need it, and the one for n. It looks at the same scales as
     /// the tracer: one after another, or for a nested figure by doubling its step and then halving it.
     fn choose_scale(&mut self) -> Result<(Option<Figure>, Figure), NoLevel> {
-        let mut scale = self.ask("first_scale", self.n as i64)?.clamp(0, i64::MAX / 2);
+        let mut scale = self.ask("first_scale", self.n as i64)?.clamp(0, MAX_SCALE / 2);
         let (mut smaller, mut larger, leaps) = (None::<Figure>, None, is_nested(self.module));
         loop {
             let figure = self.figure(scale).map_err(|refusal| match &smaller {
@@ -99,6 +102,9 @@ impl Survey<'_> {
     }
 
     fn figure(&mut self, scale: i64) -> Result<Figure, NoLevel> {
+        if scale > MAX_SCALE {
+            return Err(self.refuse(format!("the scale passes its limit of {MAX_SCALE}")));
+        }
         let mut side = |name| match self.ask(name, scale)? {
             side if side.unsigned_abs() <= MAX_REACH as u64 => Ok(side as i32),
             side => {
