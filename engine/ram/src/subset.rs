@@ -8,9 +8,9 @@
 //! another sector holds, so the windows along the rightmost column are tried next.
 //!
 //! One of them serves any connected level. With a crew of c, the c nearest particles lie within 2c steps of the last
-//! dot, or of the rightmost, unless a sector's boundary is that near. If it is, follow the level across it: of the 2c - 1
-//! nearest particles, c are on one side. Those beyond have their copies in this sector, as far from the centre, which
-//! is in the rightmost columns or beside the last dot.
+//! dot, or of the rightmost, unless a sector's boundary is that near. If it is, follow the level across it: of the
+//! 2c - 1 nearest particles, c are on one side. Those beyond have their copies in this sector, as far from the centre,
+//! which is in the rightmost columns or beside the last dot.
 
 use std::cmp::Reverse;
 
@@ -53,8 +53,8 @@ impl Subset {
         windows.find(|(_, places)| places.len() == size).ok_or_else(|| {
             format!(
                 "the level is too sparse around its last dot ({x}, {y}): the machine's own {size} particles need \
-                 places within {} columns and {HEIGHT} rows, and there are {} (Assumption 1). `--dismantle vanish` forms \
-                 it with spare particles",
+                 places within {} columns and {HEIGHT} rows, and there are {} (Assumption 1). `--dismantle vanish` \
+                 forms it with spare particles",
                 width(size),
                 self.places(first, size).len()
             )
