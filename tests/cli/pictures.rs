@@ -147,7 +147,9 @@ fn report_compares_folders_and_shows_what_was_formed() {
         desk.ok(&format!("sweep spec.toml --no-report --out {start}"));
     }
     desk.refuses("report line comb", &["--out"]);
-    desk.ok("report line comb --out both --name mine --title 'A & B' --phase straightening --divide n^2 --x-limits 7..");
+    desk.ok(
+        "report line comb --out both --name mine --title 'A & B' --phase straightening --divide n^2 --x-limits 7..",
+    );
     assert_eq!(desk.read("both/statistics/comparison.csv").lines().count(), 1 + 2);
     assert_eq!(desk.read("both/figures/mine.csv").lines().count(), 1 + 2);
     assert!(desk.read("both/figures/mine.svg").contains("A &amp; B"));

@@ -11,7 +11,8 @@ use serde_json::json;
 
 use crate::support::Desk;
 
-const GALLERY: [&str; 10] = ["sierpinski", "koch", "snowflake", "gosper", "circle", "spiral", "disc", "hexagon", "triangle", "ripples"];
+const GALLERY: [&str; 10] =
+    ["sierpinski", "koch", "snowflake", "gosper", "circle", "spiral", "disc", "hexagon", "triangle", "ripples"];
 
 const ADD: &str = "loop: testdec a done\n inc b\n testdec zero loop\ndone: halt\n";
 

@@ -197,17 +197,7 @@ impl Shape {
 
     /// The level that a start of `n` particles, spares included, forms under 1, 2 or 3 leaders.
     pub fn level(&self, n: u64, leaders: u8) -> Result<Level, NoLevel> {
-        self.level_on(n, leaders, self.machine_size(leaders))
-    }
-
-    /// The particles of the largest machine that may run the routine.
-    fn machine_size(&self, leaders: u8) -> usize {
-        self.target.machine.map_or_else(|| self.crew(leaders), |machine| machine.size(self.routine(leaders)))
-    }
-
-    /// As [`level`](Self::level), for one machine that consists of `machine` particles.
-    pub fn level_on(&self, n: u64, leaders: u8, machine: usize) -> Result<Level, NoLevel> {
-        let crew = self.crew(leaders);
+        let (crew, machine) = (self.crew(leaders), self.machine_size(leaders));
         let least = if matches!(self.definition, Definition::Ram) { machine } else { crew };
         let least = (least as u64 + u64::from(self.target.dismantle == Dismantle::Vanish)) * u64::from(leaders);
         let subset = match self.subset(n.saturating_sub(self.spares(leaders)), leaders) {
@@ -218,20 +208,21 @@ impl Shape {
             }
             subset => subset?,
         };
-        let Some(subset) = subset else { return self.plot(n, leaders, machine, WORK.0 + WORK.1 * n) };
+        let Some(subset) = subset else { return self.trace(n, leaders, WORK.0 + WORK.1 * n) };
         if self.target.dismantle == Dismantle::Place {
             subset.crew(crew, leaders).map_err(|cause| self.refuse(cause))?;
         }
         Ok(Level::from_subset(&subset.particles, leaders))
     }
 
-    /// As [`level`](Self::level), but always by running the routine, for at most `budget` instructions and loops.
-    pub fn trace(&self, n: u64, leaders: u8, budget: u64) -> Result<Level, NoLevel> {
-        self.plot(n, leaders, self.machine_size(leaders), budget)
+    /// The particles of the largest machine that may run the routine.
+    fn machine_size(&self, leaders: u8) -> usize {
+        self.target.machine.map_or_else(|| self.crew(leaders), |machine| machine.size(self.routine(leaders)))
     }
 
-    fn plot(&self, n: u64, leaders: u8, machine: usize, budget: u64) -> Result<Level, NoLevel> {
-        let job = Job { n, leaders, machine, crew: self.crew(leaders), budget };
+    /// As [`level`](Self::level), but always by running the routine, for at most `budget` instructions and loops.
+    pub fn trace(&self, n: u64, leaders: u8, budget: u64) -> Result<Level, NoLevel> {
+        let job = Job { n, leaders, machine: self.machine_size(leaders), crew: self.crew(leaders), budget };
         plot(self.routine(leaders), job).map_err(|refusal| match refusal {
             NoLevel::Refused(cause) => self.refuse(format!("for n = {n}, {cause}")),
             unformable => unformable,
