@@ -75,9 +75,8 @@ impl Growth {
         let mut samples: Vec<_> = chosen.iter().filter(|sample| sample.n > 1.0).filter_map(studied).collect();
         steady(&mut samples, !premises.has_steps);
         let verdict = judge(&samples, is_exponential, premises.range == Limits::default());
-        // Sizes such as the powers of 3 may all stand at the foot of a tooth, where twice the largest does not.
-        let sees_between = |law: &Law| samples.array_windows().any(|[a, b]| a.n >= law.range.0 && b.n < 2.2 * a.n);
-        let predicts = matches!(&verdict, Verdict::Settled(law) if !premises.has_steps || sees_between(law));
+        // Any choice of sizes may miss the teeth, and twice the largest may stand on one.
+        let predicts = matches!(verdict, Verdict::Settled(_)) && !premises.has_steps;
         Some(Self { verdict, is_exponential, predicts, trends, chosen, all })
     }
 

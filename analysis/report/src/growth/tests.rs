@@ -141,8 +141,13 @@ fn teeth_get_no_law_and_their_feet_no_prediction() {
     }
     let edges = exact_with(&[81.0, 82.0, 243.0, 244.0, 729.0], stepped, digits);
     assert_eq!(edges.text().to_string(), "uneven: 4 n to 5.55 n digits");
-    let feet = exact_with(&ladder(27.0, 3.0, 5), stepped, digits);
-    assert_eq!((feet.text().to_string().as_str(), feet.predicts), ("4 n digits", false));
+    // However dense the sizes are, they may all be feet.
+    for feet in [
+        exact_with(&ladder(27.0, 3.0, 5), stepped, digits),
+        exact_with(&ladder(27.0, 1.2, 25), stepped, |n| Value::from_log10(4.0 * n)),
+    ] {
+        assert_eq!((feet.text().to_string().as_str(), feet.predicts), ("4 n digits", false));
+    }
 }
 
 #[test]

@@ -68,7 +68,7 @@ impl Growth {
             Text::from(format!(", within {} for ", percent(law.misfit))) + Text::italic("n") + " = " + from + "–" + to;
         let outlook = match self.predicts {
             true => Text::from("; predicts ") + self.prediction_text(),
-            false => "; cannot predict, since no size was run between these".into(),
+            false => "; cannot predict, since a shape's time jumps with its level".into(),
         };
         self.text() + range + outlook
     }
