@@ -5,6 +5,7 @@ use crate::input::names;
 
 const PRESETS: &[(&str, &str)] = &[
     (include_str!("../presets/paper.toml"), "paper"),
+    (include_str!("../presets/teeth.toml"), "teeth"),
     (include_str!("../presets/schedulers.toml"), "schedulers"),
     (include_str!("../presets/proposition1.toml"), "proposition1"),
     (include_str!("../presets/compression.toml"), "compression"),
