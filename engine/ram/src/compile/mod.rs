@@ -21,7 +21,7 @@ use crate::source::{ShapeError, Source};
 use crate::{Dismantle, MAX_CREW, Routine, Target};
 
 /// The most instructions once the small registers are folded.
-const MAX_INSTRUCTIONS: usize = 250_000;
+const MAX_INSTRUCTIONS: usize = 500_000;
 
 /// A program has outgrown [`MAX_INSTRUCTIONS`].
 #[derive(Debug)]
