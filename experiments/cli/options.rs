@@ -3,7 +3,6 @@
 use std::ffi::OsString;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint};
 
 use super::note;
@@ -38,7 +37,7 @@ fn flag(option: &'static Declaration) -> Arg {
     let flag = Arg::new(option.field).long(option.key()).help(option.help);
     let flag = flag.value_parser(OsStringValueParser::new().try_map(checked));
     if option.form == Form::Flag {
-        return flag.num_args(0).default_missing_value("true");
+        return flag.action(ArgAction::Set).num_args(0).default_missing_value("true");
     }
     flag.value_name(option.placeholder)
         .value_hint(if option.placeholder.contains("FILE") { ValueHint::FilePath } else { ValueHint::Unknown })
@@ -74,7 +73,7 @@ impl<const ALL: bool> clap::FromArgMatches for RunArgs<ALL> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         let refuse = |cause: String| clap::Error::raw(clap::error::ErrorKind::ValueValidation, cause);
-        for option in Self::offered().filter(|it| matches.value_source(it.field) == Some(ValueSource::CommandLine)) {
+        for option in Self::offered() {
             if let Some(text) = matches.get_one::<OsString>(option.field) {
                 (option.set)(&mut self.0, text).map_err(|error| refuse(error.to_string()))?;
             }

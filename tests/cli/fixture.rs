@@ -28,11 +28,11 @@ const PINNED: &str = "\
 coating 1 84df4be7a8df5524
 compression:4 1 7c7f1ab15212e5d0
 erosion 1 aacdeb2c7d08bc1e
-godel 1 5d43d236946749e4
+godel 2 06471c8ffc47b503
 hexagon 1 e197a88826c139ad
 leader-election 1 2d58f1efbd7a4da8
 line-formation 1 5728267163d58dcf
-unary 1 139ae834610bff4c
+unary 2 ad287bde634c851f
 ";
 
 #[test]
