@@ -92,7 +92,9 @@ fn a_journal_cut_anywhere_keeps_its_whole_entries_and_takes_more() {
     let first = fs::read(&path).unwrap().len();
     append(&folder, [2]);
     let both = fs::read(&path).unwrap();
-    for cut in [first, first + 1, first + 15, first + 16, first + 17, both.len() - 1] {
+    // Zeros in place of the entry's own last zeros would leave it whole.
+    let last = both.iter().rposition(|&byte| byte != 0).unwrap();
+    for cut in [first, first + 1, first + 15, first + 16, first + 17, last] {
         // A power cut can also leave zeros where the data should be.
         for zeros in [0, 64] {
             fs::write(&path, [&both[..cut], &vec![0; zeros]].concat()).unwrap();
