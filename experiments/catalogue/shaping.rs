@@ -101,7 +101,8 @@ impl Shaping {
     /// The same at once and within a few powers of ten, for the runs that are known to be far from hopeless.
     pub(crate) fn rough_activations(&self, n: usize) -> Option<f64> {
         let known = self.machine == Machine::Unary && n <= 2000 && Shape::builtin_text(&self.name).is_some();
-        known.then(|| 3.0 + 2.0 * (n as f64).log10())
+        // A generator draws its whole level again for each particle.
+        (known && !self.shape.is_generator()).then(|| 3.0 + 2.0 * (n as f64).log10())
     }
 
     /// `None` if the stage limit falls inside a jump, so that the run has to be stepped.

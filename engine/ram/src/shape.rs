@@ -187,6 +187,11 @@ impl Shape {
         self.crew(leaders) as u64 * u64::from(leaders)
     }
 
+    /// Whether it lists its levels with `draw`.
+    pub fn is_generator(&self) -> bool {
+        matches!(&self.definition, Definition::Language(_, modules) if modules[0].is_generator())
+    }
+
     /// The level of `n` particles, spares not counted, under 1, 2 or 3 leaders, even if no machine can form it.
     pub fn figure(&self, n: u64, leaders: u8) -> Result<Level, NoLevel> {
         match self.subset(n, leaders)? {
