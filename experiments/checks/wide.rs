@@ -234,13 +234,17 @@ impl<'a> Urn<'a> {
             _ => (self.lines.clone(), 10..=100, f64::INFINITY),
         };
         let origin = self.origins.choose(dice).expect("there are layouts");
+        // A job's own `work` is too rough for this.
+        let is_affordable = |job: &Job| {
+            program.shaping.as_ref().is_none_or(|shaping| shaping.activations(job.particles, 1) <= f64::log10(budget))
+        };
         let mut attempt = || {
             let n = Some(dice.random_range(sizes.clone()));
             let (ports, scheduler) = (Ports::NAMES.choose(dice)?.0, self.schedulers.choose(dice).copied());
             let max_stages = program.shaping.is_none().then_some(STAGE_LIMIT);
             let options = RunOptions { n, scheduler, max_stages, ..RunOptions::new().ports(ports) };
             let request = |engine| Request::new(program.clone(), origin.clone(), options.clone().engine(engine));
-            let stepped = request(Engine::Stepped).admit().ok().filter(|job| job.work <= budget);
+            let stepped = request(Engine::Stepped).admit().ok().filter(is_affordable);
             stepped.or_else(|| request(Engine::FastForward).admit().ok())
         };
         (0..200).find_map(|_| attempt()).ok_or_else(|| {
