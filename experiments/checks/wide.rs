@@ -117,6 +117,11 @@ impl WideCheck {
     }
 }
 
+/// The fewest particles with which so many `leaders` form `shape`. A RAM program may need more than its machine has.
+fn least_size(shape: &Shape, leaders: u8) -> Option<u64> {
+    (1..=200).map(|each| each * u64::from(leaders)).find(|&n| shape.level(n, leaders).is_ok())
+}
+
 /// A shape on a machine. It is compiled when a run first needs it.
 struct Recipe {
     shape: &'static str,
@@ -213,7 +218,8 @@ impl<'a> Urn<'a> {
         let job = self.draw(&mut dice)?;
         let seed = dice.random::<u32>().into();
         let run = job.run(seed, Keep::Measures, None, &self.control)?.record.run;
-        let least = job.program.shaping.as_ref().zip(run.leaders).map(|(shaping, k)| shaping.shape.minimum(k as u8));
+        let refused = job.program.shaping.as_ref().zip(run.leaders).filter(|_| run.outcome == Outcome::Refused);
+        let least = refused.and_then(|(shaping, k)| least_size(&shaping.shape, k as u8));
         let too_few = least.is_some_and(|least| (job.particles as u64) < least);
         Ok(WideCheck::of(&run, job.setup(seed, &self.control)?.start.symmetry(), too_few, || run.command.clone()))
     }
