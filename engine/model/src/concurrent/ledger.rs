@@ -12,7 +12,9 @@ pub struct Ledger {
     front: usize,
     /// For each phase up to the front, the moment before its first stage.
     beginnings: Vec<Moment>,
+    /// By phase.
     moves: Vec<u64>,
+    work: Vec<u64>,
     /// By phase, then by kind.
     traffic: Vec<Traffic>,
     kinds: usize,
@@ -28,6 +30,7 @@ impl Ledger {
             front,
             beginnings: vec![Moment::default(); front + 1],
             moves: vec![0; phases],
+            work: vec![0; phases],
             traffic: vec![Traffic::default(); phases * kinds],
             kinds,
         }
@@ -55,15 +58,16 @@ impl Ledger {
     pub fn tally(&self) -> Tally {
         let beginning = |phase: usize| self.beginnings.get(phase).copied().unwrap_or(self.now);
         let mut tally = Tally::<u64>::default();
-        for (phase, &moves) in self.moves.iter().enumerate() {
+        for (phase, (&moves, &work)) in self.moves.iter().zip(&self.work).enumerate() {
             let (from, to) = (beginning(phase), beginning(phase + 1));
             let traffic = self.traffic[phase * self.kinds..][..self.kinds].to_vec();
             let messages = traffic.iter().map(|kind| kind.sent).sum();
             let (stages, rounds) = (to.stages - from.stages, to.rounds - from.rounds);
-            tally.phases.push(Counters { stages, rounds, moves, messages });
+            tally.phases.push(Counters { stages, rounds, moves, messages, work });
             tally.traffic.push(traffic);
             tally.total.moves += moves;
             tally.total.messages += messages;
+            tally.total.work += work;
         }
         (tally.total.stages, tally.total.rounds) = (self.now.stages, self.now.rounds);
         tally
@@ -89,6 +93,11 @@ impl Ledger {
     }
 
     #[inline]
+    pub(crate) fn count_work(&mut self, phase: usize, activations: u64) {
+        self.work[phase] += activations;
+    }
+
+    #[inline]
     pub(crate) fn traffic(&mut self, phase: usize, kind: usize) -> &mut Traffic {
         &mut self.traffic[phase * self.kinds + kind]
     }
@@ -98,6 +107,7 @@ impl Ledger {
         for activation in &report.activations {
             let phase = protocol.phase(&activation.after.state);
             self.reach(phase, || before);
+            self.count_work(phase, 1);
             self.count_moves(phase, activation.moved.into());
             for (_, message) in activation.actions.sent.iter() {
                 self.traffic(phase, protocol.kind(&message)).sent += 1;

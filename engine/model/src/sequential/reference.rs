@@ -51,6 +51,7 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
             self.idle.insert(index);
         } else {
             self.idle.clear();
+            progress.work += 1;
             progress.busy = progress.now;
         }
         progress.silent = self.idle.len() == n;

@@ -59,6 +59,7 @@ pub(super) struct Progress {
     /// The same for the last stage that was not idle.
     pub(super) busy: Moment,
     pub(super) moves: u64,
+    pub(super) work: u64,
     pub(super) steps: u64,
     /// Whether every particle is known to be idle.
     pub(super) silent: bool,
@@ -185,9 +186,9 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 
     /// The counters, if the run has stopped for this reason or is under way.
     pub fn counters(&self, stop: Option<Stop>) -> Counters {
-        let Progress { now, busy, moves, .. } = self.progress();
+        let Progress { now, busy, moves, work, .. } = self.progress();
         let Moment { stages, rounds } = if stop == Some(Stop::Silent) { busy } else { now };
-        Counters { stages, rounds, moves, messages: 0 }
+        Counters { stages, rounds, moves, messages: 0, work }
     }
 
     /// The present configuration.

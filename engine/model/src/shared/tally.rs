@@ -1,8 +1,9 @@
 //! What a run costs.
 //!
 //! Time is split between phases by the run's front: a phase begins in the first stage that leaves some particle in
-//! it, and lasts until a later one begins. Work is split by who does it: a move or a message belongs to the phase of
-//! the state in which its activation leaves the particle. So the phases add up to the run in every counter.
+//! it, and lasts until a later one begins. Work is split by who does it: an activation, with its move and its
+//! messages, belongs to the phase of the state in which it leaves the particle.
+//! So the phases add up to the run in every counter.
 
 /// A point in a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,7 +14,7 @@ pub(crate) struct Moment {
     pub(crate) rounds: u64,
 }
 
-/// The four measures of a run, or of one of its phases.
+/// The measures of a run, or of one of its phases.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters<N = u64> {
     /// Stages, up to the last activation that is not idle.
@@ -24,6 +25,8 @@ pub struct Counters<N = u64> {
     pub moves: N,
     /// Messages sent, whether or not they were read.
     pub messages: N,
+    /// Activations that were not idle.
+    pub work: N,
 }
 
 /// What became of the messages of one kind in one phase.

@@ -30,6 +30,7 @@ fn deterministic_schedulers_give_the_same_run_on_both_steppers() {
         assert_eq!(told.activations, expected.activations, "{scheduler}, seed {seed}");
         assert_eq!(told.times, expected.times, "{scheduler}, seed {seed}");
         assert_eq!(tuned, reference, "{scheduler}, seed {seed}");
+        assert_eq!(tuned.tally.total.work, told.activations.len() as u64);
         lost += tuned.tally.traffic.iter().flatten().map(|kind| kind.lost).sum::<u64>();
         overwritten += tuned.tally.traffic.iter().flatten().map(|kind| kind.overwritten).sum::<u64>();
         stops.insert(std::mem::discriminant(&tuned.stop));

@@ -30,7 +30,7 @@ fn the_lower_port_wins_a_contest_and_mail_to_the_winner_is_lost() {
     for stepper in STEPPERS {
         let ending = run(&RIVALS, &line(2), &settings("synchronous", stepper, 0, None), &mut ());
         assert_eq!(ending.nodes(), [Node::new(0, 1), Node::new(0, 0), Node::new(1, 0)]);
-        assert_eq!(ending.tally.total, Counters { stages: 2, rounds: 2, moves: 1, messages: 2 });
+        assert_eq!(ending.tally.total, Counters { stages: 2, rounds: 2, moves: 1, messages: 2, work: 3 });
         assert_eq!(ending.tally.traffic, [[Traffic { sent: 2, overwritten: 0, lost: 1 }]]);
     }
 }

@@ -99,6 +99,7 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
             return None;
         }
         let phase = self.protocol.phase(state);
+        self.ledger.count_work(phase, 1);
         self.stir(particle);
         Some(phase)
     }

@@ -53,7 +53,9 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
         };
         if walker.moves > 0 {
             self.land(particle, walker);
-            self.ledger.count_moves(self.protocol.phase(&state), walker.moves);
+            let phase = self.protocol.phase(&state);
+            self.ledger.count_work(phase, walker.moves);
+            self.ledger.count_moves(phase, walker.moves);
             self.ledger.now = time.now;
         }
         walker.moves

@@ -37,6 +37,7 @@ impl Progress {
         self.now = Moment { stages: self.now.stages + stages, rounds: round };
         self.steps += work.steps;
         self.moves += work.moves;
+        self.work += work.busy;
     }
 }
 
@@ -181,6 +182,7 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for Leap<'_, H> {
             core.progress.moves += u64::from(effect.moves);
             let woken = core.sleep.after(index, effect.busy, effect.looked);
             if effect.busy {
+                core.progress.work += 1;
                 core.progress.busy = time.now;
                 list.extend_from_slice(woken);
             }
