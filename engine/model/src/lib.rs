@@ -18,11 +18,13 @@ mod shared;
 
 pub use concurrent::*;
 pub use shared::case::{Case, CaseError, Script, ScriptedStage};
+pub use shared::crash::Crash;
 pub use shared::lattice::{Direction, Labelling, Node};
 pub use shared::names::UnknownName;
 pub use shared::particle::{Particle, Role};
 pub use shared::port::Port;
-pub use shared::scheduler::{Scheduler, SchedulerError};
+pub use shared::schedule::{Configuration, OwnSchedule, Schedule};
+pub use shared::scheduler::{Pick, Scheduler, SchedulerError};
 pub use shared::settings::{Poll, Settings, Stepper};
 pub use shared::start::{Layout, Ports, Start, StartError, hole_free_starts};
 pub use shared::stop::{Breach, Fault, Stop};

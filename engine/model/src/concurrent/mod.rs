@@ -27,6 +27,7 @@
 //! # Ok::<(), amoebot_model::StartError>(())
 //! ```
 
+mod choices;
 pub mod goal;
 mod ledger;
 mod local;

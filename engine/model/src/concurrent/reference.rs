@@ -2,13 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::ops::Deref;
-use std::sync::Arc;
 
+use super::choices::{Choices, Shown};
 use super::{Ledger, Observer, Plan, Protocol, World};
-use crate::shared::random::{Purpose, Random};
+use crate::shared::crash::Victims;
+use crate::shared::schedule::Source;
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
-use crate::{Poll, Scheduler, Script, ScriptedStage, Settings, Stop};
+use crate::{Poll, Script, ScriptedStage, Settings, Stop};
 
 /// So many steps and stages pass between two polls.
 const POLL: u64 = 4096;
@@ -22,7 +23,8 @@ pub(super) struct Reference<H: Deref<Target: Protocol + Sized>> {
     pub(super) steps: u64,
     /// The schedule so far, if it is wanted.
     pub(super) minutes: Option<Minutes>,
-    schedule: Schedule,
+    choices: Choices,
+    victims: Victims,
     rounds: Rounds,
 }
 
@@ -30,17 +32,15 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     pub(super) fn new(protocol: H, world: World<P>, orbits: &Orbits, settings: &Settings) -> Self {
         let n = world.particles().len();
         let ledger = Ledger::new(&*protocol, world.particles().iter().map(|particle| &particle.state));
-        let (schedule, rounds) = (Schedule::new(n, settings, orbits), Rounds::new(n));
-        Self { protocol, world, ledger, now: Moment::default(), steps: 0, minutes: None, schedule, rounds }
+        let (choices, victims, rounds) = (Choices::new(n, settings, orbits), Victims::new(n, settings), Rounds::new(n));
+        Self { protocol, world, ledger, now: Moment::default(), steps: 0, minutes: None, choices, victims, rounds }
     }
 
     /// Steps until the run stops, or up to and including the stage `until`.
     pub(super) fn advance(&mut self, until: u64, observer: &mut dyn Observer<P>, poll: Poll) -> Option<Stop> {
         let mut next_poll = 0;
         loop {
-            // Two rounds begun since the last work means that one whole round was idle.
-            let is_quiet = self.now.rounds >= self.ledger.now.rounds + 2 && self.schedule.script.is_none();
-            if let stop @ Some(_) = self.ending(is_quiet) {
+            if let stop @ Some(_) = self.ending(self.may_be_silent()) {
                 return stop;
             }
             if self.now.stages >= until {
@@ -52,14 +52,13 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
                     return stop;
                 }
             }
-            let ScriptedStage { active, winners } = self.schedule.draw(self.now.stages);
-            let mut plans = self.plans(active);
-            plans.retain(|plan| {
-                let role = self.protocol.role(&self.world.particles()[plan.particle].state);
-                let delay = if plan.idle { 0 } else { self.schedule.scheduler.delay(plan.particle, role) };
-                self.schedule.lets_act(plan.particle, delay)
-            });
-            if let stop @ Some(_) = self.stage(&plans, &winners, observer) {
+            let stage = self.now.stages + 1;
+            let shown = Shown { protocol: &*self.protocol, world: &self.world, victims: &self.victims, stage };
+            let ScriptedStage { active, winners } = self.choices.draw(&shown);
+            self.steps += active.len() as u64;
+            let plans = active.into_iter().map(|particle| self.world.plan(&self.protocol, particle));
+            let plans = plans.filter(|plan| self.choices.lets_act(plan, &shown)).collect();
+            if let stop @ Some(_) = self.stage(plans, &winners, observer) {
                 return stop;
             }
         }
@@ -68,15 +67,26 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     /// Runs one stage in which `particle` alone is active, whatever the scheduler would draw.
     pub(super) fn activate(&mut self, particle: usize, observer: &mut dyn Observer<P>) -> Option<Stop> {
         self.ending(false).or_else(|| {
-            let plans = self.plans(vec![particle]);
-            self.stage(&plans, &[], observer).or_else(|| self.ending(true))
+            self.steps += 1;
+            self.stage(vec![self.world.plan(&self.protocol, particle)], &[], observer).or_else(|| self.ending(true))
         })
+    }
+
+    /// A user's scheduler need never end a round. Under any other, two rounds begun since the last work mean that one
+    /// whole round was idle.
+    fn may_be_silent(&self) -> bool {
+        match &self.choices {
+            Choices { script: Some(_), .. } => false,
+            Choices { own: Some(_), .. } => self.now == self.ledger.now || self.now.stages + 1 == self.victims.stage,
+            _ => self.now.rounds >= self.ledger.now.rounds + 2,
+        }
     }
 
     /// Why the run ends here, if it does. Short of the limit it looks for silence only if that is `worth_a_look`.
     fn ending(&mut self, worth_a_look: bool) -> Option<Stop> {
-        let at_limit = self.now.stages == self.schedule.limit;
-        if (worth_a_look || at_limit) && self.world.is_silent(&self.protocol) {
+        let (at_limit, stage) = (self.now.stages == self.choices.limit, self.now.stages.saturating_add(1));
+        let shown = Shown { protocol: &*self.protocol, world: &self.world, victims: &self.victims, stage };
+        if (worth_a_look || at_limit) && !(0..self.world.particles().len()).any(|particle| shown.has_work(particle)) {
             return Some(Stop::Silent);
         }
         at_limit.then(|| {
@@ -85,23 +95,20 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
         })
     }
 
-    fn plans(&mut self, active: Vec<usize>) -> Vec<Plan<P::State, P::Message>> {
-        self.steps += active.len() as u64;
-        active.into_iter().map(|particle| self.world.plan(&self.protocol, particle)).collect()
-    }
-
     fn stage(
         &mut self,
-        plans: &[Plan<P::State, P::Message>],
+        mut plans: Vec<Plan<P::State, P::Message>>,
         winners: &[usize],
         observer: &mut dyn Observer<P>,
     ) -> Option<Stop> {
-        let Self { protocol, world, ledger, now, minutes, schedule, rounds, .. } = self;
+        let Self { protocol, world, ledger, now, minutes, choices, victims, rounds, .. } = self;
+        plans.iter_mut().for_each(|plan| plan.idle |= victims.is_down(plan.particle, now.stages + 1));
         let (before, active) = (*now, plans.iter().map(|plan| plan.particle));
         now.stages += 1;
+        now.activations += plans.len() as u128;
         now.rounds += u64::from(rounds.stage(active.clone()));
-        let rank = |particle, port| (!winners.contains(&particle), port, schedule.orbits.first(particle));
-        let report = world.apply(plans, rank);
+        let rank = |particle, port| (!winners.contains(&particle), port, choices.orbits.first(particle));
+        let report = world.apply(&plans, rank);
         if let Some(minutes) = minutes {
             minutes.take(active, !report.activations.is_empty() || rounds.missing == 0);
         }
@@ -124,7 +131,8 @@ impl<H: Deref<Target: Protocol + Sized> + Clone> Clone for Reference<H> {
             world: self.world.clone(),
             ledger: self.ledger.clone(),
             minutes: self.minutes.clone(),
-            schedule: self.schedule.clone(),
+            choices: self.choices.clone(),
+            victims: self.victims.clone(),
             rounds: self.rounds.clone(),
             ..*self
         }
@@ -146,70 +154,6 @@ impl Minutes {
             let active = std::mem::take(&mut self.active).into_iter().collect();
             self.script.stages.push(ScriptedStage { active, winners: Vec::new() });
         }
-    }
-}
-
-/// The schedulers, straight from their definitions.
-#[derive(Clone)]
-struct Schedule {
-    scheduler: Scheduler,
-    script: Option<Arc<Script>>,
-    /// The last stage that may be run.
-    limit: u64,
-    orbits: Orbits,
-    random: Random,
-    order: Vec<usize>,
-    /// For how many stages in a row each particle has been held back.
-    held: Vec<u32>,
-}
-
-impl Schedule {
-    fn new(n: usize, settings: &Settings, orbits: &Orbits) -> Self {
-        let &Settings { scheduler, seed, max_stages, ref script, .. } = settings;
-        Self {
-            scheduler,
-            script: script.clone(),
-            limit: script.as_ref().map_or(max_stages.unwrap_or(u64::MAX), |script| script.limit(max_stages)),
-            orbits: orbits.clone(),
-            random: Random::new(seed, Purpose::Schedule),
-            order: (0..n).collect(),
-            held: vec![0; n],
-        }
-    }
-
-    /// The particles that are active after `done` stages unless they are held back, and the chosen winners.
-    fn draw(&mut self, done: u64) -> ScriptedStage {
-        let n = self.order.len();
-        let turn = (done % n as u64) as usize;
-        let scripted = self.script.as_ref().map(|script| script.stage(done));
-        let mut drawn = match (scripted, self.scheduler) {
-            (Some(stage), _) => stage.active.clone(),
-            (_, Scheduler::Synchronous | Scheduler::Laggard(_) | Scheduler::Starve(..) | Scheduler::Slow(..)) => {
-                (0..n).collect()
-            }
-            (_, Scheduler::RoundRobin) => vec![turn],
-            (_, Scheduler::Uniform) => vec![self.random.below(n)],
-            (_, Scheduler::Permutation) => {
-                if turn == 0 {
-                    self.random.shuffle(&mut self.order);
-                }
-                vec![self.order[turn]]
-            }
-            (_, Scheduler::Bernoulli(probability)) => (0..n).filter(|_| self.random.unit() < probability).collect(),
-            (_, Scheduler::Symmetric) => (0..n)
-                .filter(|&particle| self.orbits.first(particle) == particle && self.random.unit() < 0.5)
-                .flat_map(|first| self.orbits.members(first))
-                .collect(),
-        };
-        drawn.sort_unstable();
-        ScriptedStage { active: drawn, winners: scripted.map_or(Vec::new(), |stage| stage.winners.clone()) }
-    }
-
-    /// Whether `particle` has been held back for its `delay`. If not, it is held back once more.
-    fn lets_act(&mut self, particle: usize, delay: u32) -> bool {
-        let acts = self.held[particle] >= delay || self.script.is_some();
-        self.held[particle] = if acts { 0 } else { self.held[particle] + 1 };
-        acts
     }
 }
 

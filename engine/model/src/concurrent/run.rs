@@ -18,6 +18,9 @@ pub struct Ending<S> {
     pub tally: Tally,
     /// How many activations the stepper computed.
     pub steps: u64,
+    /// All activations up to the last stage, idle ones too, unless the scheduler has a fixed
+    /// [share](crate::Scheduler::active_share).
+    pub activations: Option<u128>,
     /// The final particles, by index.
     pub particles: Vec<Particle<S>>,
 }
@@ -82,7 +85,7 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
     /// The reference stepper does that. Where it takes over from the tuned one, and where it hands back, a new round
     /// begins: the tuned stepper does not know which sleepers have been active.
     pub fn activate(&mut self, particle: usize, observer: &mut dyn Observer<P>) -> Option<Stop> {
-        let now = Moment { stages: self.stage(), rounds: self.ledger().rounds() };
+        let now = Moment { stages: self.stage(), ..self.ledger().now };
         if let Stepper::Tuned(tuned) = &self.stepper {
             let mut reference = Reference::new(self.protocol.clone(), tuned.world(), &self.orbits, &self.settings);
             (reference.ledger, reference.now, reference.steps) = (tuned.ledger().clone(), now, tuned.steps);
@@ -120,12 +123,13 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 
     /// How it ended, given why.
     pub fn end(self, stop: Stop) -> Ending<P::State> {
-        let tally = self.ledger().tally();
+        let (tally, now) = (self.ledger().tally(), self.ledger().now);
         let (steps, particles) = match self.stepper {
             Stepper::Tuned(tuned) => (tuned.steps, tuned.into_particles()),
             Stepper::Reference(reference) => (reference.steps, reference.world.particles().to_vec()),
         };
-        Ending { stop, tally, steps, particles }
+        let is_counted = self.settings.is_given() || self.settings.scheduler.active_share(particles.len()).is_none();
+        Ending { stop, tally, steps, activations: is_counted.then_some(now.activations), particles }
     }
 
     fn finish<O: Observer<P> + ?Sized>(mut self, settings: &Settings, observer: &mut O) -> Ending<P::State> {
@@ -135,6 +139,9 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 }
 
 /// Runs `protocol` from `start` until it falls silent or is stopped.
+///
+/// # Panics
+/// Under the scheduler `unfair`, which belongs to the sequential model.
 pub fn run<P: Protocol, O: Observer<P> + ?Sized>(
     protocol: &P,
     start: &Start,

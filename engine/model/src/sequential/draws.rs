@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use super::processor::{Kernel, dispatch};
 use super::{PortSet, Refusal};
-use crate::shared::random::{Purpose, Random};
+use crate::shared::order::Order as Drawn;
+use crate::shared::random::{Purpose, Random, Seeds};
 use crate::{Port, Scheduler, Script};
 
 /// Stages drawn at a time: enough to hide the call, few enough to stay in the first cache.
@@ -29,17 +30,18 @@ enum Order {
     RoundRobin { next: u32 },
     Permutation(Random),
     Uniform(Box<Lanes>),
+    Drawn(Drawn),
     Script { script: Arc<Script>, done: u64 },
 }
 
 impl Turns {
-    pub(super) fn new(scheduler: Scheduler, n: u32, seed: u64) -> Result<Self, Refusal> {
-        let mut random = Random::new(seed, Purpose::Schedule);
+    pub(super) fn new(scheduler: Scheduler, n: u32, seeds: Seeds) -> Result<Self, Refusal> {
+        let mut random = Random::new(seeds.draws, Purpose::Schedule);
         let order = match scheduler {
             Scheduler::RoundRobin => Order::RoundRobin { next: 0 },
             Scheduler::Permutation => Order::Permutation(random),
             Scheduler::Uniform => Order::Uniform(Box::new(Lanes::new(&mut random))),
-            other => return Err(Refusal::Concurrent(other)),
+            other => Order::Drawn(Drawn::new(other, n as usize, seeds).ok_or(Refusal::Concurrent(other))?),
         };
         Ok(Self { order, n, batch: Vec::new(), used: 0 })
     }
@@ -95,6 +97,10 @@ impl Turns {
                 batch.clear();
                 batch.extend(0..n);
                 random.shuffle(batch);
+            }
+            Order::Drawn(order) => {
+                batch.clear();
+                batch.resize_with(BATCH, || order.draw());
             }
             Order::Script { script, done } => {
                 batch.clear();
@@ -221,7 +227,7 @@ mod tests {
     use super::*;
 
     fn first(scheduler: Scheduler, n: u32, stages: usize) -> Vec<u32> {
-        let mut turns = Turns::new(scheduler, n, 1).unwrap();
+        let mut turns = Turns::new(scheduler, n, Seeds { run: 1, draws: 1 }).unwrap();
         (0..stages).map(|_| turns.take()).collect()
     }
 

@@ -46,6 +46,7 @@ mod reference;
 mod run;
 mod system;
 mod tuned;
+mod unfair;
 mod world;
 
 #[cfg(test)]

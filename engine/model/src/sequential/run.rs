@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::ops::Deref;
 
 use super::draws::Turns;
-use super::reference::Reference;
+use super::reference::{Chooser, Reference};
 use super::tuned::Tuned;
+use super::unfair::Unfair;
 use super::{Observer, Protocol, System};
 use crate::shared::tally::Moment;
-use crate::{Counters, Node, Poll, Scheduler, Settings, Start, Stop, Tally};
+use crate::{Counters, Node, Poll, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
 
 /// Stages between two polls.
 const POLL: u64 = 1 << 16;
@@ -21,7 +22,7 @@ pub enum Refusal {
     #[error(
         "the scheduler {0} can activate several particles at once, but this protocol belongs to the sequential model, \
          in which a particle reads and writes its neighbours' memory while they stand still; \
-         use uniform, permutation or round-robin"
+         use uniform, permutation, round-robin, rates:S, bounded:K or unfair:RULE"
     )]
     Concurrent(Scheduler),
     #[error("in the sequential model, each stage of a saved schedule must activate exactly one particle")]
@@ -32,7 +33,18 @@ pub enum Refusal {
 
 /// Whether the sequential model can run under `scheduler`.
 pub fn accepts(scheduler: Scheduler) -> Result<(), Refusal> {
-    Turns::new(scheduler, 1, 0).map(drop)
+    if scheduler.is_sequential() { Ok(()) } else { Err(Refusal::Concurrent(scheduler)) }
+}
+
+/// Who chooses the active particles among `n` after `stage`.
+fn chooser(settings: &Settings, n: usize, stage: u64) -> Result<Chooser, Refusal> {
+    let seeds = settings.seeds_after(stage);
+    Ok(match (&settings.script, &settings.own, settings.scheduler) {
+        (Some(script), ..) => Chooser::Turns(Turns::scripted(script, n as u32)?),
+        (_, Some(schedule), _) => Chooser::Own(schedule.clone(), Default::default()),
+        (.., Scheduler::Unfair(pick)) => Chooser::Unfair(Unfair::new(pick, n, seeds.draws)),
+        (.., scheduler) => Chooser::Turns(Turns::new(scheduler, n as u32, seeds)?),
+    })
 }
 
 /// How a run ended.
@@ -102,20 +114,19 @@ enum Stepper<H: Deref<Target: Protocol>> {
 impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
     /// The run before its first stage. It is `watched` if its observer [watches](Observer::watches).
     pub fn new(protocol: H, start: &Start, settings: &Settings, watched: bool) -> Result<Self, Refusal> {
-        let (n, duration, held) = (start.n() as u32, protocol.duration(start.n()), protocol.clone());
+        let (duration, held) = (protocol.duration(start.n()), protocol.clone());
         // A case holds no seed, so what it shows must not depend on one.
-        let (turns, limit, seed) = match &settings.script {
-            Some(script) => (Turns::scripted(script, n)?, script.limit(settings.max_stages), 0),
-            None => {
-                let limit = settings.max_stages.or(duration).unwrap_or(u64::MAX);
-                (Turns::new(settings.scheduler, n, settings.seed)?, limit, settings.seed)
-            }
+        let (limit, seed) = match &settings.script {
+            Some(script) => (script.limit(settings.max_stages), 0),
+            None => (settings.max_stages.or(duration).unwrap_or(u64::MAX), settings.seed),
         };
+        let chooser = chooser(settings, start.n(), 0)?;
         let (system, progress) = (System::at_start(&*protocol, start, seed)?, Progress::default());
-        let stepper = if settings.is_plain() {
-            Stepper::Reference(Reference::new(held, &system, progress, turns, seed))
-        } else {
-            Stepper::Tuned(Tuned::new(held, system, progress, turns, settings, limit, watched))
+        let stepper = match chooser {
+            Chooser::Turns(turns) if !settings.is_plain() => {
+                Stepper::Tuned(Tuned::new(held, system, progress, turns, settings, limit, watched))
+            }
+            chooser => Stepper::Reference(Reference::new(held, &system, progress, chooser, settings, seed)),
         };
         let ends = duration.is_none();
         Ok(Self { protocol, settings: settings.clone(), stepper, limit, ends, watched, inspection: Some(0) })
@@ -168,10 +179,10 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
             return stop;
         }
         if let Stepper::Tuned(tuned) = &self.stepper {
-            let (system, seed) = (tuned.system(), self.settings.seed_after(self.stage()));
-            let turns = self.fresh_turns(system.n());
+            let (system, seed) = (tuned.system(), self.settings.seeds_after(self.stage()).draws);
+            let (held, turns) = (self.protocol.clone(), Chooser::Turns(self.fresh_turns(system.n())));
             self.stepper =
-                Stepper::Reference(Reference::new(self.protocol.clone(), &system, tuned.progress(), turns, seed));
+                Stepper::Reference(Reference::new(held, &system, tuned.progress(), turns, &self.settings, seed));
         }
         let Stepper::Reference(reference) = &mut self.stepper else { unreachable!("it has just taken over") };
         reference.stage(Some(particle), &mut ());
@@ -187,7 +198,7 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
     /// The counters, if the run has stopped for this reason or is under way.
     pub fn counters(&self, stop: Option<Stop>) -> Counters {
         let Progress { now, busy, moves, work, .. } = self.progress();
-        let Moment { stages, rounds } = if stop == Some(Stop::Silent) { busy } else { now };
+        let Moment { stages, rounds, .. } = if stop == Some(Stop::Silent) { busy } else { now };
         Counters { stages, rounds, moves, messages: 0, work }
     }
 
@@ -200,6 +211,18 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
     pub fn is_complete(&self, stop: Stop) -> bool {
         let is_own_limit = self.settings.max_stages.is_none() && self.settings.script.is_none();
         stop == Stop::Silent || stop == Stop::Limit && is_own_limit
+    }
+
+    /// The schedule of the rest of the run, which must be on the reference stepper.
+    pub fn write_down(mut self) -> Script {
+        let mut script = Script::default();
+        while self.ending(false).or_else(|| self.settings.poll()).is_none()
+            && let Stepper::Reference(reference) = &mut self.stepper
+        {
+            let active = reference.stage(None, &mut ());
+            script.stages.extend(active.map(|index| ScriptedStage { active: vec![index], winners: Vec::new() }));
+        }
+        script
     }
 
     /// How it ended, given why.
@@ -224,8 +247,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 
     /// The turns of a stepper that takes over now.
     fn fresh_turns(&self, n: usize) -> Turns {
-        let seed = self.settings.seed_after(self.stage());
-        Turns::new(self.settings.scheduler, n as u32, seed).expect("the run began under this scheduler")
+        let seeds = self.settings.seeds_after(self.stage());
+        Turns::new(self.settings.scheduler, n as u32, seeds).expect("the run began under this scheduler")
     }
 
     fn progress(&self) -> Progress {
@@ -242,8 +265,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 
 /// Runs `protocol` from `start` until it falls silent or is stopped.
 ///
-/// For one seed both steppers give the same run, except that under `uniform` with 256 particles or more the tuned one
-/// may give another draw from the same distribution.
+/// For one seed both steppers give the same run, except that under `uniform` and `rates` with 256 particles or more the
+/// tuned one may give another draw from the same distribution.
 ///
 /// # Panics
 /// If the protocol makes a move that the model forbids.

@@ -7,11 +7,20 @@ use std::sync::Arc;
 use super::local::rule;
 use super::*;
 use crate::{
-    Counters, Layout, Node, Particle, Port, Ports, Scheduler, Script, ScriptedStage, Settings, Start, Stepper, Stop,
+    Configuration, Counters, Crash, Layout, Node, OwnSchedule, Particle, Pick, Port, Ports, Schedule, Scheduler,
+    Script, ScriptedStage, Settings, Start, Stepper, Stop,
 };
 
 const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
-const SCHEDULERS: [Scheduler; 3] = [Scheduler::Uniform, Scheduler::Permutation, Scheduler::RoundRobin];
+const SCHEDULERS: [Scheduler; 7] = [
+    Scheduler::Uniform,
+    Scheduler::Permutation,
+    Scheduler::RoundRobin,
+    Scheduler::Rates(8.0),
+    Scheduler::Bounded(2),
+    Scheduler::Unfair(Pick::First),
+    Scheduler::Unfair(Pick::Random),
+];
 
 /// An arbitrary program that uses every sense and every action. It acts in one of `laziness` situations.
 struct Arbitrary<const WALL: bool> {
@@ -98,11 +107,16 @@ fn compare<P: Protocol<State = u8>>(protocol: &P, seed: u64) -> (Stop, bool) {
     let nodes = nodes.iter().map(|node| Node::new(node.x + 15, node.y - 16)).collect();
     let start = Start::new(nodes, Ports::Random, seed).unwrap();
     let [tuned, reference] = STEPPERS.map(|stepper| {
-        let settings = Settings { seed, ..settings(SCHEDULERS[seed as usize % 3], stepper, Some(5000)) };
+        let scheduler = SCHEDULERS[seed as usize / 4 % 7];
+        // To be sure of who has work, the reference stepper asks everybody in every stage.
+        let stages = if matches!(scheduler, Scheduler::Unfair(_)) { 100 } else { 5000 };
+        let crash = Crash { particles: if seed.is_multiple_of(3) { 4 } else { 0 }, stage: seed % 9 * stages / 10 };
+        let settings = Settings { seed, crash, ..settings(scheduler, stepper, Some(stages)) };
         let (mut series, mut changes) = (Series::new(protocol), Changes::default());
         let ending = run(protocol, &start, &settings, &mut series).unwrap();
         assert_eq!(run(protocol, &start, &settings, &mut changes).unwrap().tally, ending.tally);
         let particles: Vec<_> = ending.system.particles().collect();
+        assert!(!matches!(scheduler, Scheduler::Unfair(_)) || ending.tally.total.work == ending.tally.total.stages);
         let tails: Vec<Node> = particles.iter().map(|it| it.tail.unwrap_or(it.head)).collect();
         let degrees = tails.iter().flat_map(|tail| tail.neighbours()).filter(|node| tails.contains(node));
         assert_eq!(2 * ending.system.adjacent_pairs(), degrees.count());
@@ -160,6 +174,73 @@ fn a_run_ends_with_its_last_busy_stage_even_if_that_is_the_limit() {
     }
 }
 
+/// Each particle counts to 2, whatever the others do.
+struct Twice;
+
+impl Protocol for Twice {
+    type State = u8;
+
+    fn initial(&self) -> u8 {
+        0
+    }
+
+    fn activate(&self, me: &mut impl Amoebot<u8>) {
+        me.set_state(2.min(me.state() + 1));
+    }
+}
+
+/// Who changed in each stage, and the rounds.
+fn order(settings: &Settings) -> (Vec<usize>, u64) {
+    let mut changes = Changes::default();
+    let ending = run(&Twice, &line(3), settings, &mut changes).unwrap();
+    assert_eq!(ending.stop, Stop::Silent);
+    (changes.0.into_iter().map(|change| change.1).collect(), ending.tally.total.rounds)
+}
+
+#[test]
+fn an_unfair_scheduler_picks_among_the_busy_and_a_round_waits_for_those_alone() {
+    for stepper in STEPPERS {
+        let under = |pick| settings(Scheduler::Unfair(pick), stepper, None);
+        assert_eq!(order(&under(Pick::First)), (vec![0, 0, 1, 1, 2, 2], 2));
+        assert_eq!(order(&under(Pick::Last)), (vec![2, 2, 1, 1, 0, 0], 2));
+        let first = |seed| order(&Settings { seed, ..under(Pick::Random) }).0[0];
+        assert!((0..3).all(|index| (70..130).contains(&(0..300).filter(|&seed| first(seed) == index).count())));
+        let total = run(&Token, &line(10), &under(Pick::Last), &mut ()).unwrap().tally.total;
+        assert_eq!((total.stages, total.rounds), (9, 9));
+    }
+}
+
+#[test]
+fn those_that_crash_never_act_again() {
+    for (stepper, scheduler) in STEPPERS.into_iter().flat_map(|stepper| SCHEDULERS.map(|it| (stepper, it))) {
+        let crash = Crash { particles: 1, stage: 0 };
+        let (acted, _) = order(&Settings { crash, ..settings(scheduler, stepper, None) });
+        assert!(acted.len() == 4 && !acted.contains(&crash.victims(3, 0)[0]), "{scheduler}");
+    }
+    for stepper in STEPPERS {
+        let crash = Crash { particles: 3, stage: 5 };
+        assert_eq!(order(&Settings { crash, ..settings(Scheduler::RoundRobin, stepper, None) }).0, [0, 1, 2, 0]);
+    }
+}
+
+#[test]
+fn those_that_ones_own_scheduler_chooses_act_one_after_another() {
+    #[derive(Clone)]
+    struct Westwards;
+
+    impl Schedule for Westwards {
+        fn active(&mut self, system: &Configuration) -> Vec<usize> {
+            let mut busy: Vec<_> = (0..system.n()).filter(|&index| system.has_work(index)).collect();
+            busy.sort_by_key(|&index| -system.particle(index).head.x);
+            assert_eq!(system.state(busy[0]), (system.stage() / 3).to_string());
+            busy
+        }
+    }
+
+    let own = Some(OwnSchedule::new(Westwards));
+    assert_eq!(order(&Settings { own, ..Settings::default() }), (vec![2, 1, 0, 2, 1, 0], 2));
+}
+
 #[test]
 fn a_script_is_played_as_the_world_would_step_it() {
     let play = |stages: &[&[usize]]| {
@@ -204,17 +285,19 @@ fn leaping_keeps_the_distribution_of_stages_and_rounds() {
     // A short row on top of a long one: the token walks 30 steps among 300 sleepers.
     let nodes = (0..31).map(|x| Node::new(x, 1)).chain((0..269).map(|x| Node::new(x, 0))).collect();
     let start = Start::new(nodes, Ports::Aligned, 0).unwrap();
-    let [tuned, reference] = STEPPERS.map(|stepper| {
-        let total = |seed| {
-            let settings = Settings { seed, ..settings(Scheduler::Uniform, stepper, None) };
-            run(&Token, &start, &settings, &mut ()).unwrap().tally.total
-        };
-        (0..600).map(total).collect::<Vec<_>>()
-    });
-    assert_ne!(tuned, reference, "the tuned stepper never leapt");
-    for counter in [|total: &Counters| total.stages as f64, |total: &Counters| total.rounds as f64] {
-        let [a, b] = [&tuned, &reference].map(|runs| mean(&runs.iter().map(counter).collect::<Vec<_>>()));
-        assert!((a.0 - b.0).abs() < 4.0 * (a.1 + b.1).sqrt() && (0.7..1.4).contains(&(a.1 / b.1)), "{a:?} {b:?}");
+    for scheduler in [Scheduler::Uniform, Scheduler::Rates(3.0)] {
+        let [tuned, reference] = STEPPERS.map(|stepper| {
+            let total = |seed| {
+                let settings = Settings { seed, ..settings(scheduler, stepper, None) };
+                run(&Token, &start, &settings, &mut ()).unwrap().tally.total
+            };
+            (0..600).map(total).collect::<Vec<_>>()
+        });
+        assert_ne!(tuned, reference, "the tuned stepper never leapt");
+        for counter in [|total: &Counters| total.stages as f64, |total: &Counters| total.rounds as f64] {
+            let [a, b] = [&tuned, &reference].map(|runs| mean(&runs.iter().map(counter).collect::<Vec<_>>()));
+            assert!((a.0 - b.0).abs() < 4.0 * (a.1 + b.1).sqrt() && (0.7..1.4).contains(&(a.1 / b.1)), "{a:?} {b:?}");
+        }
     }
 }
 
@@ -329,7 +412,7 @@ fn stepping_clones_in_pieces_gives_the_run_of_stepping_at_once() {
         // The large and lazy ones come to leap.
         let protocol = Arbitrary::<false> { salt: seed, laziness: [1, 3, 40, 200][seed as usize % 4] };
         let start = Start::generate(Layout::Blob, [5, 40, 300][seed as usize / 8], Ports::Random, seed).unwrap();
-        let settings = Settings { seed, ..settings(SCHEDULERS[seed as usize % 3], stepper, Some(20_000)) };
+        let settings = Settings { seed, ..settings(SCHEDULERS[seed as usize % 5], stepper, Some(20_000)) };
         let (mut held, mut until) = (Run::new(&protocol, &start, &settings, false).unwrap(), 0);
         let stop = loop {
             held = held.clone();

@@ -1,6 +1,6 @@
 //! The rules of the sequential model, written as plainly as possible on a hash map of nodes.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
@@ -18,14 +18,17 @@ pub struct World<S> {
 }
 
 /// What one activation came to.
-pub(super) struct Effect {
-    pub(super) changed: BTreeSet<usize>,
+pub(super) struct Effect<S> {
+    /// The particles that it changed, as they were before.
+    pub(super) changed: BTreeMap<usize, Particle<S>>,
     pub(super) moves: u64,
     tossed: bool,
     pub(super) broken: Option<&'static str>,
 }
 
-impl Effect {
+impl<S> Effect<S> {
+    pub(super) const IDLE: Self = Self { changed: BTreeMap::new(), moves: 0, tossed: false, broken: None };
+
     pub(super) fn is_idle(&self) -> bool {
         self.changed.is_empty() && !self.tossed
     }
@@ -83,8 +86,29 @@ impl<S: Copy + Eq> World<S> {
         }
     }
 
-    pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect {
-        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeSet::new(), broken: None };
+    /// Whether an activation of the particle `index` would not be idle. It is tried, and taken back.
+    pub(super) fn has_work<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize) -> bool {
+        let effect = self.step(protocol, index, Coins::new(0, 0));
+        for node in effect.changed.keys().flat_map(|&index| self.particles[index].nodes()) {
+            self.holders.remove(&node);
+        }
+        for (&index, &before) in &effect.changed {
+            self.particles[index] = before;
+            self.holders.extend(before.nodes().map(|node| (node, index)));
+        }
+        !effect.is_idle() || effect.broken.is_some()
+    }
+
+    /// The particles that can see something of the last activation's `effect`, some of them more than once.
+    pub(super) fn near(&self, effect: &Effect<S>) -> impl Iterator<Item = usize> {
+        let nodes =
+            effect.changed.iter().flat_map(|(&index, before)| before.nodes().chain(self.particles[index].nodes()));
+        let holders = nodes.flat_map(Node::neighbours).filter_map(|node| self.holders.get(&node).copied());
+        holders.filter(|&holder| holder != OBJECT).chain(effect.changed.keys().copied())
+    }
+
+    pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect<S> {
+        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeMap::new(), broken: None };
         protocol.activate(&mut me);
         Effect { changed: me.changed, moves: me.moves, tossed: me.coins.mattered, broken: me.broken }
     }
@@ -95,7 +119,7 @@ struct Me<'a, S> {
     index: usize,
     coins: Coins,
     moves: u64,
-    changed: BTreeSet<usize>,
+    changed: BTreeMap<usize, Particle<S>>,
     /// The first rule that it broke. Such an action is not carried out.
     broken: Option<&'static str>,
 }
@@ -132,20 +156,22 @@ impl<S: Copy + Eq> Me<'_, S> {
     }
 
     fn remember(&mut self, index: usize, state: S) {
-        if std::mem::replace(&mut self.world.particles[index].state, state) != state {
-            self.changed.insert(index);
+        let particle = &mut self.world.particles[index];
+        if particle.state != state {
+            self.changed.entry(index).or_insert(*particle);
+            particle.state = state;
         }
     }
 
     /// One move of the particle `index`, after which it holds `head` and `tail`.
     fn shift(&mut self, index: usize, head: Node, tail: Option<Node>) {
         let World { particles, holders, .. } = &mut *self.world;
+        self.changed.entry(index).or_insert(particles[index]);
         for node in particles[index].nodes() {
             holders.remove(&node);
         }
         (particles[index].head, particles[index].tail) = (head, tail);
         holders.extend(particles[index].nodes().map(|node| (node, index)));
-        self.changed.insert(index);
         self.moves += 1;
     }
 

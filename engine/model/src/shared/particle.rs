@@ -21,6 +21,11 @@ impl<S> Particle<S> {
         std::iter::once(self.head).chain(self.tail)
     }
 
+    /// The same particle with something else in place of its memory.
+    pub fn with<T>(&self, state: T) -> Particle<T> {
+        Particle { head: self.head, tail: self.tail, labelling: self.labelling, state }
+    }
+
     /// The node at `port` of its head.
     pub fn at(&self, port: Port) -> Node {
         self.head.step(self.labelling.direction(port))
@@ -49,6 +54,8 @@ pub enum Role {
     Settled,
     /// Has left the system, and is no part of the final configuration.
     Gone,
+    /// Will never act again. The host gives this role in place of the protocol's.
+    Crashed,
 }
 
 impl Role {
@@ -63,6 +70,7 @@ impl Role {
         (Self::Pivot, "pivot"),
         (Self::Settled, "settled"),
         (Self::Gone, "gone"),
+        (Self::Crashed, "crashed"),
     ];
 }
 

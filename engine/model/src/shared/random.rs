@@ -11,8 +11,19 @@ pub(crate) enum Purpose {
     Layout = 1,
     Ports = 2,
     Schedule = 3,
+    Rates = 4,
+    Crash = 5,
     Coins = 16,
     Object = 17,
+}
+
+/// The seeds of a stepper, which may take over in the middle of a run.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seeds {
+    /// Of what holds for the whole run.
+    pub(crate) run: u64,
+    /// Of what it draws itself, so that it does not repeat the draws of an earlier one.
+    pub(crate) draws: u64,
 }
 
 /// One stream of random numbers.
@@ -38,7 +49,12 @@ impl Random {
     /// Uniform on `0..bound`, with a bias below `bound / 2^64`.
     #[inline]
     pub(crate) fn below(&mut self, bound: usize) -> usize {
-        ((u128::from(self.bits()) * bound as u128) >> 64) as usize
+        self.below_u64(bound as u64) as usize
+    }
+
+    #[inline]
+    pub(crate) fn below_u64(&mut self, bound: u64) -> u64 {
+        ((u128::from(self.bits()) * u128::from(bound)) >> 64) as u64
     }
 
     /// Uniform on the open interval from 0 to 1.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use crate::{Scheduler, Script, Stop};
+use crate::shared::random::Seeds;
+use crate::{Crash, OwnSchedule, Scheduler, Script, Stop};
 
 /// Is shown the present stage every few thousand steps, and may stop the run there.
 pub type Poll<'a> = &'a dyn Fn(u64) -> Option<Stop>;
@@ -36,17 +37,26 @@ pub struct Settings {
     pub interrupt: Option<Arc<AtomicBool>>,
     /// A schedule to play in place of `scheduler`, always on the reference stepper. It must fit the start.
     pub script: Option<Arc<Script>>,
+    /// A user's scheduler in place of `scheduler`, also on the reference stepper.
+    pub own: Option<OwnSchedule>,
+    /// The particles that crash.
+    pub crash: Crash,
 }
 
 impl Settings {
     /// Whether the reference stepper runs.
     pub(crate) fn is_plain(&self) -> bool {
-        self.stepper == Stepper::Reference || self.script.is_some()
+        self.stepper == Stepper::Reference || self.is_given() || matches!(self.scheduler, Scheduler::Unfair(_))
     }
 
-    /// The seed of a stepper that takes over after `stage`, so that it does not repeat the draws of an earlier one.
-    pub(crate) fn seed_after(&self, stage: u64) -> u64 {
-        self.seed ^ stage.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    /// Whether something else takes the place of `scheduler`.
+    pub(crate) fn is_given(&self) -> bool {
+        self.script.is_some() || self.own.is_some()
+    }
+
+    /// The seeds of a stepper that takes over after `stage`.
+    pub(crate) fn seeds_after(&self, stage: u64) -> Seeds {
+        Seeds { run: self.seed, draws: self.seed ^ stage.wrapping_mul(0x9e37_79b9_7f4a_7c15) }
     }
 
     /// Whether the run has been interrupted or is out of time. It reads the clock, so ask seldom.

@@ -12,6 +12,8 @@ pub(crate) struct Moment {
     pub(crate) stages: u64,
     /// Rounds begun in those stages.
     pub(crate) rounds: u64,
+    /// The activations in them, idle ones too. A clock need not count those that follow from the stages.
+    pub(crate) activations: u128,
 }
 
 /// The measures of a run, or of one of its phases.

@@ -41,7 +41,8 @@ fn agree<P: Protocol>(protocol: &P, start: &Start, scheduler: &str, limit: Optio
     }
 }
 
-const SCHEDULERS: [&str; 5] = ["uniform", "permutation", "bernoulli:0.5", "bernoulli:0.15", "symmetric"];
+const SCHEDULERS: [&str; 7] =
+    ["uniform", "permutation", "bernoulli:0.5", "bernoulli:0.15", "symmetric", "rates:15", "bounded:2"];
 
 #[test]
 fn a_token_among_sleepers() {
@@ -61,7 +62,7 @@ fn a_crowd() {
 #[test]
 fn a_run_cut_short() {
     let start = Start::generate(Layout::Line, 20, Ports::Aligned, 0).unwrap();
-    for (scheduler, limit) in [("uniform", 250), ("permutation", 110), ("bernoulli:0.2", 40)] {
+    for (scheduler, limit) in [("uniform", 250), ("permutation", 110), ("bernoulli:0.2", 40), ("rates:15", 700)] {
         agree(&Relay(1000), &start, scheduler, Some(limit), 800);
     }
 }
@@ -77,6 +78,22 @@ fn rounds_of_many_sleepers_are_as_long_as_theory_says() {
         let total = run(&Relay(2_000_000), &start, &settings(scheduler, Stepper::Tuned, 1, None), &mut ()).tally.total;
         let ratio = total.stages as f64 / total.rounds as f64 / expected;
         assert!((ratio - 1.0).abs() < 0.0015, "{scheduler}: {ratio}");
+    }
+}
+
+/// One seed fixes the rates and the draws, so the two steppers are compared seed by seed on long runs.
+#[test]
+fn rounds_are_as_long_on_both_steppers_for_the_same_rates() {
+    let start = Start::generate(Layout::Line, 40, Ports::Aligned, 0).unwrap();
+    for (seed, scheduler) in [(1, "rates:10"), (2, "rates:10"), (3, "rates:100")] {
+        let [tuned, reference] = STEPPERS.map(|stepper| {
+            let total = run(&Relay(40_000), &start, &settings(scheduler, stepper, seed, None), &mut ()).tally.total;
+            [total.stages as f64, total.rounds as f64]
+        });
+        assert!(
+            tuned != reference && (0..2).all(|at| (tuned[at] / reference[at] - 1.0).abs() < 0.04),
+            "{tuned:?} {reference:?}"
+        );
     }
 }
 

@@ -149,10 +149,11 @@ fn a_symmetric_start_stays_symmetric() {
 fn sleepers_cost_no_steps() {
     let start = Start::generate(Layout::Line, 2000, Ports::Aligned, 0).unwrap();
     for scheduler in DETERMINISTIC.into_iter().chain(RANDOM) {
-        // Enough rounds for the marks of the clocks to wrap around.
-        let ending = run(&Relay(150_000), &start, &settings(scheduler, Stepper::Tuned, 1, None), &mut ());
-        assert_eq!((ending.stop, ending.tally.total.messages), (Stop::Silent, 150_000));
-        assert!(ending.steps <= 150_000 + 2 * 2000 + 10, "{scheduler}: {}", ending.steps);
+        // Enough rounds for the marks of the clocks to wrap around, unless every stage has to be drawn.
+        let hops = if scheduler.starts_with("bounded") { 1500 } else { 150_000 };
+        let ending = run(&Relay(hops), &start, &settings(scheduler, Stepper::Tuned, 1, None), &mut ());
+        assert_eq!((ending.stop, ending.tally.total.messages), (Stop::Silent, hops.into()));
+        assert!(ending.steps <= u64::from(hops) + 2 * 2000 + 10, "{scheduler}: {}", ending.steps);
     }
 }
 

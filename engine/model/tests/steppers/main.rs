@@ -1,7 +1,9 @@
 //! The tuned stepper against the reference, and both against the rules.
 
+mod adversaries;
 mod distributions;
 mod equality;
+mod exclusion;
 mod pauses;
 mod rules;
 mod toys;
@@ -19,7 +21,7 @@ fn watch<P: Protocol>(protocol: &P, start: &Start, settings: &Settings) -> (Endi
 }
 
 const STEPPERS: [Stepper; 2] = [Stepper::Tuned, Stepper::Reference];
-const DETERMINISTIC: [&str; 8] = [
+const DETERMINISTIC: [&str; 9] = [
     "synchronous",
     "round-robin",
     "laggard:0",
@@ -28,5 +30,7 @@ const DETERMINISTIC: [&str; 8] = [
     "starve:leader:2",
     "starve:follower:7",
     "slow:5:3",
+    "front",
 ];
-const RANDOM: [&str; 6] = ["uniform", "permutation", "bernoulli:0.5", "bernoulli:0.07", "bernoulli:1", "symmetric"];
+const RANDOM: [&str; 8] =
+    ["uniform", "permutation", "bernoulli:0.5", "bernoulli:0.07", "bernoulli:1", "symmetric", "rates:12", "bounded:2"];

@@ -9,6 +9,7 @@ use std::ops::Deref;
 
 use super::{Ledger, Observer, Protocol, World};
 use crate::shared::clock::{Clock, Time};
+use crate::shared::crash::Victims;
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
 use crate::{Particle, Poll, Scheduler, Settings, Stop};
@@ -17,6 +18,8 @@ use swarm::{Desk, Swarm};
 
 /// So many steps are computed between two polls.
 const STEPS_PER_POLL: u64 = 1 << 14;
+/// Or about so many stages, if each has to be drawn.
+const DRAWS_PER_POLL: u64 = 1 << 22;
 
 /// About so many particles fit in a second-level cache.
 const PARTICLES_IN_CACHE: usize = 1 << 14;
@@ -35,6 +38,8 @@ pub(super) struct Tuned<H: Deref<Target: Protocol>> {
     scheduler: Scheduler,
     clock: Clock,
     time: Time,
+    victims: Victims,
+    steps_per_poll: u64,
     /// Whether the clock holds nobody, so that those who have just woken are all that are awake.
     nobody_waits: bool,
     /// Whether the present stage has yet to be computed. A draw is kept over a pause, so that pausing changes nothing.
@@ -53,9 +58,14 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     ) -> Self {
         let (n, scheduler) = (particles.len(), settings.scheduler);
         let (swarm, time) = (Swarm::new(protocol, particles), Time::new(now, settings.max_stages.unwrap_or(u64::MAX)));
-        let clock = Clock::new(scheduler, settings.seed_after(now.stages), n, orbits, &time);
-        let stage = Stage::new(orbits.clone());
-        Self { swarm, stage, scheduler, clock, time, nobody_waits: true, drawn: false, steps: 0 }
+        let clock = Clock::new(scheduler, settings.seeds_after(now.stages), n, orbits, &time);
+        let (stage, victims) = (Stage::new(orbits.clone()), Victims::new(n, settings));
+        let steps_per_poll = match clock {
+            Clock::EveryStage(_) => (DRAWS_PER_POLL / n as u64).clamp(1, STEPS_PER_POLL),
+            _ => STEPS_PER_POLL,
+        };
+        let nobody_waits = scheduler != Scheduler::Front;
+        Self { swarm, stage, scheduler, clock, time, victims, steps_per_poll, nobody_waits, drawn: false, steps: 0 }
     }
 
     /// Takes over the mail of `world`, whose particles it has.
@@ -107,7 +117,7 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
         while drawn || self.time.now.stages < self.time.limit {
             if !std::mem::take(&mut drawn) {
                 if self.steps >= next_poll {
-                    next_poll = self.steps + STEPS_PER_POLL;
+                    next_poll = self.steps + self.steps_per_poll;
                     if let stop @ Some(_) = poll(self.time.now.stages) {
                         return stop;
                     }
@@ -120,7 +130,11 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
                 self.drawn = true;
                 return None;
             }
-            let Self { swarm, stage, time, steps, .. } = self;
+            let Self { swarm, stage, time, victims, steps, .. } = self;
+            if time.now.stages >= victims.stage {
+                // Those that are left out stay marked as awake, so nothing wakes them again.
+                swarm.woken.retain(|&particle| !victims.contains(particle as usize));
+            }
             *steps += swarm.woken.len() as u64;
             let worked = if let [particle] = swarm.woken[..] {
                 swarm.woken.clear();
@@ -142,7 +156,9 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
                 return Some(Stop::Observer);
             }
         }
-        if self.time.now.stages < self.time.limit || !(0..n).any(|particle| self.swarm.has_work(particle)) {
+        let next = self.time.now.stages.saturating_add(1);
+        let has_work = |particle| !self.victims.is_down(particle, next) && self.swarm.has_work(particle);
+        if self.time.now.stages < self.time.limit || !(0..n).any(has_work) {
             return Some(Stop::Silent);
         }
         (self.time.limit <= until).then(|| {
@@ -155,15 +171,15 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     /// there is one before the limit. Unless it is `watched`, a lone particle first walks as far as it can.
     #[inline(always)]
     fn draw(&mut self, until: u64, watched: bool) -> bool {
-        let Self { swarm, scheduler, clock, time, .. } = self;
+        let Self { swarm, scheduler, clock, time, victims, .. } = self;
         let n = swarm.awake.len();
         if let ([alone], true) = (&swarm.woken[..], self.nobody_waits) {
             let alone = *alone;
-            if !watched && swarm.is_in_the_open(alone as usize) {
+            if !watched && swarm.is_in_the_open(alone as usize) && !victims.contains(alone as usize) {
                 // A walk is timed afterwards, so it must be too short to reach a pause.
                 let longest = LONGEST_WAIT * scheduler.mean_wait(n);
                 let most = if until < time.limit { until.saturating_sub(time.now.stages) / longest } else { u64::MAX };
-                self.steps += swarm.walk(alone as usize, most.min(STEPS_PER_POLL), *scheduler, clock, time);
+                self.steps += swarm.walk(alone as usize, most.min(self.steps_per_poll), *scheduler, clock, time);
                 if time.now.stages == time.limit {
                     return false;
                 }
@@ -175,19 +191,22 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
             swarm.woken.iter().for_each(|&particle| swarm.foresee(particle as usize));
         }
         if let Clock::Laggard(laggard) = clock {
-            // This scheduler alone looks at the particles: it must know who has work.
+            // It must know who has work. Whoever crashes while it is held back sits out that wait.
             let mut woken = std::mem::take(&mut swarm.woken);
             woken.retain(|&particle| {
                 let acts = swarm.delay(particle, *scheduler) == 0;
                 if !acts {
                     // It goes back to sleep, so that any change that could take its work away brings it here again.
                     swarm.awake[particle as usize] = false;
-                    laggard.note(particle, swarm.has_work(particle as usize), time);
+                    let is_up = laggard.holds(particle) || !victims.is_down(particle as usize, time.now.stages + 1);
+                    laggard.note(particle, is_up && swarm.has_work(particle as usize), time);
                     self.steps += 1;
                 }
                 acts
             });
             swarm.woken = woken;
+        } else if let Clock::Front(front) = clock {
+            front.follow(n, |particle| swarm.grid.node(swarm.columns.heads[particle]).x);
         }
         self.nobody_waits = clock.next(&mut swarm.woken, time);
         !swarm.woken.is_empty()

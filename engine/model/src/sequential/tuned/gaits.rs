@@ -11,7 +11,6 @@ use crate::sequential::run::{Progress, State};
 use crate::sequential::{Observer, Protocol, System};
 use crate::shared::clock::{Clock, Time};
 use crate::shared::columns::prefetch;
-use crate::shared::tally::Moment;
 
 /// From about this many particles on, they no longer fit in the second cache.
 const CROWD: usize = 16_000;
@@ -32,9 +31,9 @@ impl Progress {
     /// Goes on by `stages` of `round`, in which `work` was done.
     pub(super) fn add(&mut self, work: &Work, stages: u64, round: u64) {
         if work.busy > 0 {
-            self.busy = Moment { stages: self.now.stages + 1 + work.last_busy as u64, rounds: round };
+            (self.busy.stages, self.busy.rounds) = (self.now.stages + 1 + work.last_busy as u64, round);
         }
-        self.now = Moment { stages: self.now.stages + stages, rounds: round };
+        (self.now.stages, self.now.rounds) = (self.now.stages + stages, round);
         self.steps += work.steps;
         self.moves += work.moves;
         self.work += work.busy;
@@ -52,7 +51,7 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for March<'_, H> {
 
     #[inline(always)]
     fn work<const COPY: u8>(self) -> Work {
-        let Self { core: Core { protocol, system, sleep, coins, progress }, turns } = self;
+        let Self { core: Core { protocol, system, sleep, coins, progress, .. }, turns } = self;
         let protocol: &P = protocol;
         // Adding up afterwards leaves the inner loop its registers.
         let log = &mut [0; BATCH][..turns.len()];
@@ -101,7 +100,10 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
         stage: u64,
         observer: &mut dyn Observer<P::State>,
     ) -> Effect {
-        let Self { protocol, system, sleep, coins, .. } = self;
+        let Self { protocol, system, sleep, victims, coins, .. } = self;
+        if victims.is_down(index as usize, stage) {
+            return Effect { busy: false, looked: false, moves: 0 };
+        }
         let effect = Active::<P, true, GAIT, COPY>::run(protocol, system, sleep, index, Coins::new(*coins, stage));
         sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         effect

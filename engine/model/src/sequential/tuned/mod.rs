@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | march | at least one stage in eight is busy | an activation, but no move has to wake anybody |
 //! | skim | otherwise | a look at one byte |
-//! | leap | for good, once a round of `uniform` ends with very few awake | nothing |
+//! | leap | for good, once a round of `uniform` or `rates` ends with very few awake | nothing |
 //!
 //! The choice depends on counts alone, never on a clock or an observer, so a seed gives one run on every machine.
 
@@ -26,6 +26,8 @@ use super::processor::dispatch;
 use super::run::{Progress, State, Steps};
 use super::{Observer, Protocol, System};
 use crate::shared::clock::{Clock, Time};
+use crate::shared::crash::Victims;
+use crate::shared::random::Seeds;
 use crate::shared::start::Orbits;
 use crate::{Scheduler, Settings};
 
@@ -42,6 +44,7 @@ struct Core<H: Deref<Target: Protocol>> {
     protocol: H,
     system: System<State<H>>,
     sleep: Sleep,
+    victims: Victims,
     coins: u64,
     progress: Progress,
 }
@@ -51,13 +54,14 @@ pub(super) struct Tuned<H: Deref<Target: Protocol>> {
     core: Core<H>,
     turns: Turns,
     rounds: Rounds,
-    watched: bool,
+    /// Whether it must know whom each activation changes, or who has crashed. A march knows neither.
+    is_careful: bool,
     marching: bool,
     epoch_end: u64,
     /// Stages of this epoch that were not idle.
     busy: u64,
-    /// The last stage that may be run, if this run may leap.
-    leap_limit: Option<u64>,
+    /// If this run may leap: its scheduler, its seed and the last stage that may be run.
+    leap: Option<(Scheduler, u64, u64)>,
     leaping: Option<Leaping>,
 }
 
@@ -74,25 +78,28 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     ) -> Self {
         let (n, mut sleep) = (system.n(), Sleep::new(watched));
         assert_eq!(turns.n(), n, "the columns are indexed by turns without a check");
-        if watched {
+        let victims = Victims::new(n, settings);
+        let is_careful = watched || !victims.is_empty();
+        if is_careful {
             sleep.wake_all(n);
         }
-        let may_leap = settings.scheduler == Scheduler::Uniform && n >= FEWEST_TO_LEAP;
+        let may_leap = matches!(settings.scheduler, Scheduler::Uniform | Scheduler::Rates(_)) && n >= FEWEST_TO_LEAP;
         Self {
             core: Core {
                 protocol,
                 system,
                 sleep,
-                coins: Coins::key(settings.seed_after(progress.now.stages)),
+                victims,
+                coins: Coins::key(settings.seeds_after(progress.now.stages).draws),
                 progress,
             },
             turns,
             rounds: Rounds::new(n, progress.now.rounds),
-            watched,
+            is_careful,
             marching: true,
             epoch_end: progress.now.stages + EPOCH.max(n as u64),
             busy: 0,
-            leap_limit: may_leap.then_some(limit),
+            leap: may_leap.then_some((settings.scheduler, settings.seed, limit)),
             leaping: None,
         }
     }
@@ -116,12 +123,12 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     /// Only between rounds can the clock take over, for then it need not know who has been active.
     fn end_round(&mut self) {
         let Core { system, sleep, progress, coins, .. } = &self.core;
-        if let Some(limit) = self.leap_limit
+        if let Some((scheduler, run, limit)) = self.leap
             && !self.marching
             && sleep.count_awake() * LEAP < system.n()
         {
             let time = Time::new(progress.now, limit);
-            let clock = Clock::new(Scheduler::Uniform, *coins, system.n(), &Orbits::default(), &time);
+            let clock = Clock::new(scheduler, Seeds { run, draws: *coins }, system.n(), &Orbits::default(), &time);
             self.leaping = Some(Leaping { clock, time, list: sleep.awake(), drawn: false });
         }
     }
@@ -136,8 +143,7 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
         let turns = self.turns.peek(until.min(self.epoch_end) - stage);
         let taken = self.rounds.note(turns);
         let turns = &turns[..taken];
-        // Only the gaits that wake particles know whom an activation changed.
-        let work = match self.marching && !self.watched {
+        let work = match self.marching && !self.is_careful {
             true => dispatch(March { core, turns }),
             false => dispatch(Skim { core, turns, observer }),
         };
@@ -157,10 +163,11 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
     }
 
     fn has_work(&self) -> bool {
-        let Core { protocol, system, coins, .. } = &self.core;
+        let Core { protocol, system, victims, coins, progress, .. } = &self.core;
         let copy = System::new(system.particles(), system.object().to_vec());
         let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::new(false));
-        (0..copy.n() as u32).any(|index| {
+        let next = progress.now.stages.saturating_add(1);
+        (0..copy.n() as u32).filter(|&index| !victims.is_down(index as usize, next)).any(|index| {
             Active::<P, false, 0, 0>::run(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
         })
     }

@@ -34,9 +34,13 @@ impl Laggard {
         }
     }
 
+    pub(crate) fn holds(&self, particle: u32) -> bool {
+        self.due[particle as usize] != 0
+    }
+
     /// Takes note of whether a particle that is subject to the delay has work in the stage after `time`.
     pub(crate) fn note(&mut self, particle: u32, has_work: bool, time: &Time) {
-        let is_held = self.due[particle as usize] != 0;
+        let is_held = self.holds(particle);
         if has_work && !is_held {
             let due = time.now.stages + 1 + self.delay;
             self.due[particle as usize] = due;
@@ -52,6 +56,7 @@ impl Laggard {
         let mut stages = 1;
         loop {
             time.pass(stages, self.over, true);
+            time.now.activations += u128::from(stages - 1) * self.free();
             while let Some(&(queued, particle)) = self.queue.front() {
                 let due = self.due[particle as usize];
                 if due != 0 && due as u32 == queued {
@@ -63,6 +68,7 @@ impl Laggard {
                 }
                 self.queue.pop_front();
             }
+            time.now.activations += self.free();
             if self.over {
                 (self.round, self.owed) = (time.now.stages, self.held);
             }
@@ -75,6 +81,21 @@ impl Laggard {
                 _ => return self.held == 0,
             }
         }
+    }
+
+    /// Lets the only particle that is awake act so many `times`, each after its `delay`. Gives how many fitted.
+    #[inline]
+    pub(super) fn repeat(&self, times: u64, delay: u32, time: &mut Time) -> u64 {
+        let before = time.now.stages;
+        let acts = time.pass_rounds(times, u64::from(delay) + 1);
+        time.begins_round = delay == 0;
+        time.now.activations += u128::from(time.now.stages - before) * (self.free() - 1) + u128::from(acts);
+        acts
+    }
+
+    /// How many particles are not held back.
+    fn free(&self) -> u128 {
+        (self.due.len() - self.held) as u128
     }
 
     fn release(&mut self, particle: u32) {

@@ -3,18 +3,25 @@
 //! A particle is woken once, and stays awake until a clock hands it out.
 
 mod coins;
+mod every_stage;
+mod front;
 mod laggard;
+mod poisson;
 mod rounds;
 mod slots;
 mod turns;
 mod uniform;
 
 use crate::Scheduler;
-use crate::shared::random::{Purpose, Random};
+use crate::shared::order::{Order, Rates};
+use crate::shared::random::{Purpose, Random, Seeds};
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
 use coins::Coins;
+use every_stage::EveryStage;
+use front::Front;
 use laggard::Laggard;
+use poisson::Poisson;
 use turns::Turns;
 use uniform::{Uniform, Urn};
 
@@ -35,7 +42,7 @@ impl Time {
 
     /// The end of the stage before.
     pub(crate) fn before(&self) -> Moment {
-        Moment { stages: self.now.stages - 1, rounds: self.now.rounds - u64::from(self.begins_round) }
+        Moment { stages: self.now.stages - 1, rounds: self.now.rounds - u64::from(self.begins_round), ..self.now }
     }
 
     /// The stages that may still be run.
@@ -55,7 +62,7 @@ impl Time {
     /// The same, `times` in a row. Gives how many fitted.
     fn pass_rounds(&mut self, times: u64, stages: u64) -> u64 {
         let whole = if times * stages <= self.left() { times } else { self.left() / stages };
-        self.now = Moment { stages: self.now.stages + whole * stages, rounds: self.now.rounds + whole };
+        (self.now.stages, self.now.rounds) = (self.now.stages + whole * stages, self.now.rounds + whole);
         if whole < times && self.left() > 0 {
             self.pass_round(stages);
         }
@@ -66,6 +73,23 @@ impl Time {
     #[inline(always)]
     fn repeat(&mut self, times: u64, mut once: impl FnMut(&mut Self) -> bool) -> u64 {
         (0..times).find(|_| self.left() == 0 || !once(self)).unwrap_or(times)
+    }
+
+    /// Goes on to a tick of Poisson clocks that is a time `wait` and so many `idle_stages` away, or up to the limit, and
+    /// says whether it got there. `rounds` is told the time that passes. If a round begins in it, it gives the time since.
+    #[inline(always)]
+    fn pass_ticks(&mut self, idle_stages: f64, mut wait: f64, rounds: impl FnOnce(f64) -> Option<f64>) -> bool {
+        let mut stages = idle_stages as i64 as u64 + 1;
+        let in_time = stages <= self.left();
+        if !in_time {
+            (wait, stages) = (wait * self.left() as f64 / stages as f64, self.left());
+        }
+        match rounds(wait) {
+            // The last stage is the round's first if none of the idle ones falls in the time since it began.
+            Some(since) => self.pass(stages, true, (stages as i64 - 1) as f64 * since < wait),
+            None => self.pass(stages, false, false),
+        }
+        in_time
     }
 
     /// Goes on by `stages`. A `new_round` may begin in them, and perhaps only `in_the_last`.
@@ -86,12 +110,18 @@ pub(crate) enum Clock {
     Uniform(Uniform),
     Coins(Coins),
     Laggard(Laggard),
+    Poisson(Box<Poisson>),
+    EveryStage(Box<EveryStage>),
+    Front(Box<Front>),
 }
 
 impl Clock {
+    /// Up to this mean wait it is quickest to draw every stage of `rates`.
+    const SHORT_WAIT: u64 = 256;
+
     /// A clock whose first round begins after the present stage of `time`.
-    pub(crate) fn new(scheduler: Scheduler, seed: u64, n: usize, orbits: &Orbits, time: &Time) -> Self {
-        let random = Random::new(seed, Purpose::Schedule);
+    pub(crate) fn new(scheduler: Scheduler, seeds: Seeds, n: usize, orbits: &Orbits, time: &Time) -> Self {
+        let random = Random::new(seeds.draws, Purpose::Schedule);
         match scheduler {
             Scheduler::Synchronous => Self::Synchronous,
             Scheduler::RoundRobin => Self::Turns(Turns::in_order(n, time)),
@@ -103,13 +133,21 @@ impl Clock {
             Scheduler::Laggard(delay) | Scheduler::Starve(_, delay) | Scheduler::Slow(_, delay) => {
                 Self::Laggard(Laggard::new(n, delay))
             }
+            Scheduler::Rates(spread) if scheduler.mean_wait(n) > Self::SHORT_WAIT => {
+                Self::Poisson(Box::new(Poisson::new(Rates::new(n, spread, seeds), random)))
+            }
+            Scheduler::Front => Self::Front(Box::default()),
+            Scheduler::Rates(_) | Scheduler::Bounded(_) | Scheduler::Unfair(_) => {
+                let order = Order::new(scheduler, n, seeds).expect("only the sequential model has `unfair`");
+                Self::EveryStage(Box::new(EveryStage::new(n, order)))
+            }
         }
     }
 
     /// Takes the newly woken particles from `list`, and moves `time` to the next stage in which any that are awake
     /// are active. It leaves those in `list`, which is empty if nobody is awake or the limit came first.
     ///
-    /// Says whether nobody else is awake. At least one stage must be left.
+    /// Says whether nobody else is awake, so that the next may be [`alone`](Self::alone). At least one stage must be left.
     #[inline]
     pub(crate) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
         match self {
@@ -119,6 +157,13 @@ impl Clock {
             Self::Uniform(uniform) => uniform.next(list, time),
             Self::Coins(coins) => coins.next(list, time),
             Self::Laggard(laggard) => laggard.next(list, time),
+            Self::Poisson(poisson) => poisson.next(list, time),
+            Self::EveryStage(stages) => stages.next(list, time),
+            // It has to follow every move.
+            Self::Front(front) => {
+                front.next(list, time);
+                false
+            }
         }
     }
 
@@ -132,18 +177,23 @@ impl Clock {
             Self::Uniform(uniform) => uniform.repeat(particle, 1, time) == 1,
             Self::Coins(coins) => coins.repeat(particle, 1, time) == 1,
             // Nothing can change while it is held back, so nobody need know whether it has work.
-            Self::Laggard(_) => time.pass_round(u64::from(delay()) + 1),
+            Self::Laggard(laggard) => laggard.repeat(1, delay(), time) == 1,
+            Self::Poisson(poisson) => poisson.alone(particle, time),
+            Self::EveryStage(stages) => stages.alone(particle, time),
+            Self::Front(_) => unreachable!("it never says that a particle is alone"),
         }
     }
 
     /// The same as [`alone`](Self::alone), random draws included, `times` in a row. Gives how many came before the limit.
     pub(crate) fn repeat(&mut self, particle: u32, times: u64, delay: u32, time: &mut Time) -> u64 {
         match self {
-            Self::Synchronous | Self::Laggard(_) => time.pass_rounds(times, u64::from(delay) + 1),
+            Self::Synchronous => time.pass_rounds(times, 1),
+            Self::Laggard(laggard) => laggard.repeat(times, delay, time),
             Self::Turns(turns) => time.repeat(times, |time| turns.alone(particle, time)),
             Self::Urn(urn) => urn.draw(1 << particle, times, time).0,
             Self::Uniform(uniform) => uniform.repeat(particle, times, time),
             Self::Coins(coins) => coins.repeat(particle, times, time),
+            _ => time.repeat(times, |time| self.alone(particle, time, || delay)),
         }
     }
 }

@@ -157,13 +157,13 @@ impl Rounds {
 }
 
 #[inline]
-fn with_logarithm(x: f64) -> (f64, f64) {
+pub(super) fn with_logarithm(x: f64) -> (f64, f64) {
     (x, libm::log(x))
 }
 
 /// `-ln(1 - exp(-x))`, which is its own inverse.
 #[inline]
-fn flip((x, logarithm): (f64, f64)) -> f64 {
+pub(super) fn flip((x, logarithm): (f64, f64)) -> f64 {
     if x > 0.25 {
         return -libm::log1p(-libm::exp(-x));
     }

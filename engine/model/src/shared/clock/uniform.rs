@@ -107,16 +107,8 @@ impl Uniform {
             *rate = Rate { awake, time: 1.0 / awake as f64, stages };
         }
         let draw = self.random.exponential();
-        let (mut stages, mut wait) = ((draw * rate.stages) as i64 as u64 + 1, draw * rate.time);
-        let in_time = stages <= time.left();
-        if !in_time {
-            (wait, stages) = (wait * time.left() as f64 / stages as f64, time.left());
-        }
-        match self.rounds.pass(wait, awake, self.n - awake, &mut self.random) {
-            // The last stage is the round's first if none of the idle ones falls in the time since it began.
-            Some(since) => time.pass(stages, true, (stages as i64 - 1) as f64 * since < wait),
-            None => time.pass(stages, false, false),
-        }
-        in_time
+        time.pass_ticks(draw * rate.stages, draw * rate.time, |wait| {
+            self.rounds.pass(wait, awake, self.n - awake, &mut self.random)
+        })
     }
 }
