@@ -6,7 +6,7 @@ use std::str::FromStr;
 use serde_json::{Map, Value as Json};
 
 use crate::parameter::ParameterColumns;
-use crate::{Count, Counters, Phase, Run, Sample, Traffic, Value};
+use crate::{Count, Counters, Phase, Run, Sample, Time, Traffic, Value};
 
 /// The results version of every run in a folder of format 1, which has no such column.
 pub(crate) const FIRST_RESULTS_VERSION: u64 = 1;
@@ -17,7 +17,7 @@ pub(crate) enum Cell<'a> {
     Text(Option<&'a str>),
     Int(Option<u64>),
     Float(Option<f64>),
-    Count(&'a Count),
+    Count(Option<&'a Count>),
 }
 
 /// The three columns of a count, as suffixes of its name.
@@ -48,7 +48,17 @@ pub(crate) trait Source {
         Self::need(column, self.int(column))
     }
 
-    /// A word, or the digits of a count, which are known by the count's own name.
+    /// A count from its digits, which are known by the count's own name, or else from its logarithm.
+    fn optional_count(&self, column: &str) -> Result<Option<Count>, String> {
+        let logarithm = || self.float(&format!("{column}{}", COUNT_SUFFIXES[2])).map(Count::from_log10);
+        self.text(column).map_or_else(|| Ok(logarithm()), |digits| digits.parse().map(Some))
+    }
+
+    fn count(&self, column: &str) -> Result<Count, String> {
+        Self::need(column, self.optional_count(column)?)
+    }
+
+    /// One of a few words.
     fn parsed<T: FromStr<Err = String>>(&self, column: &str) -> Result<T, String> {
         Self::need(column, self.text(column))?.parse()
     }
@@ -58,7 +68,7 @@ pub(crate) trait Source {
 pub(crate) trait Row: Default {
     const TABLE: &'static str;
 
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>));
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell));
     fn read(source: &impl Source) -> Result<Self, String>;
 
     /// The fixed cells, and then those of the `parameters` columns, which only `runs` has.
@@ -88,8 +98,9 @@ pub(crate) trait Row: Default {
             Cell::Int(int) => values.push(int.into()),
             Cell::Float(float) => values.push(float.into()),
             Cell::Count(count) => {
-                let integer = count.to_u64().and_then(|count| i64::try_from(count).ok());
-                values.extend([integer.into(), count.to_string().into(), finite_log10(count).into()]);
+                let integer = count.and_then(Count::to_u64).and_then(|count| i64::try_from(count).ok());
+                let digits = count.filter(|count| count.has_digits()).map(Count::to_string);
+                values.extend([integer.into(), digits.into(), count.map(finite_log10).into()]);
             }
         });
         values
@@ -117,6 +128,7 @@ impl Run {
             ("shape", Value::Text(text)) => self.shape = Some(text),
             ("machine", Value::Text(text)) => self.machine = Some(text),
             ("dismantle", Value::Text(text)) => self.dismantle = Some(text),
+            ("straightening", Value::Text(text)) => self.straightening = Some(text),
             ("start", Value::Text(text)) => self.start = text,
             ("ports", Value::Text(text)) => self.ports = text,
             ("scheduler", Value::Text(text)) => self.scheduler = text,
@@ -130,19 +142,21 @@ impl Run {
 }
 
 impl Counters {
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
-        put("stages", Cell::Count(&self.stages));
-        put("rounds", Cell::Count(&self.rounds));
-        put("moves", Cell::Count(&self.moves));
-        put("messages", Cell::Count(&self.messages));
+    /// Those of format 1. Later columns follow all of a table's earlier ones, which thus keep their places.
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell)) {
+        put("stages", Cell::Count(Some(&self.stages)));
+        put("rounds", Cell::Count(Some(&self.rounds)));
+        put("moves", Cell::Count(Some(&self.moves)));
+        put("messages", Cell::Count(Some(&self.messages)));
     }
 
     fn read(source: &impl Source) -> Result<Self, String> {
         Ok(Self {
-            stages: source.parsed("stages")?,
-            rounds: source.parsed("rounds")?,
-            moves: source.parsed("moves")?,
-            messages: source.parsed("messages")?,
+            stages: source.count("stages")?,
+            rounds: source.count("rounds")?,
+            moves: source.count("moves")?,
+            messages: source.count("messages")?,
+            work: source.optional_count("work")?,
         })
     }
 }
@@ -150,7 +164,7 @@ impl Counters {
 impl Row for Run {
     const TABLE: &'static str = "runs";
 
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell)) {
         put("protocol", Cell::Text(Some(&self.protocol)));
         put("shape", Cell::Text(self.shape.as_deref()));
         put("machine", Cell::Text(self.machine.as_deref()));
@@ -173,6 +187,13 @@ impl Row for Run {
         put("seconds", Cell::Float(Some(self.seconds)));
         put("command", Cell::Text(Some(&self.command)));
         put("results_version", Cell::Int(Some(self.results_version)));
+        put("straightening", Cell::Text(self.straightening.as_deref()));
+        put("work", Cell::Count(self.counters.work.as_ref()));
+        put("time", Cell::Float(self.time.and_then(|time| time.value)));
+        put("time_log10", Cell::Float(self.time.map(|time| time.log10)));
+        put("crashed", Cell::Int(Some(self.crashed.len() as u64)));
+        let victims = Vec::from_iter(self.crashed.iter().map(u64::to_string)).join(" ");
+        put("crashed_particles", Cell::Text((!victims.is_empty()).then_some(&victims)));
     }
 
     fn all_cells(&self, parameters: &ParameterColumns, put: &mut impl FnMut(&str, Cell)) {
@@ -182,12 +203,14 @@ impl Row for Run {
 
     fn read(source: &impl Source) -> Result<Self, String> {
         let optional = |column| source.text(column).map(str::to_owned);
+        let victims = source.text("crashed_particles").unwrap_or_default().split_whitespace();
         Ok(Self {
             run_id: source.number("run_id")?,
             protocol: source.string("protocol")?,
             shape: optional("shape"),
             machine: optional("machine"),
             dismantle: optional("dismantle"),
+            straightening: optional("straightening"),
             start: source.string("start")?,
             ports: source.string("ports")?,
             scheduler: source.string("scheduler")?,
@@ -200,6 +223,8 @@ impl Row for Run {
             reason: optional("reason"),
             leaders: source.int("leaders"),
             counters: Counters::read(source)?,
+            time: source.float("time_log10").map(|log10| Time { value: source.float("time"), log10 }),
+            crashed: victims.map(str::parse).collect::<Result<_, _>>().map_err(|_| "a crashed particle is no number")?,
             counts: source.parsed("counts")?,
             relative_error: source.float("relative_error"),
             steps: source.number("steps")?,
@@ -214,9 +239,10 @@ impl Row for Run {
 impl Row for Phase {
     const TABLE: &'static str = "phases";
 
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell)) {
         put("phase", Cell::Text(Some(&self.phase)));
         self.counters.cells(put);
+        put("work", Cell::Count(self.counters.work.as_ref()));
     }
 
     fn read(source: &impl Source) -> Result<Self, String> {
@@ -227,21 +253,21 @@ impl Row for Phase {
 impl Row for Traffic {
     const TABLE: &'static str = "messages";
 
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell)) {
         put("phase", Cell::Text(Some(&self.phase)));
         put("kind", Cell::Text(Some(&self.kind)));
-        put("sent", Cell::Count(&self.sent));
-        put("overwritten", Cell::Count(&self.overwritten));
-        put("lost", Cell::Count(&self.lost));
+        put("sent", Cell::Count(Some(&self.sent)));
+        put("overwritten", Cell::Count(Some(&self.overwritten)));
+        put("lost", Cell::Count(Some(&self.lost)));
     }
 
     fn read(source: &impl Source) -> Result<Self, String> {
         Ok(Self {
             phase: source.string("phase")?,
             kind: source.string("kind")?,
-            sent: source.parsed("sent")?,
-            overwritten: source.parsed("overwritten")?,
-            lost: source.parsed("lost")?,
+            sent: source.count("sent")?,
+            overwritten: source.count("overwritten")?,
+            lost: source.count("lost")?,
         })
     }
 }
@@ -249,7 +275,7 @@ impl Row for Traffic {
 impl Row for Sample {
     const TABLE: &'static str = "series";
 
-    fn cells<'a>(&'a self, put: &mut impl FnMut(&'static str, Cell<'a>)) {
+    fn cells(&self, put: &mut impl FnMut(&'static str, Cell)) {
         put("stage", Cell::Int(Some(self.stage)));
         put("measure", Cell::Text(Some(&self.measure)));
         put("value", Cell::Float(Some(self.value)));

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// A count of stages, rounds, moves or messages. `Display` gives every digit.
+/// A count of stages, rounds, moves, messages or work. `Display` gives every digit, unless only its logarithm is known.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Count(Size);
 
@@ -14,14 +14,26 @@ enum Size {
     Small(u64),
     /// The digits of a number above `u64::MAX`, without leading zeros.
     Large(Box<str>),
+    /// The bits of the common logarithm of a number that is at least 1.
+    Logarithm(u64),
 }
 
 impl Count {
-    /// The count, if it fits in 64 bits.
+    /// A count of which only the common logarithm is known. That of 0, minus infinity, gives 0 itself.
+    pub fn from_log10(log10: f64) -> Self {
+        if log10 == f64::NEG_INFINITY { Self::default() } else { Self(Size::Logarithm(log10.max(0.0).to_bits())) }
+    }
+
+    /// Whether all its digits are known.
+    pub fn has_digits(&self) -> bool {
+        !matches!(self.0, Size::Logarithm(_))
+    }
+
+    /// The count, if its digits are known and it fits in 64 bits.
     pub fn to_u64(&self) -> Option<u64> {
         match self.0 {
             Size::Small(count) => Some(count),
-            Size::Large(_) => None,
+            Size::Large(_) | Size::Logarithm(_) => None,
         }
     }
 
@@ -30,27 +42,35 @@ impl Count {
         match &self.0 {
             Size::Small(count) => (*count as f64).log10(),
             Size::Large(digits) => mantissa(digits).log10() + (digits.len() - 1) as f64,
+            Size::Logarithm(bits) => f64::from_bits(*bits),
         }
     }
 
-    pub(crate) fn digits<'a>(&'a self, buffer: &'a mut itoa::Buffer) -> &'a str {
+    pub(crate) fn digits<'a>(&'a self, buffer: &'a mut itoa::Buffer) -> Option<&'a str> {
         match &self.0 {
-            Size::Small(count) => buffer.format(*count),
-            Size::Large(digits) => digits,
+            Size::Small(count) => Some(buffer.format(*count)),
+            Size::Large(digits) => Some(digits),
+            Size::Logarithm(_) => None,
         }
     }
 
-    /// The count for people: `1,234,567` up to twelve digits, and `3.1e+1742` above.
+    /// The count for people: `1,234,567` up to twelve digits, and `3.1e+1742` above or if they are not known.
     pub fn brief(&self) -> String {
-        let digits = self.to_string();
-        if digits.len() > 12 {
-            let tenths = (mantissa(&digits) * 10.0).round() as usize;
-            let (tenths, exponent) = if tenths == 100 { (10, digits.len()) } else { (tenths, digits.len() - 1) };
-            return format!("{}.{}e+{exponent}", tenths / 10, tenths % 10);
-        }
+        let mut buffer = itoa::Buffer::new();
+        let digits = match self.digits(&mut buffer) {
+            Some(digits) if digits.len() <= 12 => digits,
+            Some(digits) => return scientific(mantissa(digits), digits.len() as u64 - 1),
+            None => return scientific(10f64.powf(self.log10().fract()), self.log10() as u64),
+        };
         let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
         groups.join(",")
     }
+}
+
+fn scientific(mantissa: f64, exponent: u64) -> String {
+    let tenths = (mantissa * 10.0).round() as usize;
+    let (tenths, exponent) = if tenths == 100 { (10, exponent + 1) } else { (tenths, exponent) };
+    format!("{}.{}e+{exponent}", tenths / 10, tenths % 10)
 }
 
 /// The value of `digits` with a point after the first.
@@ -86,7 +106,10 @@ impl FromStr for Count {
 
 impl fmt::Display for Count {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.digits(&mut itoa::Buffer::new()))
+        match self.digits(&mut itoa::Buffer::new()) {
+            Some(digits) => f.pad(digits),
+            None => f.pad(&self.brief()),
+        }
     }
 }
 
@@ -105,6 +128,8 @@ mod tests {
         assert_eq!(Count::from(1_234_567_890_123).brief(), "1.2e+12");
         assert_eq!(count("314", 1740).brief(), "3.1e+1742");
         assert_eq!(count("996", 98).brief(), "1.0e+101");
+        assert_eq!(Count::from_log10(1742.5).to_string(), "3.2e+1742");
+        assert_eq!(Count::from_log10(0f64.log10()), Count::from(0));
     }
 
     #[test]

@@ -10,6 +10,7 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::columns::FIRST_RESULTS_VERSION;
@@ -25,7 +26,9 @@ impl From<&Record> for Entry {
     fn from(record: &Record) -> Self {
         let mut bytes = Vec::with_capacity(1024);
         bytes.resize(HEADER, 0);
-        let added = (record.run.results_version, &record.run.parameters);
+        let Record { run, phases, .. } = record;
+        let work = (&run.counters.work, Vec::from_iter(phases.iter().map(|phase| &phase.counters.work)));
+        let added = ((run.results_version, &run.parameters), (&run.straightening, run.time, &run.crashed, work));
         let mut bytes = postcard::to_extend(&(record, added), bytes).expect("a vector takes any record");
         let (header, body) = bytes.split_at_mut(HEADER);
         header[..8].copy_from_slice(&(body.len() as u64).to_le_bytes());
@@ -45,14 +48,26 @@ impl Entry {
     }
 
     pub(crate) fn record(&self) -> io::Result<Record> {
-        let (mut record, added): (Record, _) =
+        let (mut record, mut added): (Record, _) =
             postcard::take_from_bytes(&self.0[HEADER..]).map_err(io::Error::other)?;
-        (record.run.results_version, record.run.parameters) = match added {
-            [] => (FIRST_RESULTS_VERSION, Default::default()),
-            added => postcard::from_bytes(added).map_err(io::Error::other)?,
-        };
+        let Record { run, phases, .. } = &mut record;
+        let (work, by_phase): (_, Vec<_>);
+        (run.results_version, run.parameters) = take(&mut added)?.unwrap_or((FIRST_RESULTS_VERSION, Default::default()));
+        (run.straightening, run.time, run.crashed, (work, by_phase)) = take(&mut added)?.unwrap_or_default();
+        run.counters.work = work;
+        phases.iter_mut().zip(by_phase).for_each(|(phase, work)| phase.counters.work = work);
         Ok(record)
     }
+}
+
+/// The next value in `bytes`, unless they end before it.
+fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> io::Result<Option<T>> {
+    if bytes.is_empty() {
+        return Ok(None);
+    }
+    let (value, rest) = postcard::take_from_bytes(bytes).map_err(io::Error::other)?;
+    *bytes = rest;
+    Ok(Some(value))
 }
 
 /// The records of the journal at `path`, which need not exist.

@@ -28,4 +28,4 @@ pub use journal::Journal;
 pub use manifest::{Host, Manifest, Shard};
 pub use parameter::Value;
 pub use results::Results;
-pub use rows::{Counters, Counts, Outcome, Phase, Record, Run, Sample, Traffic};
+pub use rows::{Counters, Counts, Outcome, Phase, Record, Run, Sample, Time, Traffic};

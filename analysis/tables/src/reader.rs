@@ -63,8 +63,11 @@ impl<R: Row> Reader<R> {
         let metadata = parquet.get_metadata().map_err(|cause| Error::damaged(&path, cause))?.clone();
         let mut wanted = vec![("run_id".to_owned(), "run_id".to_owned())];
         R::default().cells(&mut |name, cell| {
-            let suffix = COUNT_SUFFIXES[usize::from(matches!(cell, Cell::Count(_)))];
-            wanted.push((format!("{name}{suffix}"), name.to_owned()));
+            let [plain, digits, logarithm] = COUNT_SUFFIXES.map(|suffix| format!("{name}{suffix}"));
+            match cell {
+                Cell::Count(_) => wanted.extend([(digits, plain), (logarithm.clone(), logarithm)]),
+                _ => wanted.push((plain.clone(), plain)),
+            }
         });
         let listed = metadata.key_value_metadata().iter().flatten().find(|entry| entry.key == METADATA_KEY);
         let listed = listed.and_then(|entry| entry.value.as_deref()).unwrap_or("[]");

@@ -34,6 +34,9 @@ pub struct Run {
     pub machine: Option<String>,
     /// `place` or `vanish`, if the protocol forms a shape.
     pub dismantle: Option<String>,
+    /// `serial` or `parallel`, if the protocol forms lines. Older rows leave it out, and are all `serial`.
+    #[serde(skip)]
+    pub straightening: Option<String>,
     /// A name or a path.
     pub start: String,
     /// How the ports are labelled.
@@ -58,6 +61,12 @@ pub struct Run {
     pub leaders: Option<u64>,
     /// What it cost.
     pub counters: Counters,
+    /// How often each particle was active, on average. Older rows leave it out.
+    #[serde(skip)]
+    pub time: Option<Time>,
+    /// The particles that had crashed when it ended, by index.
+    #[serde(skip)]
+    pub crashed: Vec<u64>,
     /// What kind of numbers the counters are.
     pub counts: Counts,
     /// If the counters are estimated, a bound on the relative error of the stages and rounds as means.
@@ -78,7 +87,32 @@ pub struct Run {
     pub parameters: BTreeMap<String, Value>,
 }
 
-/// The four measures of a run or of a phase.
+impl Run {
+    /// Whether it shows a [fault](Outcome::is_fault) in a protocol. To be stuck after a crash is none.
+    pub fn is_fault(&self) -> bool {
+        self.outcome.is_fault() && (self.outcome != Outcome::Stuck || self.crashed.is_empty())
+    }
+}
+
+/// The activations of a run, idle ones included, divided by its particles.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Time {
+    /// The number itself, unless it is too large or only its logarithm is known.
+    pub value: Option<f64>,
+    /// Its common logarithm, or 0 if it is 0.
+    pub log10: f64,
+}
+
+impl Time {
+    /// So many activations of all particles together, or so many stages, each of which is worth `share`.
+    pub fn of(count: &Count, share: f64) -> Self {
+        let log10 = Some(count.log10() + share.log10()).filter(|log10| log10.is_finite()).unwrap_or(0.0);
+        let large = || (count.has_digits() && log10 < 300.0).then(|| 10f64.powf(log10));
+        Self { value: count.to_u64().map(|count| count as f64 * share).or_else(large), log10 }
+    }
+}
+
+/// The measures of a run or of a phase.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counters {
     /// Stages, up to the last activation that is not idle.
@@ -89,6 +123,9 @@ pub struct Counters {
     pub moves: Count,
     /// Messages sent.
     pub messages: Count,
+    /// Activations that were not idle. Older rows leave it out.
+    #[serde(skip)]
+    pub work: Option<Count>,
 }
 
 /// A row of `phases`.

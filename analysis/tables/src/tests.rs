@@ -8,7 +8,8 @@ use crate::*;
 fn record(run_id: u64) -> Record {
     let huge: Count =
         format!("{run_id}7{}", "0".repeat(if run_id.is_multiple_of(100) { 50_000 } else { 0 })).parse().unwrap();
-    let counters = Counters { stages: huge.clone(), rounds: u64::MAX.into(), moves: run_id.into(), messages: 0.into() };
+    let work = [None, Some(7.into()), Some(Count::from_log10(1234.5))][run_id as usize / 3 % 3].clone();
+    let counters = Counters { stages: huge.clone(), rounds: u64::MAX.into(), moves: run_id.into(), messages: 0.into(), work };
     let run = Run {
         run_id,
         protocol: "=1+1, \"é\"".into(),
@@ -18,6 +19,9 @@ fn record(run_id: u64) -> Record {
         counters: counters.clone(),
         command: "x".repeat(4000),
         results_version: 1 + run_id % 2,
+        straightening: run_id.is_multiple_of(2).then(|| "parallel".into()),
+        time: counters.work.as_ref().map(|work| Time::of(work, 0.5)),
+        crashed: (0..run_id % 3).collect(),
         ..Run::default()
     };
     let traffic = Traffic { phase: "a".into(), kind: "b".into(), sent: huge, ..Traffic::default() };

@@ -14,7 +14,7 @@ use polars_parquet::parquet::CowBuffer;
 use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1};
 use polars_parquet::write::{CompressedPage, CompressionOptions, Descriptor, Encoding, Page, ZstdLevel, compress};
 
-use crate::Error;
+use crate::{Count, Error};
 use crate::columns::{Cell, Row, finite_log10};
 use crate::parameter::{METADATA_KEY, ParameterColumns};
 
@@ -116,9 +116,10 @@ impl<R: Row> Writer<R> {
             Cell::Int(value) => next().int(at, value),
             Cell::Float(value) => next().number(at, value.map(f64::to_le_bytes)),
             Cell::Count(count) => {
-                next().int(at, count.to_u64());
-                next().text(at, Some(count.digits(&mut itoa::Buffer::new())));
-                next().number(at, Some(finite_log10(count).to_le_bytes()));
+                next().int(at, count.and_then(Count::to_u64));
+                let mut buffer = itoa::Buffer::new();
+                next().text(at, count.and_then(|count| count.digits(&mut buffer)));
+                next().number(at, count.map(|count| finite_log10(count).to_le_bytes()));
             }
         });
         self.rows += 1;

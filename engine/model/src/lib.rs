@@ -25,7 +25,7 @@ pub use shared::particle::{Particle, Role};
 pub use shared::port::Port;
 pub use shared::schedule::{Configuration, OwnSchedule, Schedule};
 pub use shared::scheduler::{Pick, Scheduler, SchedulerError};
-pub use shared::settings::{Poll, Settings, Stepper};
+pub use shared::settings::{Poll, Pulse, Settings, Stepper};
 pub use shared::start::{Layout, Ports, Start, StartError, hole_free_starts};
 pub use shared::stop::{Breach, Fault, Stop};
 pub use shared::tally::{Counters, Tally, Traffic};

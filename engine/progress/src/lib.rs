@@ -64,10 +64,18 @@ pub fn tell(phase: &'static str, share: Option<f64>) {
     }
 }
 
-/// For every turn of a quick loop, of which `done` are over: [tells](tell) now and then.
+/// For every turn of a quick loop, of which `done` are over and about `total` will be: [tells](tell) now and then.
 #[inline]
 pub fn tick(phase: &'static str, done: usize, total: usize) {
     if done % TICKS == TICKS - 1 {
-        tell(phase, Some(done as f64 / total as f64));
+        tell(phase, Some((done as f64 / total as f64).min(1.0)));
     }
+}
+
+/// `items`, of which there are about `total`, with a [`tick`] for each.
+pub fn ticking<I: IntoIterator>(phase: &'static str, total: usize, items: I) -> impl Iterator<Item = I::Item> {
+    items.into_iter().enumerate().map(move |(done, item)| {
+        tick(phase, done, total);
+        item
+    })
 }

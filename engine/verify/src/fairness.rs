@@ -2,7 +2,7 @@
 //!
 //! A loop lies within one strongly connected component, and one loop can take in all of it. So a component holds a
 //! fair loop exactly if it has a stage at all, and each particle either acts in one of its stages or is idle in one
-//! of its worlds, where the adversary can activate it to no effect.
+//! of its worlds, where the adversary can activate it to no effect. For an unfair adversary any loop will do.
 
 use std::collections::VecDeque;
 
@@ -11,6 +11,21 @@ use hashbrown::HashMap;
 
 use crate::graph::{Graph, Id};
 use crate::rules::Rules;
+
+/// Which schedules a protocol must end under.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Fairness {
+    /// Those that activate every particle again and again.
+    #[default]
+    Fair,
+    /// All that go on activating some particle that is not idle.
+    Unfair,
+}
+
+impl Fairness {
+    /// Every choice, with its name.
+    pub const NAMES: &[(Self, &str)] = &[(Self::Fair, "fair"), (Self::Unfair, "unfair")];
+}
 
 /// What [`Graph::components`] needs at most.
 pub(crate) const BYTES_PER_WORLD: usize = 2 * size_of::<Id>() + size_of::<Frame>();
@@ -28,18 +43,18 @@ struct Frame {
 }
 
 impl<R: Rules> Graph<'_, R> {
-    /// A shortest way to a world on a fair loop, and a shortest fair loop from there.
-    pub fn livelock(&self) -> Option<Script> {
+    /// A shortest way to a world on a loop of that `fairness`, and a shortest such loop from there.
+    pub fn livelock(&self, fairness: Fairness) -> Option<Script> {
         let mut nearest: Option<Vec<Id>> = None;
         self.components(|component| {
             let loops = component.len() > 1 || self.successors(component[0]).contains(&component[0]);
             component.sort_unstable();
-            if loops && nearest.as_ref().is_none_or(|nearest| component[0] < nearest[0]) && self.is_fair(component) {
+            if loops && nearest.as_ref().is_none_or(|nearest| component[0] < nearest[0]) && (fairness == Fairness::Unfair || self.is_fair(component)) {
                 nearest = Some(component.to_vec());
             }
         });
         let component = nearest?;
-        let cycle = self.fair_loop(&component);
+        let cycle = self.shortest_loop(&component, fairness);
         Some(Script { cycle: cycle.len(), stages: [self.way_to(component[0]), cycle].concat() })
     }
 
@@ -71,13 +86,13 @@ impl<R: Rules> Graph<'_, R> {
         }
     }
 
-    /// The stages from `id` that stay in the sorted `component`, each with all idle particles made active too.
-    fn inner_stages(&self, id: Id, component: &[Id]) -> impl Iterator<Item = (ScriptedStage, Id)> {
+    /// The stages from `id` that stay in the sorted `component`. A fair one has all idle particles active too.
+    fn inner_stages(&self, id: Id, component: &[Id], fairness: Fairness) -> impl Iterator<Item = (ScriptedStage, Id)> {
         let stages = self.stages(id);
         let idle: Vec<usize> = (0..self.n()).filter(|&p| R::awake(&stages).all(|awake| awake != p)).collect();
         let all = self.labels(&stages).into_iter().zip(self.successors(id).iter().copied());
         all.filter(|(_, next)| component.binary_search(next).is_ok()).map(move |(mut stage, next)| {
-            stage.active.extend(&idle);
+            stage.active.extend(idle.iter().filter(|_| fairness == Fairness::Fair));
             stage.active.sort_unstable();
             (stage, next)
         })
@@ -90,21 +105,22 @@ impl<R: Rules> Graph<'_, R> {
 
     fn is_fair(&self, component: &[Id]) -> bool {
         let mut owed = self.owed(component[0]);
-        component.iter().flat_map(|&id| self.inner_stages(id, component)).any(|(stage, _)| {
+        component.iter().flat_map(|&id| self.inner_stages(id, component, Fairness::Fair)).any(|(stage, _)| {
             owed.retain(|particle| !stage.active.contains(particle));
             owed.is_empty()
         })
     }
 
     /// Searches breadth first over pairs of a world and the particles that are still owed an activation.
-    fn fair_loop(&self, component: &[Id]) -> Vec<ScriptedStage> {
+    fn shortest_loop(&self, component: &[Id], fairness: Fairness) -> Vec<ScriptedStage> {
         let (first, last) = ((component[0], self.owed(component[0])), (component[0], Vec::new()));
         let mut reached_by = HashMap::new();
         let mut queue = VecDeque::from([first.clone()]);
         while !reached_by.contains_key(&last) {
-            let from = queue.pop_front().expect("the component holds a fair loop");
-            for (stage, next) in self.inner_stages(from.0, component) {
-                let owed = from.1.iter().copied().filter(|particle| !stage.active.contains(particle)).collect();
+            let from = queue.pop_front().expect("the component holds such a loop");
+            for (stage, next) in self.inner_stages(from.0, component, fairness) {
+                let is_owed = |particle: &usize| fairness == Fairness::Fair && !stage.active.contains(particle);
+                let owed = from.1.iter().copied().filter(is_owed).collect();
                 reached_by.entry((next, owed)).or_insert_with_key(|pair| {
                     queue.push_back(pair.clone());
                     (from.clone(), stage)

@@ -7,7 +7,7 @@ use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
 use crate::rules::Rules;
-use crate::{Check, Checker, Kind, Verdict, Violation};
+use crate::{Check, Checker, Fairness, Kind, Verdict, Violation};
 
 /// The number of a world, in the order of discovery.
 pub(crate) type Id = u32;
@@ -74,10 +74,11 @@ impl<'a, R: Rules> Graph<'a, R> {
         let verdict = match graph.explore() {
             violated @ Verdict::Violated(_) => violated,
             _ if checker.is_interrupted() => Verdict::Incomplete,
-            // A fair loop in a part of the graph is a fair loop.
-            verdict => {
-                graph.livelock().map_or(verdict, |script| Verdict::Violated(Violation { kind: Kind::Livelock, script }))
-            }
+            // A loop in a part of the graph is a loop.
+            verdict => graph.livelock(checker.fairness).map_or(verdict, |script| {
+                let kind = if checker.fairness == Fairness::Fair { Kind::Livelock } else { Kind::UnfairLivelock };
+                Verdict::Violated(Violation { kind, script })
+            }),
         };
         Check { verdict, states: graph.len() as u64, transitions: graph.successors.len() as u64 }
     }

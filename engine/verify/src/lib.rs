@@ -46,6 +46,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use amoebot_model::{Fault, Particle, Protocol, Script, World};
 
+pub use fairness::Fairness;
 use graph::Graph;
 pub use labellings::{Labellings, UnknownLabellings};
 use rules::Concurrent;
@@ -62,20 +63,22 @@ pub struct Checker<'a> {
     /// Whether to search only one of the labelled starts that are rotations or reflections of each other.
     /// The goal must then not tell such copies apart, nor depend on the order of the particles.
     pub symmetry: bool,
+    /// Which schedules must end.
+    pub fairness: Fairness,
     /// Ends the searches soon after it is set, as incomplete.
     pub interrupt: Option<&'a AtomicBool>,
 }
 
 impl Default for Checker<'_> {
     fn default() -> Self {
-        Self { memory: 2 << 30, partial_order: true, symmetry: true, interrupt: None }
+        Self { memory: 2 << 30, partial_order: true, symmetry: true, fairness: Fairness::Fair, interrupt: None }
     }
 }
 
 /// What a search found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Every fair schedule ends, and ends in the goal.
+    /// Every schedule of the [`Fairness`] that was asked for ends, and ends in the goal.
     Holds,
     /// This one does not.
     Violated(Violation),
@@ -101,6 +104,8 @@ pub enum Kind {
     Stuck,
     /// A schedule that activates every particle again and again never ends.
     Livelock,
+    /// One never ends that may pass over some particles for ever.
+    UnfairLivelock,
     /// A particle breaks a rule of the model.
     Failed(Fault),
     /// A particle breaks this rule of the sequential model.
@@ -112,6 +117,7 @@ impl fmt::Display for Kind {
         match self {
             Self::Stuck => f.write_str("the particles fall silent short of the goal"),
             Self::Livelock => f.write_str("a fair schedule runs for ever"),
+            Self::UnfairLivelock => f.write_str("an unfair schedule runs for ever"),
             Self::Failed(fault) => fault.fmt(f),
             Self::Forbidden(rule) => f.write_str(rule),
         }

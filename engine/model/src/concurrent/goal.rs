@@ -1,5 +1,7 @@
 //! Checks of a final configuration. They read positions and roles, and share nothing with any protocol.
 
+use amoebot_progress::tell;
+
 use super::Protocol;
 use crate::shared::start::Rotation;
 use crate::{Node, Particle, Role};
@@ -35,6 +37,9 @@ pub fn congruent(a: &[Node], b: &[Node]) -> bool {
 /// Whether one congruence takes each set of `a` to the corresponding set of `b`.
 fn matches(a: &[&[Node]], b: &[&[Node]]) -> bool {
     let normal = |sets: &[&[Node]], turns: usize, mirrored: bool| {
+        if sets[0].len() > 100_000 {
+            tell("checking the goal", None);
+        }
         let mut points = Vec::new();
         for (set, nodes) in sets.iter().enumerate() {
             for node in *nodes {

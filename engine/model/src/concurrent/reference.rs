@@ -9,10 +9,11 @@ use crate::shared::crash::Victims;
 use crate::shared::schedule::Source;
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
-use crate::{Poll, Script, ScriptedStage, Settings, Stop};
+use crate::{Poll, Pulse, Script, ScriptedStage, Settings, Stop};
 
-/// So many steps and stages pass between two polls.
+/// So many steps and stages pass between two polls, and so many under a user's scheduler, which may be slow.
 const POLL: u64 = 4096;
+const OWN_POLL: u64 = 16;
 
 /// A run in progress. `H` holds the protocol.
 pub(super) struct Reference<H: Deref<Target: Protocol + Sized>> {
@@ -47,8 +48,8 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
                 return None;
             }
             if self.steps + self.now.stages >= next_poll {
-                next_poll = self.steps + self.now.stages + POLL;
-                if let stop @ Some(_) = poll(self.now.stages) {
+                next_poll = self.steps + self.now.stages + if self.choices.own.is_some() { OWN_POLL } else { POLL };
+                if let stop @ Some(_) = poll(Pulse { stage: self.now.stages, phase: P::PHASES[self.ledger.phase()] }) {
                     return stop;
                 }
             }

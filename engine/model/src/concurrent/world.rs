@@ -3,6 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
+use amoebot_progress::tick;
 use hashbrown::HashMap;
 
 use super::{Actions, Mail, Motion, Protocol, Seen, View};
@@ -71,6 +72,7 @@ impl<P: Protocol> World<P> {
         }
         let mut occupants = HashMap::with_capacity(particles.len());
         for (index, particle) in particles.iter().enumerate() {
+            tick("placing the particles", index, particles.len());
             if let Some(node) = particle.tail.filter(|&tail| particle.head.direction_to(tail).is_none()) {
                 return Err(StartError::Gap { from: particle.head, node, index });
             }

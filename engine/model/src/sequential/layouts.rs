@@ -1,5 +1,6 @@
 //! The start and the object that the field's standard algorithms are usually given.
 
+use amoebot_progress::tick;
 use hashbrown::HashSet;
 
 use crate::shared::random::{Purpose, Random};
@@ -19,6 +20,7 @@ pub fn porous(n: usize, seed: u64) -> Vec<Node> {
         }
         let node = candidates.swap_remove(random.below(candidates.len()));
         if nodes.is_empty() || random.below(5) < 4 {
+            tick("growing the start", nodes.len(), n);
             nodes.push(node);
             candidates.extend(node.neighbours().into_iter().filter(|&node| listed.insert(node)));
         } else {

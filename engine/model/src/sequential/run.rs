@@ -9,10 +9,11 @@ use super::tuned::Tuned;
 use super::unfair::Unfair;
 use super::{Observer, Protocol, System};
 use crate::shared::tally::Moment;
-use crate::{Counters, Node, Poll, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
+use crate::{Counters, Node, Poll, Pulse, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
 
-/// Stages between two polls.
+/// Stages between two polls, and the same on the reference stepper, one of whose stages may ask every particle.
 const POLL: u64 = 1 << 16;
+const PLAIN_POLL: u64 = 16;
 
 /// Why a run of the sequential model cannot begin.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -157,8 +158,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
                 return None;
             }
             if stage >= next_poll {
-                next_poll = stage.saturating_add(POLL);
-                if let stop @ Some(_) = poll(stage) {
+                next_poll = stage.saturating_add(if self.settings.is_plain() { PLAIN_POLL } else { POLL });
+                if let stop @ Some(_) = poll(Pulse { stage, phase: "run" }) {
                     return stop;
                 }
             }

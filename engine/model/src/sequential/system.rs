@@ -2,6 +2,8 @@
 
 use std::hint::cold_path;
 
+use amoebot_progress::ticking;
+
 use super::{Protocol, Refusal};
 use crate::shared::columns::Columns;
 use crate::shared::grid::{Cell, Grid, HEAD, TAIL};
@@ -40,7 +42,7 @@ impl<S: Copy> System<S> {
         particles: impl ExactSizeIterator<Item = Particle<S>> + Clone,
         object: Vec<Node>,
     ) -> Result<Self, Node> {
-        let nodes = particles.clone().flat_map(|particle| particle.nodes());
+        let nodes = ticking("making the grid", particles.len(), particles.clone()).flat_map(|particle| particle.nodes());
         let mut grid = Plane::with_room_for(nodes.chain(object.iter().copied()));
         let n = particles.len() as u32;
         let columns = Columns::place(particles, &mut grid, HEAD | TAIL);

@@ -1,5 +1,7 @@
 //! The particles as a struct of arrays, indexed by particle.
 
+use amoebot_progress::ticking;
+
 use crate::shared::grid::{Cell, Grid, HEAD, TAIL};
 use crate::{Direction, Labelling, Particle};
 
@@ -39,7 +41,7 @@ impl<S> Columns<S> {
             labellings: Vec::with_capacity(n),
             states: Vec::with_capacity(n),
         };
-        for (Particle { head, tail, labelling, state }, index) in particles.zip(0..) {
+        for (Particle { head, tail, labelling, state }, index) in ticking("placing the particles", n, particles).zip(0..) {
             let mut occupy = |node, planes| {
                 let cell = grid.cell(node);
                 grid.toggle(cell, planes);

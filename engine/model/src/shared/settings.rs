@@ -7,8 +7,17 @@ use std::time::Instant;
 use crate::shared::random::Seeds;
 use crate::{Crash, OwnSchedule, Scheduler, Script, Stop};
 
-/// Is shown the present stage every few thousand steps, and may stop the run there.
-pub type Poll<'a> = &'a dyn Fn(u64) -> Option<Stop>;
+/// Is shown where a run is every few thousand steps, and may stop it there.
+pub type Poll<'a> = &'a dyn Fn(Pulse) -> Option<Stop>;
+
+/// Where a run is.
+#[derive(Clone, Copy, Debug)]
+pub struct Pulse {
+    /// The stages so far.
+    pub stage: u64,
+    /// The name of the latest phase that has begun.
+    pub phase: &'static str,
+}
 
 /// Which implementation of the rules steps a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use amoebot_model::sequential::{self, Amoebot, End, Ending, Goal, Protocol};
 use amoebot_model::{Settings, Stop};
-use amoebot_verify::{Checker, Kind, Labellings, Survey, Uncheckable, Verdict};
+use amoebot_verify::{Checker, Fairness, Kind, Labellings, Survey, Uncheckable, Verdict};
 
 /// The seed's rumour spreads, with one flaw or none.
 #[derive(Clone, Copy, PartialEq)]
@@ -80,6 +80,40 @@ fn a_livelock_is_caught() {
     let ending = ending.unwrap();
     assert_eq!((kind, ending.stop), (Kind::Livelock, Stop::Limit));
     assert!(ending.tally.total.rounds > 50, "the loop is not fair");
+}
+
+/// The seed blinks until all its neighbours have heard of it, which they only do if they get a turn.
+struct Beacon;
+
+impl Protocol for Beacon {
+    /// The seed's lamp, or else whether the particle has been active.
+    type State = Result<bool, bool>;
+
+    fn initial(&self) -> Self::State {
+        Err(false)
+    }
+
+    fn seed(&self) -> Self::State {
+        Ok(false)
+    }
+
+    fn activate(&self, me: &mut impl Amoebot<Self::State>) {
+        let waits = !me.ports_where(End::Head, |state| state == Err(false)).is_empty();
+        me.set_state(me.state().map_or(Err(true), |lamp| Ok(lamp != waits)));
+    }
+}
+
+#[test]
+fn what_ends_only_under_fair_schedules_is_caught_by_the_unfair_check() {
+    let [fair, unfair] = [Fairness::Fair, Fairness::Unfair].map(|fairness| Checker { fairness, ..Checker::default() });
+    assert_eq!(fair.sequential(&Beacon, 3, Labellings::Random(1), |_| ()).unwrap().verdict, Verdict::Holds);
+    assert_eq!(unfair.sequential(&Rumour::Sound, 3, Labellings::Random(1), |_| ()).unwrap().verdict, Verdict::Holds);
+
+    let case = unfair.sequential(&Beacon, 3, Labellings::Random(1), |_| ()).unwrap().case("beacon").unwrap();
+    assert_eq!((case.note.as_str(), case.script.cycle), ("an unfair schedule runs for ever", 2));
+    let settings = Settings { script: Some(Arc::new(case.script)), max_stages: Some(100), ..Settings::default() };
+    let total = sequential::run(&Beacon, &case.start, &settings, &mut ()).unwrap().tally.total;
+    assert_eq!((total.work, total.rounds), (100, 1));
 }
 
 #[test]

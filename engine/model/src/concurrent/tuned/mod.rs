@@ -12,7 +12,7 @@ use crate::shared::clock::{Clock, Time};
 use crate::shared::crash::Victims;
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
-use crate::{Particle, Poll, Scheduler, Settings, Stop};
+use crate::{Particle, Poll, Pulse, Scheduler, Settings, Stop};
 use stage::Stage;
 use swarm::{Desk, Swarm};
 
@@ -118,7 +118,7 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
             if !std::mem::take(&mut drawn) {
                 if self.steps >= next_poll {
                     next_poll = self.steps + self.steps_per_poll;
-                    if let stop @ Some(_) = poll(self.time.now.stages) {
+                    if let stop @ Some(_) = poll(Pulse { stage: self.time.now.stages, phase: P::PHASES[self.swarm.ledger.phase()] }) {
                         return stop;
                     }
                 }

@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use amoebot_progress::ticking;
+
 use super::mailboxes::Mailboxes;
 use super::{Message, State};
 use crate::concurrent::{Actions, Ledger, Mail, Motion, Protocol, Seen, View};
@@ -49,14 +51,14 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
     pub(super) fn new(protocol: H, particles: impl ExactSizeIterator<Item = Particle<P::State>> + Clone) -> Self {
         const { assert!(P::PHASES.len() <= u16::MAX as usize) };
         let n = particles.len();
-        let mut grid = Plane::with_room_for(particles.clone().flat_map(|particle| particle.nodes()));
+        let mut grid = Plane::with_room_for(ticking("making the grid", n, particles.clone()).flat_map(|it| it.nodes()));
         let columns = Columns::place(particles, &mut grid, HEAD);
         let view = |particle: usize| {
             let (labelling, tail) = (columns.labellings[particle], columns.tails[particle]);
             let view = look(&grid, columns.heads[particle], labelling);
             tail.map_or(view, |direction| view.changed(labelling.port(direction), Seen::Tail, Seen::OwnTail))
         };
-        let views = (0..n).map(view).collect();
+        let views = ticking("looking around", n, 0..n).map(view).collect();
         let ledger = Ledger::new(&*protocol, columns.states.iter());
         let (mailboxes, awake, woken) = (Mailboxes::new(n), vec![false; n], Vec::with_capacity(n));
         let mut swarm = Self { protocol, grid, columns, views, mailboxes, awake, woken, ledger, fault: None };

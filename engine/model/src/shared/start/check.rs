@@ -1,5 +1,7 @@
 //! Why a set of nodes is no start.
 
+use amoebot_progress::{tick, ticking};
+
 use super::set::NodeSet;
 use super::{Layout, Start};
 use crate::Node;
@@ -38,6 +40,7 @@ pub(super) fn connected(nodes: &[Node]) -> Result<NodeSet, StartError> {
     count(nodes.len())?;
     let mut occupied = NodeSet::default();
     for (index, &node) in nodes.iter().enumerate() {
+        tick("checking the start", index, nodes.len());
         if node.x.unsigned_abs().max(node.y.unsigned_abs()) > Start::MAX_COORDINATE.unsigned_abs() {
             return Err(StartError::TooFar { node, index });
         }
@@ -58,7 +61,7 @@ pub(super) fn simply_connected(nodes: &[Node]) -> Result<(), StartError> {
     let occupied = connected(nodes)?;
     // The empty nodes along the outside of a connected set are connected, so any others line a hole.
     let mut unreached = NodeSet::default();
-    let around = nodes.iter().flat_map(|node| node.neighbours());
+    let around = ticking("looking for holes", nodes.len(), nodes).flat_map(|node| node.neighbours());
     let rim: Vec<Node> = around.filter(|&node| !occupied.contains(node) && unreached.insert(node)).collect();
     unreached.remove_component(*rim.iter().min().expect("a finite set has a rim"));
     rim.into_iter().filter(|&node| unreached.contains(node)).min().map_or(Ok(()), |node| Err(StartError::Hole { node }))

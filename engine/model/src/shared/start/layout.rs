@@ -2,6 +2,8 @@
 
 use std::iter::{once, repeat_n};
 
+use amoebot_progress::tick;
+
 use super::set::NodeSet;
 use super::{Rotation, StartError, check};
 use crate::shared::random::{Purpose, Random};
@@ -114,7 +116,8 @@ fn grow(n: usize, order: usize, seed: u64, fits: fn(u8) -> bool) -> Vec<Node> {
     let mut random = Random::new(seed, Purpose::Layout);
     let (mut occupied, mut nodes, mut rim) = (NodeSet::default(), Vec::with_capacity(n), Vec::new());
     let mut next = Node::new(0, 0);
-    loop {
+    for orbit in 0.. {
+        tick("growing the start", orbit, n / order);
         nodes.extend(rotation.orbit(next).filter(|&node| occupied.insert(node)));
         if nodes.len() == n {
             break;
@@ -127,6 +130,11 @@ fn grow(n: usize, order: usize, seed: u64, fits: fn(u8) -> bool) -> Vec<Node> {
     }
     // Neighbours on the grid should be near each other in memory. Rows do that until they outgrow the cache.
     let band = if n > ROWS_FIT { 4 } else { 0 };
-    nodes.sort_unstable_by_key(|node| (node.y >> band, node.x >> band, node.y, node.x));
+    let (mut keys, expected) = (0, 2 * n * n.ilog2() as usize);
+    nodes.sort_unstable_by_key(|node| {
+        keys += 1;
+        tick("numbering the particles", keys, expected);
+        (node.y >> band, node.x >> band, node.y, node.x)
+    });
     nodes
 }

@@ -35,10 +35,12 @@ impl Ports {
 
 crate::shared::names::named!(Ports, "port labelling");
 
-/// A connected set of contracted particles with their labellings. Particle `i` stands on `nodes()[i]`.
+/// A connected set of particles with their labellings. The head of particle `i` is on `nodes()[i]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Start {
     nodes: Vec<Node>,
+    /// Empty if all are contracted, as the paper's model demands.
+    tails: Vec<Option<Node>>,
     labellings: Vec<Labelling>,
     orbits: Orbits,
 }
@@ -66,11 +68,21 @@ impl Start {
         Ok(Self::label(nodes, ports, seed))
     }
 
+    /// Like [`allowing_holes`](Self::allowing_holes), with a tail or none for each of `heads`, which must be next to it.
+    /// An index in an error counts the heads, and then the tails.
+    pub fn with_tails(heads: Vec<Node>, tails: Vec<Option<Node>>, ports: Ports, seed: u64) -> Result<Self, StartError> {
+        check::connected(&Vec::from_iter(heads.iter().chain(tails.iter().flatten()).copied()))?;
+        if tails.iter().all(Option::is_none) {
+            return Ok(Self::label(heads, ports, seed));
+        }
+        Ok(Self { tails, ..Self::label(heads, ports, seed) })
+    }
+
     /// Like [`new`](Self::new), with each particle's labelling given.
     pub fn labelled(particles: impl IntoIterator<Item = (Node, Labelling)>) -> Result<Self, StartError> {
         let (nodes, labellings): (Vec<_>, _) = particles.into_iter().unzip();
         check::simply_connected(&nodes)?;
-        Ok(Self { orbits: Orbits::of(&nodes), nodes, labellings })
+        Ok(Self { orbits: Orbits::of(&nodes), nodes, tails: Vec::new(), labellings })
     }
 
     fn label(nodes: Vec<Node>, ports: Ports, seed: u64) -> Self {
@@ -89,7 +101,7 @@ impl Start {
                 }
             }
         }
-        Self { nodes, labellings, orbits }
+        Self { nodes, tails: Vec::new(), labellings, orbits }
     }
 
     /// The number of particles.
@@ -114,8 +126,9 @@ impl Start {
 
     /// The particles, all in `state`.
     pub fn particles<S: Copy>(&self, state: S) -> impl ExactSizeIterator<Item = Particle<S>> + Clone {
-        let labelled = self.nodes.iter().zip(&self.labellings);
-        labelled.map(move |(&head, &labelling)| Particle { head, tail: None, labelling, state })
+        self.nodes.iter().zip(&self.labellings).enumerate().map(move |(index, (&head, &labelling))| {
+            Particle { head, tail: self.tails.get(index).copied().flatten(), labelling, state }
+        })
     }
 
     pub(crate) fn orbits(&self) -> &Orbits {

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use amoebot_progress::ticking;
 use hashbrown::{DefaultHashBuilder, HashMap};
 
 use crate::Node;
@@ -66,9 +67,10 @@ impl Orbits {
             if nodes.iter().map(near).fold(0, |sum, node| sum ^ change(node)) != 0 {
                 return None;
             }
-            let index: HashMap<Node, u32> = nodes.iter().map(near).zip(0..).collect();
+            let numbered = || ticking("finding the symmetry", nodes.len(), nodes).map(near).zip(0..);
+            let index: HashMap<Node, u32> = numbered().collect();
             let image = |(node, own)| index.get(&rotation.apply(node)).copied().filter(|&other| other != own);
-            nodes.iter().map(near).zip(0..).map(image).collect()
+            numbered().map(image).collect()
         });
         Self { images: images.map_or_else(Arc::default, Vec::into) }
     }
