@@ -49,6 +49,11 @@ impl Bill {
         self.of(phase)[MESSAGES..].iter().sum()
     }
 
+    /// The activations that leave their particle in `phase`. The last one of a phase leaves the leader in the next.
+    pub(crate) fn work(&self, phase: Phase) -> BigInt {
+        &self.of(phase)[ACTIVATIONS] + u8::from(phase == Phase::Dismantling) - u8::from(phase == Phase::Setup)
+    }
+
     pub(crate) fn add(&mut self, other: &Self) {
         self.0.iter_mut().zip(&other.0).for_each(|(sum, more)| *sum += more);
     }

@@ -192,11 +192,12 @@ impl Plane {
 
 /// The counters of the lines, with room for all phases and kinds of `P`.
 fn widen<P: Protocol>(tally: &Tally) -> Tally<BigUint> {
-    let counters = |&Counters { stages, rounds, moves, messages }: &Counters| Counters {
+    let counters = |&Counters { stages, rounds, moves, messages, work }: &Counters| Counters {
         stages: stages.into(),
         rounds: rounds.into(),
         moves: moves.into(),
         messages: messages.into(),
+        work: work.into(),
     };
     let traffic = |phase: usize, kind: usize| {
         let narrow = tally.traffic.get(phase).and_then(|kinds| kinds.get(kind)).copied().unwrap_or_default();
@@ -216,6 +217,8 @@ fn add_machines(tally: &mut Tally<BigUint>, body: &Body, leaders: u8, moments: M
         let (cost, counters) = (body.bill.of(phase), &mut tally.phases[phase.index()]);
         counters.moves = natural(&cost[MOVES] * leaders);
         counters.messages = natural(body.bill.messages(phase) * leaders);
+        counters.work = natural(body.bill.work(phase) * leaders);
+        tally.total.work += &counters.work;
         tally.total.moves += &counters.moves;
         tally.total.messages += &counters.messages;
         for (traffic, sent) in tally.traffic[phase.index()].iter_mut().zip(&cost[MESSAGES..]) {

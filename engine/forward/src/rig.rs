@@ -106,7 +106,8 @@ impl<'a, P: Machinery> Rig<'a, P> {
             Error::unless(report.lost.is_empty() && report.overwritten.is_empty(), "a message goes astray")?;
 
             let moved = report.activations[0].moved;
-            let works = moved || !plan.actions.sent().is_empty();
+            let finished = self.state(plan.particle).is_between_tasks() && self.state(plan.particle) != before;
+            let works = moved || !plan.actions.sent().is_empty() || !finished;
             Error::unless(!works || self.protocol.phase(&plan.state) == phase, "a task spans two phases")?;
             cost[ACTIVATIONS] += 1;
             cost[HANDOFFS] += i64::from(plan.particle != self.worker);
@@ -114,7 +115,7 @@ impl<'a, P: Machinery> Rig<'a, P> {
             plan.actions.sent().iter().for_each(|(_, message)| cost[MESSAGES + self.protocol.kind(&message)] += 1);
             self.worker = plan.particle;
             self.workers.push(plan.particle as u32);
-            if self.state(self.worker).is_between_tasks() && self.state(self.worker) != before {
+            if finished {
                 return self.all_rest(Some(self.worker)).map(|()| cost);
             }
         }

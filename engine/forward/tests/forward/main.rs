@@ -57,6 +57,7 @@ fn wide(tally: &Tally) -> Tally<BigUint> {
         rounds: c.rounds.into(),
         moves: c.moves.into(),
         messages: c.messages.into(),
+        work: c.work.into(),
     };
     let traffic = |t: &Traffic| Traffic { sent: t.sent.into(), overwritten: t.overwritten.into(), lost: t.lost.into() };
     Tally {

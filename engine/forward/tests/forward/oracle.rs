@@ -71,7 +71,8 @@ impl Oracle {
         let steps = std::mem::take(&mut self.walked) * 2u32;
         let [activations, moves, messages] = std::mem::take(&mut self.spent);
         let stages = activations + &steps;
-        Counters { rounds: stages.clone(), stages, moves: (moves + steps) * leaders, messages: messages * leaders }
+        let (moves, messages, work) = ((moves + steps) * leaders, messages * leaders, &stages * leaders);
+        Counters { rounds: stages.clone(), stages, moves, messages, work }
     }
 
     /// Counts to 2^n on a line whose particles hold `bits` binary digits each.

@@ -17,6 +17,7 @@ fn broken(tally: &Tally<BigUint>, scheduler: Scheduler, n: usize, leaders: u8, c
         rounds: phases.iter().map(|phase| &phase.rounds).sum(),
         moves: phases.iter().map(|phase| &phase.moves).sum(),
         messages: phases.iter().map(|phase| &phase.messages).sum(),
+        work: phases.iter().map(|phase| &phase.work).sum(),
     };
     let (last, one) = (tally.phases.len() - 1, BigUint::from(1u32));
     // The bounds hold for every run of consecutive phases, and so for each phase and for the whole.

@@ -32,6 +32,7 @@ fn compare(machine: Machine, n: usize, leaders: u8, scheduler: Scheduler) {
         if run.leaders == leaders {
             let tally = wide(&amoebot_model::run(&*protocol, &start, &settings, &mut ()).tally);
             assert_eq!(run.tally.traffic[Phase::Setup.index()..], tally.traffic[Phase::Setup.index()..]);
+            assert_eq!(run.tally.phases[Phase::Tracing.index()].work, tally.phases[Phase::Tracing.index()].work);
             jumped.push(run.tally);
             stepped.push(tally);
             counts = run.counts;
