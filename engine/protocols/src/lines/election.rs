@@ -80,7 +80,7 @@ impl Election {
     }
 
     fn win(frame: Frame, children: PortSet, leaders: u8, odd: bool, now: &mut Activation) -> Phase {
-        if now.straighten { Straightening::lead(frame, children, leaders, odd, now) } else { Self::Elected.into() }
+        now.straightening.map_or(Self::Elected.into(), |rule| rule.lead(frame, children, leaders, odd, now))
     }
 }
 

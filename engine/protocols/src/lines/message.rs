@@ -45,11 +45,11 @@ pub enum Message {
     /// The answer to a probe.
     Sighted(Direction),
 
-    /// Send the next word of your subtree.
+    /// Send the next word of your subtree, or in a survey its next unit.
     Poll,
     /// The next word of my subtree.
     Word(Word),
-    /// My subtree has no more words.
+    /// My subtree has no more words, or no more units.
     Exhausted,
 
     /// Extend the line. It says whether a branch hangs from the line at the sender or behind it.
@@ -66,6 +66,13 @@ pub enum Message {
     Sit,
     /// From leader to leader: my line is complete.
     Complete,
+
+    /// Send the first unit of your subtree's reach. You are in this direction from me.
+    Survey(Direction),
+    /// My subtree reaches one unit farther.
+    Farther,
+    /// You are the root, and I am your child. The line will run in this direction, counted from the way to you.
+    Lead(Direction),
 }
 
 impl Message {
@@ -82,8 +89,8 @@ impl Message {
             Self::Pick | Self::Picked(_) => 3,
             Self::Compass(_) | Self::Oriented(_) | Self::Seed | Self::Flank => 4,
             Self::Probe | Self::Sighted(_) => 5,
-            Self::Poll | Self::Word(_) | Self::Exhausted => 6,
-            Self::Extend(_) | Self::Extended => 7,
+            Self::Poll | Self::Word(_) | Self::Exhausted | Self::Survey(_) | Self::Farther => 6,
+            Self::Extend(_) | Self::Extended | Self::Lead(_) => 7,
             Self::Annex | Self::Detach => 8,
             Self::Pull(_) => 9,
             Self::Sit | Self::Complete => 10,

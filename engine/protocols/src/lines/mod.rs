@@ -1,7 +1,7 @@
 //! From a simply connected start to one, two or three straight lines.
 //!
 //! *Mobile RAM and Shape Formation by Programmable Particles* (arXiv 2002.03384) only names these phases, so the
-//! rules here are this project's own. Each file is one phase, and says why its messages are safe from being replaced
+//! rules here are this project's own. Each module is one phase, and says why its messages are safe from being replaced
 //! or lost. A particle enters a phase when mail calls it there, and forgets what only the earlier ones needed.
 
 mod council;
@@ -22,23 +22,29 @@ use forest::Forest;
 use handedness::Handedness;
 pub use message::Message;
 use ports::PortSet;
-use straightening::Straightening;
+pub use straightening::Straightening;
+use straightening::{Flow, Serial, Survey};
 
 /// Erosion, forest, handedness agreement, election and straightening, by messages alone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lines {
-    straighten: bool,
+    straightening: Option<Straightening>,
 }
 
 impl Lines {
     /// Stops once one, two or three leaders are elected.
     pub const fn leader_election() -> Self {
-        Self { straighten: false }
+        Self { straightening: None }
     }
 
-    /// Goes on until each leader heads a straight line.
+    /// Goes on until each leader heads a straight line, by the serial rule.
     pub const fn line_formation() -> Self {
-        Self { straighten: true }
+        Self::straightened_by(Straightening::Serial)
+    }
+
+    /// Line formation by this rule.
+    pub const fn straightened_by(rule: Straightening) -> Self {
+        Self { straightening: Some(rule) }
     }
 }
 
@@ -90,7 +96,7 @@ impl State {
 impl From<Seat> for State {
     /// The state in which a particle with this seat rests.
     fn from(seat: Seat) -> Self {
-        Self(Straightening::seated(seat).into())
+        Self(Serial::seated(seat).into())
     }
 }
 
@@ -106,7 +112,10 @@ enum Phase {
     Forest(Forest),
     Handedness(Handedness),
     Election(Election),
-    Straightening(Straightening),
+    /// The serial rule, and the seats at which both rules end.
+    Straightening(Serial),
+    Survey(Survey),
+    Flow(Flow),
 }
 
 macro_rules! phase_from {
@@ -120,14 +129,22 @@ macro_rules! phase_from {
     )*};
 }
 
-phase_from!(Erosion, Forest, Handedness, Election, Straightening);
+phase_from!(Erosion, Forest, Handedness, Election, Survey, Flow);
+
+impl From<Serial> for Phase {
+    #[inline]
+    fn from(state: Serial) -> Self {
+        Self::Straightening(state)
+    }
+}
 
 /// What a particle is given in one activation, and what it does.
 struct Activation<'a> {
     view: View,
     mail: &'a Mail<Message>,
     actions: &'a mut Actions<Message>,
-    straighten: bool,
+    /// `None` where the protocol ends with the election.
+    straightening: Option<Straightening>,
 }
 
 impl Activation<'_> {
@@ -165,13 +182,16 @@ impl Protocol for Lines {
 
     #[inline]
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
-        let now = &mut Activation { view, mail, actions, straighten: self.straighten };
+        let now = &mut Activation { view, mail, actions, straightening: self.straightening };
         state.0 = match &mut state.0 {
             Phase::Erosion(erosion) => erosion.step(now),
             Phase::Forest(forest) => forest.step(now),
             Phase::Handedness(handedness) => handedness.step(now),
             Phase::Election(election) => election.step(now),
             Phase::Straightening(straightening) => return straightening.step(now),
+            Phase::Survey(survey) => survey.step(now),
+            Phase::Flow(flow) if flow.stride(now) => return,
+            Phase::Flow(flow) => flow.step(now),
         };
     }
 
@@ -181,7 +201,8 @@ impl Protocol for Lines {
             Phase::Erosion(erosion) => erosion.waits(),
             Phase::Handedness(handedness) => handedness.waits(),
             Phase::Straightening(straightening) => straightening.waits(),
-            Phase::Forest(_) | Phase::Election(_) => true,
+            Phase::Flow(flow) => flow.waits(),
+            Phase::Forest(_) | Phase::Election(_) | Phase::Survey(_) => true,
         }
     }
 
@@ -192,7 +213,7 @@ impl Protocol for Lines {
             Phase::Forest(_) => 1,
             Phase::Handedness(_) => 2,
             Phase::Election(_) => 3,
-            Phase::Straightening(_) => 4,
+            Phase::Straightening(_) | Phase::Survey(_) | Phase::Flow(_) => 4,
         }
     }
 
@@ -209,6 +230,8 @@ impl Protocol for Lines {
             Phase::Election(Election::Standing { .. }) => Role::Candidate,
             Phase::Election(Election::Elected) => Role::Leader,
             Phase::Straightening(straightening) => straightening.role(),
+            Phase::Survey(survey) => survey.role(),
+            Phase::Flow(flow) => flow.role(),
             _ => Role::Follower,
         }
     }

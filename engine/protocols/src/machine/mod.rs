@@ -25,7 +25,7 @@ pub use self::code::{Code, Pc, Successor, Task};
 use self::member::{Job, Member};
 use self::order::{Letter, Order};
 pub use self::prepare::Preparation;
-use crate::lines::{self, Lines};
+use crate::lines::{self, Lines, Straightening};
 
 /// The phases that follow the straightening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -101,18 +101,35 @@ pub enum Message {
 #[derive(Clone, Debug)]
 pub struct ShapeFormation {
     machine: Machine,
+    straightening: Straightening,
     codes: [Code; 3],
 }
 
 impl ShapeFormation {
-    /// The protocol that runs these routines when there are 1, 2 and 3 leaders.
+    /// The protocol that runs these routines when there are 1, 2 and 3 leaders, after the serial straightening.
     pub fn new(machine: Machine, routines: [Routine; 3]) -> Self {
         let mut leaders = 0;
         let codes = routines.map(|routine| {
             leaders += 1;
             Code::new(machine, routine, leaders)
         });
-        Self { machine, codes }
+        Self { machine, straightening: Straightening::default(), codes }
+    }
+
+    /// The same, with its lines formed by this rule.
+    pub fn straightened_by(self, straightening: Straightening) -> Self {
+        Self { straightening, ..self }
+    }
+
+    /// The rule by which it forms its lines.
+    pub fn straightening(&self) -> Straightening {
+        self.straightening
+    }
+
+    /// Its first part, up to the seats.
+    #[inline]
+    pub fn lines(&self) -> Lines {
+        Lines::straightened_by(self.straightening)
     }
 
     /// Which machine it builds.
@@ -138,7 +155,7 @@ impl ShapeFormation {
             Message::Lines(_) => None,
         });
         if let State::Lines(lining) = state {
-            let Some(seat) = lining.seat() else { return Self::line_up(lining, view, mail, actions) };
+            let Some(seat) = lining.seat() else { return self.line_up(lining, view, mail, actions) };
             let leaders = match letter {
                 Some((_, Letter { order: Order::Handover(leaders), .. })) => leaders,
                 _ if seat.leads => seat.leaders,
@@ -152,14 +169,14 @@ impl ShapeFormation {
         }
     }
 
-    fn line_up(state: &mut lines::State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
+    fn line_up(&self, state: &mut lines::State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
         let (mut read, mut done) = (Mail::EMPTY, Actions::NONE);
         for (port, message) in mail.iter() {
             if let Message::Lines(message) = message {
                 read.put(port, message);
             }
         }
-        LINES.activate(state, view, &read, &mut done);
+        self.lines().activate(state, view, &read, &mut done);
         for (port, message) in done.sent().iter() {
             actions.send(port, Message::Lines(message));
         }
@@ -176,8 +193,6 @@ impl AsRef<Self> for ShapeFormation {
         self
     }
 }
-
-const LINES: Lines = Lines::line_formation();
 
 const fn joined<const N: usize>(first: &[&'static str], second: &[&'static str]) -> [&'static str; N] {
     let (mut names, mut i) = ([""; N], 0);
@@ -198,7 +213,7 @@ impl Protocol for ShapeFormation {
         &joined::<{ Lines::KINDS.len() + Order::KINDS.len() }>(Lines::KINDS, &Order::KINDS);
 
     fn initial(&self) -> State {
-        State::Lines(LINES.initial())
+        State::Lines(self.lines().initial())
     }
 
     #[inline]
@@ -211,7 +226,7 @@ impl Protocol for ShapeFormation {
     #[inline]
     fn waits(&self, state: &State) -> bool {
         match state {
-            State::Lines(state) => state.seat().map_or_else(|| LINES.waits(state), |seat| !seat.leads),
+            State::Lines(state) => state.seat().map_or_else(|| self.lines().waits(state), |seat| !seat.leads),
             State::Machine(member) => member.waits(),
         }
     }
@@ -219,7 +234,7 @@ impl Protocol for ShapeFormation {
     #[inline]
     fn phase(&self, state: &State) -> usize {
         match state {
-            State::Lines(state) => LINES.phase(state),
+            State::Lines(state) => self.lines().phase(state),
             State::Machine(member) => member.phase.index(),
         }
     }
@@ -227,14 +242,14 @@ impl Protocol for ShapeFormation {
     #[inline]
     fn kind(&self, message: &Message) -> usize {
         match message {
-            Message::Lines(message) => LINES.kind(message),
+            Message::Lines(message) => self.lines().kind(message),
             Message::Machine(letter) => Lines::KINDS.len() + letter.order.kind(),
         }
     }
 
     fn role(&self, state: &State) -> Role {
         match state {
-            State::Lines(state) => LINES.role(state),
+            State::Lines(state) => self.lines().role(state),
             State::Machine(member) => member.role(),
         }
     }

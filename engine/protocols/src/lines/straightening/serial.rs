@@ -1,4 +1,4 @@
-//! Straightening: each leader's tree is drawn out along its ray, one node at a time.
+//! The serial rule: each leader's tree is drawn out along its ray, one node at a time.
 //!
 //! The leader sends an order to the pioneer, at the far end of the line. If the next node is occupied, that particle
 //! joins the line with its subtree, whichever tree it was in. If it is empty, the pioneer moves in and pulls a chain:
@@ -8,44 +8,14 @@
 //! all pull. No pioneer takes a node that a chain has left for a moment to be empty, nobody moves while a link is
 //! being cut, and the trees stay congruent.
 
+use std::fmt;
+
 use amoebot_model::{Port, Role};
 
-use super::council::{Council, Outcome, Vote};
-use super::ports::{Direction, Frame, PortSet};
-use super::{Activation, Message, Phase, Seat};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Rank {
-    Branch,
-    Line,
-    /// One of so many leaders, whose next round of the council is `odd` or not.
-    Leader {
-        leaders: u8,
-        odd: bool,
-    },
-}
-
-/// All that belongs to a node and not to the particle on it. A particle hands it to its follower.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Post {
-    rank: Rank,
-    /// Where the occupant goes when it is pulled: to its parent, or along the line.
-    ahead: Port,
-    /// The children that are not on the line.
-    branches: PortSet,
-}
-
-impl Post {
-    #[inline]
-    fn map(self, turn: impl Fn(Port) -> Port) -> Self {
-        Self { rank: self.rank, ahead: turn(self.ahead), branches: self.branches.iter().map(&turn).collect() }
-    }
-
-    #[inline]
-    fn line(ahead: Port) -> Self {
-        Self { rank: Rank::Line, ahead, branches: PortSet::NONE }
-    }
-}
+use super::post::{Post, Rank};
+use crate::lines::council::{Council, Outcome, Vote};
+use crate::lines::ports::{Direction, Frame, PortSet};
+use crate::lines::{Activation, Message, Phase, Seat};
 
 /// Who comes after a particle in a chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -70,8 +40,8 @@ enum Task {
     Sit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Straightening {
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::lines) struct Serial {
     post: Post,
     mirrored: bool,
     pioneer: bool,
@@ -80,7 +50,20 @@ pub(super) struct Straightening {
     task: Task,
 }
 
-impl Straightening {
+/// Stored traces hold these texts, under the name of the phase.
+impl fmt::Debug for Serial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Straightening")
+            .field("post", &self.post)
+            .field("mirrored", &self.mirrored)
+            .field("pioneer", &self.pioneer)
+            .field("complete", &self.complete)
+            .field("task", &self.task)
+            .finish()
+    }
+}
+
+impl Serial {
     /// Begins the phase in a leader, whose ray is in direction 0.
     pub fn lead(frame: Frame, branches: PortSet, leaders: u8, odd: bool, now: &mut Activation) -> Phase {
         let mut leader = Self::new(Rank::Leader { leaders, odd }, frame, branches);
@@ -101,7 +84,7 @@ impl Straightening {
         Self { post, mirrored, pioneer: rank != Rank::Branch, complete: 0, task: Task::Hold }
     }
 
-    /// A particle that has sat down, in the one state that all with its seat share.
+    /// A particle that has sat down by either rule, in the one state that all with its seat share.
     pub fn seated(Seat { forward, mirrored, leaders, leads }: Seat) -> Self {
         let rank = if leads { Rank::Leader { leaders, odd: false } } else { Rank::Line };
         let post = Post { rank, ..Post::line(forward) };
@@ -177,10 +160,7 @@ impl Straightening {
     fn obey(&mut self, port: Port, message: Message, now: &mut Activation) {
         match message {
             Message::Extend(more) => self.extend(more, now),
-            Message::Pull(post) => {
-                let frame = Frame { zero: port.opposite(), mirrored: self.mirrored };
-                self.follow(post.map(|direction| frame.port(direction)), now);
-            }
+            Message::Pull(post) => self.follow(post.received(port, self.mirrored), now),
             Message::Annex => self.join_line(port, now),
             Message::Extended => self.report(now),
             Message::Sit => self.sit(now),
@@ -221,9 +201,7 @@ impl Straightening {
         let own = std::mem::replace(&mut self.post, next);
         let follower = match (own.branches.first(), own.rank) {
             (Some(branch), rank) => {
-                let frame = Frame { zero: branch, mirrored: self.mirrored };
-                let post = Post { branches: own.branches.without(branch), ..own };
-                now.send(branch, Message::Pull(post.map(|port| frame.direction(port))));
+                now.send(branch, Message::Pull(own.sent(branch, self.mirrored)));
                 if rank == Rank::Branch {
                     self.post.branches = next.branches.with(own.ahead.opposite());
                 }
