@@ -224,7 +224,10 @@ impl Row for Run {
             leaders: source.int("leaders"),
             counters: Counters::read(source)?,
             time: source.float("time_log10").map(|log10| Time { value: source.float("time"), log10 }),
-            crashed: victims.map(str::parse).collect::<Result<_, _>>().map_err(|_| "a crashed particle is no number")?,
+            crashed: victims
+                .map(str::parse)
+                .collect::<Result<_, _>>()
+                .map_err(|_| "a crashed particle is no number")?,
             counts: source.parsed("counts")?,
             relative_error: source.float("relative_error"),
             steps: source.number("steps")?,

@@ -52,7 +52,8 @@ impl Entry {
             postcard::take_from_bytes(&self.0[HEADER..]).map_err(io::Error::other)?;
         let Record { run, phases, .. } = &mut record;
         let (work, by_phase): (_, Vec<_>);
-        (run.results_version, run.parameters) = take(&mut added)?.unwrap_or((FIRST_RESULTS_VERSION, Default::default()));
+        (run.results_version, run.parameters) =
+            take(&mut added)?.unwrap_or((FIRST_RESULTS_VERSION, Default::default()));
         (run.straightening, run.time, run.crashed, (work, by_phase)) = take(&mut added)?.unwrap_or_default();
         run.counters.work = work;
         phases.iter_mut().zip(by_phase).for_each(|(phase, work)| phase.counters.work = work);

@@ -9,7 +9,8 @@ fn record(run_id: u64) -> Record {
     let huge: Count =
         format!("{run_id}7{}", "0".repeat(if run_id.is_multiple_of(100) { 50_000 } else { 0 })).parse().unwrap();
     let work = [None, Some(7.into()), Some(Count::from_log10(1234.5))][run_id as usize / 3 % 3].clone();
-    let counters = Counters { stages: huge.clone(), rounds: u64::MAX.into(), moves: run_id.into(), messages: 0.into(), work };
+    let counters =
+        Counters { stages: huge.clone(), rounds: u64::MAX.into(), moves: run_id.into(), messages: 0.into(), work };
     let run = Run {
         run_id,
         protocol: "=1+1, \"é\"".into(),

@@ -14,9 +14,9 @@ use polars_parquet::parquet::CowBuffer;
 use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1};
 use polars_parquet::write::{CompressedPage, CompressionOptions, Descriptor, Encoding, Page, ZstdLevel, compress};
 
-use crate::{Count, Error};
 use crate::columns::{Cell, Row, finite_log10};
 use crate::parameter::{METADATA_KEY, ParameterColumns};
+use crate::{Count, Error};
 
 /// A row group is closed at this size before compression, whether that is 30,000 rows or a few with huge counts.
 const GROUP_BYTES: usize = 4 << 20;

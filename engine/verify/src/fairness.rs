@@ -49,7 +49,10 @@ impl<R: Rules> Graph<'_, R> {
         self.components(|component| {
             let loops = component.len() > 1 || self.successors(component[0]).contains(&component[0]);
             component.sort_unstable();
-            if loops && nearest.as_ref().is_none_or(|nearest| component[0] < nearest[0]) && (fairness == Fairness::Unfair || self.is_fair(component)) {
+            if loops
+                && nearest.as_ref().is_none_or(|nearest| component[0] < nearest[0])
+                && (fairness == Fairness::Unfair || self.is_fair(component))
+            {
                 nearest = Some(component.to_vec());
             }
         });

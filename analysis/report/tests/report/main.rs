@@ -16,8 +16,13 @@ use tempfile::TempDir;
 
 /// A finished run that takes `stages`, three quarters of them in its second phase.
 fn record(scheduler: &str, n: u64, repeat: u64, stages: u64) -> Record {
-    let counters =
-        |stages: u64| Counters { stages: stages.into(), rounds: n.into(), moves: 0.into(), messages: (5 * n).into() };
+    let counters = |stages: u64| Counters {
+        stages: stages.into(),
+        rounds: n.into(),
+        moves: 0.into(),
+        messages: (5 * n).into(),
+        work: None,
+    };
     let phase = |phase: &str, stages| Phase { phase: phase.into(), counters: counters(stages) };
     let run = Run {
         protocol: "line-formation".into(),

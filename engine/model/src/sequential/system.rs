@@ -42,7 +42,8 @@ impl<S: Copy> System<S> {
         particles: impl ExactSizeIterator<Item = Particle<S>> + Clone,
         object: Vec<Node>,
     ) -> Result<Self, Node> {
-        let nodes = ticking("making the grid", particles.len(), particles.clone()).flat_map(|particle| particle.nodes());
+        let nodes =
+            ticking("making the grid", particles.len(), particles.clone()).flat_map(|particle| particle.nodes());
         let mut grid = Plane::with_room_for(nodes.chain(object.iter().copied()));
         let n = particles.len() as u32;
         let columns = Columns::place(particles, &mut grid, HEAD | TAIL);

@@ -41,7 +41,9 @@ impl<S> Columns<S> {
             labellings: Vec::with_capacity(n),
             states: Vec::with_capacity(n),
         };
-        for (Particle { head, tail, labelling, state }, index) in ticking("placing the particles", n, particles).zip(0..) {
+        for (Particle { head, tail, labelling, state }, index) in
+            ticking("placing the particles", n, particles).zip(0..)
+        {
             let mut occupy = |node, planes| {
                 let cell = grid.cell(node);
                 grid.toggle(cell, planes);

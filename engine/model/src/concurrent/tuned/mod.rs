@@ -118,7 +118,9 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
             if !std::mem::take(&mut drawn) {
                 if self.steps >= next_poll {
                     next_poll = self.steps + self.steps_per_poll;
-                    if let stop @ Some(_) = poll(Pulse { stage: self.time.now.stages, phase: P::PHASES[self.swarm.ledger.phase()] }) {
+                    if let stop @ Some(_) =
+                        poll(Pulse { stage: self.time.now.stages, phase: P::PHASES[self.swarm.ledger.phase()] })
+                    {
                         return stop;
                     }
                 }

@@ -126,8 +126,11 @@ impl Start {
 
     /// The particles, all in `state`.
     pub fn particles<S: Copy>(&self, state: S) -> impl ExactSizeIterator<Item = Particle<S>> + Clone {
-        self.nodes.iter().zip(&self.labellings).enumerate().map(move |(index, (&head, &labelling))| {
-            Particle { head, tail: self.tails.get(index).copied().flatten(), labelling, state }
+        self.nodes.iter().zip(&self.labellings).enumerate().map(move |(index, (&head, &labelling))| Particle {
+            head,
+            tail: self.tails.get(index).copied().flatten(),
+            labelling,
+            state,
         })
     }
 
