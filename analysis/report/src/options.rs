@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
-use crate::study::COUNTERS;
+use crate::study::quantity::{COUNTERS, PARALLELISM, built_in};
 use crate::{Dimension, Error, Formula, Limits, Scale};
 
 const MOST_REFERENCES: usize = 8;
@@ -16,6 +16,7 @@ const MOST_REFERENCES: usize = 8;
 #[non_exhaustive]
 pub struct Options {
     /// The scheduler that the others are compared with: `synchronous` if it was run, and otherwise the first.
+    /// An experiment that lacks it has its own first scheduler in its place.
     pub baseline: Option<String>,
     /// The width of every figure, 1 or 2 columns. By default one panel takes one column, and more take two.
     pub columns: Option<u8>,
@@ -37,7 +38,7 @@ pub struct FigureSpec {
     pub name: Option<String>,
     /// The parameter along the curves.
     pub x: Option<Dimension>,
-    /// A counter, `steps`, `seconds` or a protocol's measure: `stages` by default.
+    /// A counter, `time`, `parallelism`, `steps`, `seconds` or a protocol's measure: `stages` by default.
     pub y: Option<String>,
     /// The parameters that tell curves apart.
     #[serde(deserialize_with = "one_or_more")]
@@ -163,8 +164,12 @@ impl FigureSpec {
         let has_no_zero = |scale, limits: Limits| {
             matches!(scale, Scale::Log | Scale::DoubleLog) && limits.low.or(limits.high).is_some_and(|end| end <= 0.0)
         };
+        let is_split = COUNTERS.iter().chain([&PARALLELISM]).any(|&split| split == built_in(self.quantity()));
         let faults = [
-            (self.phase.is_some() && !COUNTERS.contains(&self.quantity()), "only the four counters are split by phase"),
+            (
+                self.phase.is_some() && !is_split,
+                "only stages, rounds, moves, messages, work and parallelism are split by phase",
+            ),
             (self.heat_map.is_some() && !self.group.is_empty(), "a heat map has no curves to group"),
             (!self.reference.is_empty() && !is_of_sizes, "a reference is drawn only beside curves against n"),
             (self.reference.len() > MOST_REFERENCES, "it has too many references to be read"),

@@ -111,13 +111,16 @@ fn gallery(pictures: &[Picture]) -> String {
 fn method(study: &Study) -> String {
     let sample = study.sample.map_or(String::new(), |runs| {
         format!(
-            " A mean is of all its runs. To bound memory, medians, ratios and the spread behind an interval are from \
+            " A mean is of all its runs. To bound memory, medians, tails, ratios and the spread behind an interval are from \
              the {runs} runs of a setting that have the lowest seeds."
         )
     });
     format!(
         "<p>A 95% interval is for sampling noise: random starts, labels and schedules. A single run has none, and nor \
-         do runs that all agree. Those of means, medians and ratios are from {} bootstrap resamples.{sample}</p>\n\
+         do runs that all agree. Those of means, medians and ratios are from {} bootstrap resamples. Those of \
+         quantiles, and of shares of runs, are exact for any distribution.{sample}</p>\n\
+         <p><b>Work</b> counts the activations that were not idle. <b>Time per particle</b> counts all activations, and \
+         divides them by n; under bernoulli and symmetric it is their expected number, given the stages.</p>\n\
          <p>A law is printed only if it lies near every fitted size, and predicts the largest from those up to half of \
          it. Simple exponents are preferred, and logarithms are to base 2. Its tolerance is for one run at twice the \
          largest size, and covers the law's own error as well as noise. A law describes the sizes that were run, and \

@@ -18,7 +18,14 @@ pub struct Picture {
 /// One for each experiment, or for some that are spread over them all.
 pub fn pictures(study: &Study, hooks: Hooks) -> Result<Vec<Picture>, Error> {
     // These change how a run gets to its end, and hardly how that looks.
-    let manner = [Dimension::MACHINE, Dimension::PORTS, Dimension::ENGINE, Dimension::SCHEDULER, Dimension::N];
+    let manner = [
+        Dimension::MACHINE,
+        Dimension::STRAIGHTENING,
+        Dimension::PORTS,
+        Dimension::ENGINE,
+        Dimension::SCHEDULER,
+        Dimension::N,
+    ];
     let examples = study.cells.iter().filter_map(|(setting, cell)| Some((setting, &**cell.example.as_ref()?)));
     let experiments = grouped(examples, |(setting, _)| Setting::without(setting, &manner));
     let best = experiments

@@ -49,6 +49,15 @@ impl Row {
         self
     }
 
+    /// The same row without its fields for readers.
+    pub fn for_programs(self) -> Self {
+        Self { shown: Vec::new(), ..self }
+    }
+
+    pub fn is_shown(&self) -> bool {
+        !self.shown.is_empty()
+    }
+
     fn fields(&self, with_remarks: bool) -> impl Iterator<Item = &(String, Text)> {
         self.shown.iter().chain(self.remarks.iter().filter(move |_| with_remarks))
     }
@@ -113,7 +122,7 @@ enum Line<'a> {
 
 impl Table {
     fn lines<'a>(&'a self, with_remarks: bool) -> (Vec<Text>, Vec<Line<'a>>) {
-        let rows: Vec<_> = self.rows.iter().filter(|row| !row.shown.is_empty()).collect();
+        let rows: Vec<_> = self.rows.iter().filter(|row| row.is_shown()).collect();
         let mut shown = rows[..rows.len().min(MOST_SHOWN)].to_vec();
         shown.sort_by_cached_key(|row| rows.iter().position(|first| first.heading == row.heading));
         let is_used = |column: usize| {

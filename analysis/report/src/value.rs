@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul};
 
 use amoebot_print::{Text, with_commas};
-use amoebot_tables::Count;
+use amoebot_tables::{Count, Time};
 
 /// Exponents are kept in steps of this many decades, so that most sums are plain additions.
 const BLOCK: f64 = 100.0;
@@ -92,6 +92,12 @@ impl From<f64> for Value {
 impl From<&Count> for Value {
     fn from(count: &Count) -> Self {
         count.to_u64().map_or_else(|| Self::from_log10(count.log10()), |count| (count as f64).into())
+    }
+}
+
+impl From<Time> for Value {
+    fn from(time: Time) -> Self {
+        time.value.filter(|_| time.log10 < BLOCK).map_or_else(|| Self::from_log10(time.log10), Self::from)
     }
 }
 

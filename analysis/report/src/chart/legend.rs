@@ -39,7 +39,9 @@ impl Sign {
             Self::Band => sheet.page.rectangle((left, y - 2.5), (left + 11.0, y + 2.5), Colour(0xcfcfcf)),
             Self::Part(colour, number) => {
                 sheet.page.rectangle((left, y - 4.2), (left + 11.0, y + 4.2), colour);
-                sheet.page.badge((left + 5.5, y), number, SMALL - 1.0, colour);
+                if !number.is_empty() {
+                    sheet.page.badge((left + 5.5, y), number, SMALL - 1.0, colour);
+                }
             }
         }
     }
@@ -52,6 +54,7 @@ pub(super) enum Note {
     CellCounts(Counts),
     Band,
     Whiskers,
+    Margins,
     Laws,
     LawsOfTheseSizes,
     Digits,
@@ -60,6 +63,7 @@ pub(super) enum Note {
     Zero,
     Unfinished,
     NoneFinished,
+    Starred,
 }
 
 impl Note {
@@ -69,6 +73,7 @@ impl Note {
             Self::CellCounts(kind) => return (Sign::None, format!("{kind} counts").into()),
             Self::Band => (Sign::Band, "95% interval"),
             Self::Whiskers => (Sign::None, "whiskers: 95% interval"),
+            Self::Margins => (Sign::None, "± or [ ]: 95% interval"),
             Self::Laws => (Sign::None, "laws: leading term of the fit"),
             Self::LawsOfTheseSizes => (Sign::None, "* fits these sizes, and predicts no others"),
             Self::Digits => (Sign::None, "digits: log₁₀"),
@@ -77,16 +82,17 @@ impl Note {
             Self::Zero => (Sign::None, "a mark on the axis is 0"),
             Self::Unfinished => (Sign::Cross, "unfinished runs left out"),
             Self::NoneFinished => (Sign::Cross, "at the edge: no run finished"),
+            Self::Starred => (Sign::None, "* unfinished runs left out"),
         };
         (sign, words.into())
     }
 }
 
 impl Sheet {
-    /// Adds the keys of its notes.
-    pub fn explain(&mut self) {
+    /// Adds the keys of its notes, and a `remark`.
+    pub fn explain(&mut self, remark: Option<Text>) {
         let notes = std::mem::take(&mut self.notes);
-        legend(self, notes.into_iter().map(Note::key));
+        legend(self, notes.into_iter().map(Note::key).chain(remark.map(|remark| (Sign::None, remark))));
     }
 }
 

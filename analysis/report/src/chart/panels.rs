@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amoebot_print::{Anchor, ONE_COLUMN, Text};
+use amoebot_print::{ONE_COLUMN, Text};
 use amoebot_tables::Counts;
 
 use super::axis::{Axis, Scale};
@@ -26,17 +26,15 @@ pub struct Chart<'a> {
     /// What the curves stand for, and their names: no more than there are [`STYLES`], unless it is a heat map.
     pub curves: (&'a Text, &'a [Text]),
     pub panels: &'a [Panel],
+    /// Stands at the foot.
+    pub remark: Option<Text>,
 }
 
 impl Chart<'_> {
     /// The figure and its height.
     pub fn svg(&self, width: f64) -> (String, f64) {
         let mut sheet = Sheet::new(width);
-        for line in Text::from(self.spec.title.as_deref().unwrap_or_default()).wrap(LABEL + 1.0, width - 2.0 * EDGE, 2)
-        {
-            sheet.page.text((width / 2.0, sheet.page.height + LINE - 1.0), line, LABEL + 1.0, Anchor::Middle);
-            sheet.page.height += LINE + 3.0;
-        }
+        sheet.heading(&self.spec.title.as_deref().unwrap_or_default().into());
         let axes = self.y_axes();
         self.name_curves(&mut sheet, &axes);
         sheet.notes.extend(axes.iter().any(|axis| axis.scale == Scale::Digits).then_some(Note::Digits));
@@ -67,7 +65,7 @@ impl Chart<'_> {
                 sheet.page.height = sheet.page.height.max(bottom + Frame::FOOT + 4.0);
             }
         }
-        sheet.explain();
+        sheet.explain(self.remark.clone());
         let height = sheet.page.height + EDGE;
         (sheet.svg(), height)
     }

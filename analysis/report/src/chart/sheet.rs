@@ -234,6 +234,14 @@ impl Sheet {
         }
     }
 
+    /// The title of the whole figure.
+    pub fn heading(&mut self, title: &Text) {
+        for line in title.wrap(LABEL + 1.0, self.page.width - 2.0 * EDGE, 2) {
+            self.page.text((self.page.width / 2.0, self.page.height + LINE - 1.0), line, LABEL + 1.0, Anchor::Middle);
+            self.page.height += LINE + 3.0;
+        }
+    }
+
     /// Lines of a title, from `corner` down.
     pub fn title(&mut self, (left, top): Point, lines: &[Text]) {
         for (row, line) in lines.iter().enumerate() {

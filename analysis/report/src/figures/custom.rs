@@ -5,13 +5,20 @@ use std::collections::BTreeSet;
 use amoebot_print::Text;
 
 use super::{Plan, of_means};
-use crate::study::{Datum, Dimension, Study, datum, is_measure, values};
+use crate::study::quantity::{built_in, is_measure};
+use crate::study::{Datum, Dimension, Study, values};
 use crate::{FigureSpec, Scale};
 
 /// Fails with the cause if `spec` asks for what the runs lack.
 pub(super) fn plan<'a>(study: &'a Study, name: &str, spec: FigureSpec) -> Result<Plan<'a>, String> {
-    let mut data = chosen(study, &spec)?;
-    let mut request = of_means(name, spec.quantity(), spec.clone());
+    // No measure is split by phase.
+    let quantity = if spec.phase.is_some() { built_in(spec.quantity()) } else { study.quantity(spec.quantity()) };
+    let mut data = chosen(study, &spec, quantity)?;
+    let mut request = of_means(name, quantity, spec.clone());
+    if data.iter().any(|datum| datum.is_of_survivors) {
+        request.caption =
+            request.caption + " A crossed mark is of the runs that survived a crash, and no running time.";
+    }
     if let Some(phase) = &spec.phase {
         request.caption = request.caption + format!(" Only the phase {phase} is counted.");
         request.y_label = request.y_label + format!(" of {phase}");
@@ -42,10 +49,13 @@ pub(super) fn plan<'a>(study: &'a Study, name: &str, spec: FigureSpec) -> Result
 }
 
 /// The means that `spec` asks for.
-fn chosen(study: &Study, spec: &FigureSpec) -> Result<Vec<Datum>, String> {
-    let (quantity, known) = (spec.quantity(), study.quantities());
-    if is_measure(quantity) && !known.contains(quantity) && !known.is_empty() {
-        return Err(format!("these runs have no `{quantity}`. They have {}", Vec::from_iter(known).join(", ")));
+fn chosen(study: &Study, spec: &FigureSpec, quantity: &str) -> Result<Vec<Datum>, String> {
+    let known = study.quantities();
+    // In an unfinished sweep, no run may have finished yet.
+    let is_due = if is_measure(quantity) { !known.is_empty() } else { known.contains("stages") };
+    if is_due && !known.contains(quantity) {
+        let words = Vec::from_iter(known.iter().map(|known| study.word(known)));
+        return Err(format!("these runs have no `{}`. They have {}", spec.quantity(), words.join(", ")));
     }
     let mut data = study.means(quantity);
     if let Some(phase) = spec.phase.as_deref() {
@@ -53,12 +63,10 @@ fn chosen(study: &Study, spec: &FigureSpec) -> Result<Vec<Datum>, String> {
         if !phases.contains(&phase) && !known.is_empty() {
             return Err(format!("these runs have no phase `{phase}`. They have {}", phases.join(", ")));
         }
-        let having = study.cells.iter().filter(|(_, cell)| cell.phases.iter().any(|known| known.0 == phase));
+        let having = study.cells.iter().filter(|(_, cell)| cell.phases.iter().any(|known| known.name == phase));
         let experiments: BTreeSet<_> = having.map(|(setting, _)| setting.experiment()).collect();
-        let cells = study.cells.iter().filter(|(setting, _)| experiments.contains(&setting.experiment()));
-        data = cells
-            .map(|(setting, cell)| datum(setting.clone(), cell, quantity, cell.in_phase(phase, quantity)))
-            .collect();
+        data.retain(|whole| experiments.contains(&whole.setting.experiment()));
+        data.iter_mut().for_each(|datum| datum.estimate = study.cells[&datum.setting].in_phase(phase, quantity));
     }
     for (&dimension, choices) in &spec.only {
         let present: Vec<_> = values(study.cells.keys(), dimension).into_iter().map(|name| name.as_str()).collect();

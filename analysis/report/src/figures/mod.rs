@@ -6,12 +6,14 @@ mod custom;
 mod history;
 mod parts;
 mod roles;
+mod schedulers;
 mod standard;
 
 use amoebot_print::Text;
 use arrange::Request;
 
-use crate::study::{Comparison, Dimension, Study, is_measure, values};
+use crate::study::quantity::{CLOCKS, PARALLELISM, TIME, WORK, is_measure, label, short};
+use crate::study::{Comparison, Dimension, Study, grouped, values};
 use crate::{Error, FigureSpec, Options};
 
 /// A figure with more panels than fit on this many pages is cut short, and says so.
@@ -70,18 +72,25 @@ pub fn plans<'a>(study: &'a Study, options: &Options, comparisons: &'a [Comparis
 /// The index of the figure that the page opens with: the user's, or else the one that shows what was varied.
 pub fn main(study: &Study, options: &Options, figures: &[Figure]) -> Result<usize, Error> {
     let find = |is_it: &dyn Fn(&str) -> bool| figures.iter().position(|figure| is_it(&figure.name));
+    let named = |wanted: &str| find(&|name| name == wanted);
     match &options.main {
         // An unfinished sweep may not have the data for any figure yet.
-        Some(main) if !study.quantities().is_empty() => find(&|name| name == main).ok_or_else(|| {
+        Some(main) if !study.quantities().is_empty() => named(main).ok_or_else(|| {
             let names: Vec<_> = figures.iter().map(|figure| figure.name.as_str()).collect();
             Error::Options(format!("the main figure `{main}` is not drawn. These are: {}", names.join(", ")))
         }),
         _ if !options.figure.is_empty() || values(study.cells.keys(), Dimension::FOLDER).len() > 1 => Ok(0),
-        _ if study.cells.values().all(|cell| cell.is_timed() || !cell.means.contains_key("stages")) => {
-            Ok(find(&|name| name.starts_with("final-")).unwrap_or(0))
+        _ => {
+            let is_timed = study.cells.values().all(|cell| cell.is_timed() || !cell.means.contains_key("stages"));
+            let measure = find(&|name| is_timed && name.starts_with("final-"));
+            let leaders = named("leaders").filter(|_| values(study.cells.keys(), Dimension::PORTS).len() > 1);
+            // The schedulers of one experiment fit into one panel, which also shows how they grow.
+            let is_one_panel = grouped(study.cells.keys(), |setting| setting.experiment()).len() == 1
+                && values(study.cells.keys(), Dimension::N).len() > 1;
+            let costs = named(schedulers::COSTS);
+            let schedulers = if is_one_panel { costs.and(named(short(study.clock()))) } else { costs };
+            Ok(named("crashes").or(measure).or(leaders).or(schedulers).unwrap_or(0))
         }
-        _ if values(study.cells.keys(), Dimension::PORTS).len() > 1 => Ok(find(&|name| name == "leaders").unwrap_or(0)),
-        _ => Ok(0),
     }
 }
 
@@ -90,12 +99,15 @@ fn of_means(name: &str, quantity: &str, spec: FigureSpec) -> Request {
     let (caption, y_label) = match quantity {
         "steps" => ("Mean activations that the engine computed in a finished run.".into(), "computed steps".into()),
         "seconds" => ("Mean wall time of a finished run.".into(), "wall time (s)".into()),
+        WORK => ("Mean activations of a finished run that were not idle.".into(), label(WORK).into()),
+        TIME => ("Mean activations of a particle in a finished run, idle ones included.".into(), label(TIME).into()),
         _ if is_measure(quantity) => {
             (format!("Mean {quantity} at the end of a run, or at its stage limit."), format!("final {quantity}"))
         }
-        _ => (format!("Mean {quantity} of the finished runs."), quantity.into()),
+        _ => (format!("Mean {} of the finished runs.", label(quantity)), label(quantity).into()),
     };
-    Request { has_laws: true, ..Request::new(name, caption, y_label, spec) }
+    let is_of_clock = CLOCKS.contains(&quantity) || quantity == PARALLELISM;
+    Request { has_laws: true, is_of_clock, ..Request::new(name, caption, y_label, spec) }
 }
 
 /// Names and captions the first of `needed` pages.

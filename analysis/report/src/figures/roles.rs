@@ -15,11 +15,20 @@ fn preferred(data: &[Datum]) -> Vec<Dimension> {
         Dimension::FOLDER,
         Dimension::SCHEDULER,
         Dimension::MACHINE,
+        Dimension::STRAIGHTENING,
         Dimension::START,
         Dimension::PORTS,
         Dimension::SHAPE,
     ];
-    let after = [Dimension::PROTOCOL, Dimension::ENGINE, Dimension::DISMANTLE, Dimension::DURATION, Dimension::N];
+    let after = [
+        Dimension::PROTOCOL,
+        Dimension::CRASH,
+        Dimension::CRASH_STAGE,
+        Dimension::ENGINE,
+        Dimension::DISMANTLE,
+        Dimension::DURATION,
+        Dimension::N,
+    ];
     before.into_iter().chain(own).chain(after).collect()
 }
 
@@ -39,7 +48,10 @@ impl Roles {
         let start_sets_n = values(settings(), Dimension::N).len() > 1
             && by_start.into_values().all(|settings| values(settings, Dimension::N).len() == 1);
         let of_folder = study.tied.iter().map(|&tied| (Dimension::FOLDER, tied));
-        let followers: Vec<_> = of_folder.chain(start_sets_n.then_some((Dimension::START, Dimension::N))).collect();
+        let is_serial = study.quiet.contains(&Dimension::STRAIGHTENING);
+        let followers: Vec<_> = (of_folder.chain(start_sets_n.then_some((Dimension::START, Dimension::N))))
+            .chain(is_serial.then_some((Dimension::PROTOCOL, Dimension::STRAIGHTENING)))
+            .collect();
         let is_heat_map = spec.heat_map.is_some();
         let roles =
             |x, group: &[Dimension]| Self { x, group: group.to_vec(), is_heat_map, followers: followers.clone() };
@@ -79,7 +91,7 @@ impl Roles {
         let stems: BTreeSet<_> = values(&settings, x).into_iter().map(|name| name.parts().0).collect();
         let numbers: Option<Vec<_>> = settings.iter().map(|setting| setting.number(x)).collect();
         let Some((numbers, stem)) = numbers.zip(stems.first().filter(|_| stems.len() == 1 && !self.is_heat_map)) else {
-            let is_phrased = !self.is_heat_map && (x.is_own() || x == Dimension::PHASE);
+            let is_phrased = !self.is_heat_map && (x.is_own() || x.is_numbered());
             let name = |name: &Name| if is_phrased { x.phrase(name) } else { name.text() };
             let names = settings.iter().map(|setting| setting.get(x).map_or("none".into(), name)).collect();
             let order = if x == Dimension::KIND { Order::LargestFirst } else { Order::AsNamed };
@@ -88,6 +100,7 @@ impl Roles {
         };
         let label = match data[0].setting.suffix().filter(|_| x == Dimension::PROTOCOL) {
             Some(suffix) => suffix.symbol(),
+            None if x == Dimension::CRASH => "crashed particles".into(),
             None if stem.is_empty() => x.symbol(),
             None => format!("parameter of {stem}").into(),
         };
@@ -103,7 +116,10 @@ impl Roles {
         let or_default = |text: Text| if text.is_empty() { "default".into() } else { text };
         match self.group[..] {
             [] => (Text::default(), vec![Text::default()]),
-            [only] if self.is_heat_map || !(only.is_own() || [Dimension::N, Dimension::FATE].contains(&only)) => {
+            [only]
+                if self.is_heat_map
+                    || !(only.is_own() || only.is_numbered() || [Dimension::N, Dimension::FATE].contains(&only)) =>
+            {
                 let name = |curve: &Setting| or_default(curve.get(only).map_or_else(Text::default, Name::text));
                 (only.symbol(), curves.iter().map(name).collect())
             }

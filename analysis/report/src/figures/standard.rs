@@ -3,26 +3,27 @@
 use std::cmp::Reverse;
 
 use super::arrange::Request;
-use super::{Plan, bars, history, of_means, parts};
-use crate::study::{
-    COUNTERS, Comparison, Datum, Dimension, MOST_HISTORIES, Study, dimensions, grouped, is_measure, values,
-};
-use crate::{FigureSpec, Scale};
+use super::{Plan, bars, history, of_means, parts, schedulers};
+use crate::study::quantity::{CLOCKS, COMPARED, TIME, WORK, label, short};
+use crate::study::{Comparison, Datum, Dimension, MOST_HISTORIES, Study, dimensions, grouped, successes, values};
+use crate::{FigureSpec, Limits, Scale};
 
 /// `common` has what the user chose for all figures.
 pub(super) fn plans<'a>(study: &'a Study, common: &FigureSpec, comparisons: &'a [Comparison]) -> Vec<Plan<'a>> {
-    let counter = |name: &'static str| plan(study, of_means(name, name, common.clone()), move || study.means(name));
+    let counter =
+        |name: &'static str| plan(study, of_means(short(name), name, common.clone()), move || study.means(name));
     let compared = |dimension| {
         let comparisons = comparisons.iter().filter(move |comparison| comparison.dimension == dimension);
         comparisons.flat_map(|comparison| of_comparison(study, common, comparison))
     };
     let mut plans = Vec::from_iter(compared(Dimension::FOLDER));
-    plans.extend([counter("stages"), machines(study, common)]);
+    plans.extend([counter("stages"), machines(study, common), crashes(study, common)]);
+    let of_schedulers = comparisons.iter().filter(|comparison| comparison.dimension == Dimension::SCHEDULER);
+    plans.extend(of_schedulers.map(|comparison| schedulers::costs(study, common, comparison)));
     plans.extend(compared(Dimension::SCHEDULER));
-    plans.extend(
-        study.quantities().into_iter().filter(|name| is_measure(name)).flat_map(|m| of_measure(study, common, m)),
-    );
-    plans.extend(COUNTERS[1..].iter().copied().map(counter));
+    plans.extend(study.measures().flat_map(|measure| of_measure(study, common, measure)));
+    plans.extend(COMPARED[1..].iter().copied().map(counter));
+    plans.extend([schedulers::spread(study, common), parts::parallelism(study, common)]);
     plans.extend([parts::phase_growth(study, common), parts::phases(study, common), parts::traffic(study, common)]);
     let columns = common.columns;
     plans.push(Plan::new("leaders", move || bars::leaders(study, columns)));
@@ -30,8 +31,11 @@ pub(super) fn plans<'a>(study: &'a Study, common: &FigureSpec, comparisons: &'a 
     plans
 }
 
+/// The counts of the runs that survived a crash are left out, since they are no running time.
 pub(super) fn plan<'a>(study: &'a Study, request: Request, data: impl Fn() -> Vec<Datum> + Sync + 'a) -> Plan<'a> {
-    Plan::new(&request.name.clone(), move || request.draw(study, &data()))
+    Plan::new(&request.name.clone(), move || {
+        request.draw(study, &Vec::from_iter(data().into_iter().filter(|datum| !datum.is_of_survivors)))
+    })
 }
 
 /// `data` under the first scheduler of each experiment.
@@ -50,26 +54,52 @@ fn machines<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a> {
     })
 }
 
+fn crashes<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a> {
+    let caption = "The share of runs that reach their goal although particles crash, with Clopper and Pearson's \
+                   interval. A run that a limit stopped is no success.";
+    let (x_scale, y_limits) = (Scale::Linear, Limits { low: Some(-0.04), high: Some(1.04) });
+    let spec = FigureSpec { x: Some(Dimension::CRASH), x_scale, y_scale: Scale::Linear, y_limits, ..common.clone() };
+    plan(study, Request::new("crashes", caption, "share of runs that succeed", spec), || {
+        successes(study).into_values().flatten().map(|(datum, _)| datum).collect()
+    })
+}
+
 fn of_comparison<'a>(study: &'a Study, common: &FigureSpec, comparison: &'a Comparison) -> Vec<Plan<'a>> {
-    let Comparison { dimension, baseline, ratios } = comparison;
-    let names: &[_] = match *dimension {
-        Dimension::FOLDER => &["comparison", "comparison-rounds", "comparison-moves", "comparison-messages"],
-        _ => &["schedulers", "scheduler-rounds"],
+    let dimension = comparison.dimension;
+    let figures: &[_] = match dimension {
+        Dimension::FOLDER => &[
+            ("comparison", "stages"),
+            ("comparison-rounds", "rounds"),
+            ("comparison-moves", "moves"),
+            ("comparison-messages", "messages"),
+            ("comparison-work", WORK),
+            ("comparison-time", TIME),
+        ],
+        _ => &[("scheduler-time", TIME), ("scheduler-rounds", "rounds"), ("schedulers", "stages")],
     };
-    let figure = |((name, counter), ratios): ((&&str, &str), &'a Vec<Datum>)| {
-        let each = dimension.name();
-        let how = match ratios.iter().all(|ratio| ratio.pairs != Some(0)) {
+    let has_fallbacks = comparison.has_fallbacks();
+    let figure = |&(name, counter): &(&str, &str)| {
+        let (ratios, each, words) = (&comparison.ratios[counter], dimension.name(), label(counter));
+        let how = match ratios.iter().all(|ratio| ratio.pairs() != Some(0)) {
             true => "of runs from the same start",
             false => "of runs from the same start where seeds match, and otherwise of all runs",
         };
-        let caption = format!("Each {each}'s {counter} over those of {baseline}: geometric means {how}.");
+        let baselines = comparison.baselines();
+        let caption = format!("Each {each}'s {words} relative to {baselines}: geometric means {how}.");
+        let y_label = format!("{words} relative to {}", if has_fallbacks { "baseline" } else { &baselines });
         // Where there are folders, they would take the curves.
         let has_folders = ratios.iter().any(|ratio| ratio.setting.get(Dimension::FOLDER).is_some());
-        let group = Vec::from_iter((has_folders && *dimension != Dimension::FOLDER).then_some(*dimension));
-        let spec = FigureSpec { group, ..common.clone() };
-        plan(study, Request::new(name, caption, format!("{counter} relative to {baseline}"), spec), || ratios.clone())
+        let group = Vec::from_iter((has_folders && dimension != Dimension::FOLDER).then_some(dimension));
+        let request = Request::new(name, caption, y_label, FigureSpec { group, ..common.clone() });
+        // Baselines that differ are named in the panels' titles.
+        let titled = move |ratio: &Datum| match has_fallbacks {
+            true => Datum { setting: ratio.setting.with(Dimension::BASELINE, ratio.baseline()), ..ratio.clone() },
+            false => ratio.clone(),
+        };
+        let request = Request { is_of_clock: CLOCKS.contains(&counter), ..request };
+        plan(study, request, move || ratios.iter().map(titled).collect())
     };
-    names.iter().zip(COUNTERS).zip(ratios).map(figure).collect()
+    figures.iter().map(figure).collect()
 }
 
 fn of_measure<'a>(study: &'a Study, common: &FigureSpec, measure: &'a str) -> Vec<Plan<'a>> {

@@ -1,14 +1,18 @@
 //! Means, medians and paired ratios with bootstrap intervals.
 
+mod binomial;
 mod moments;
 mod student;
 
+use amoebot_print::Text;
+pub use binomial::{Tail, share};
 pub use moments::Moments;
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Beta, Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
 pub use student::student;
 
+use crate::growth::percent;
 use crate::value::Value;
 
 /// The share of the distribution that an interval leaves out on each side.
@@ -54,6 +58,16 @@ impl Estimate {
             interval: self.interval.map(|(low, high)| (change(low), change(high))),
             ..self
         }
+    }
+
+    /// Its interval as a share of it where that is short and says it all, and otherwise by its ends.
+    pub fn interval_text(self) -> Option<Text> {
+        let (low, high) = self.interval?;
+        let share = [low, high].map(|end| ((end / self.value).float() - 1.0).abs()).into_iter().fold(0.0, f64::max);
+        Some(match share {
+            ..0.1 => format!("± {}", percent(share)).into(),
+            _ => Text::from("[") + low.text(3) + ", " + high.text(3) + "]",
+        })
     }
 
     /// The same interval around `value`, and `factor` times as wide.

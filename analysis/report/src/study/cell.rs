@@ -1,17 +1,15 @@
 //! The runs that share every parameter, summed up as they are read.
 
+use std::cmp::{max_by, min_by};
 use std::collections::BTreeMap;
 
 use amoebot_tables::{Counters, Counts, Outcome, Record, Run, Sample};
 
 use super::Dimension;
+use super::quantity::{COSTS, COUNTERS, PARALLELISM, TIME, is_measure};
 use crate::statistics::{Bootstrap, Estimate, Moments, Noise};
 use crate::value::Value;
 
-/// The model's four counters.
-pub const COUNTERS: [&str; 4] = ["stages", "rounds", "moves", "messages"];
-/// What a run costs the computer.
-pub const COSTS: [&str; 2] = ["steps", "seconds"];
 /// What can become of a message.
 pub const FATES: [&str; 3] = ["sent", "overwritten", "lost"];
 /// The runs of a cell whose measures are followed over time.
@@ -24,6 +22,8 @@ const MOST_PICTURED: (u64, u64) = (1000, 50_000_000);
 pub struct Column {
     pub runs: usize,
     moments: Moments,
+    /// The least and the greatest.
+    pub extremes: Option<(Value, Value)>,
     /// The runs with the lowest seeds: a fair sample, and the same starts in every cell that shares them.
     pub kept: BTreeMap<u64, Value>,
 }
@@ -32,6 +32,8 @@ impl Column {
     fn add(&mut self, seed: u64, value: Value, most: usize) {
         self.runs += 1;
         self.moments.add(value);
+        let (least, greatest) = self.extremes.unwrap_or((value, value));
+        self.extremes = Some((min_by(least, value, Value::compare), max_by(greatest, value, Value::compare)));
         self.kept.insert(seed, value);
         keep_first(&mut self.kept, most);
     }
@@ -44,6 +46,16 @@ impl Column {
         let mean = if self.kept.len() == self.runs { sample } else { sample.stretched(value, narrowing) };
         Some(Estimate { noise: self.moments.noise(self.runs), ..mean })
     }
+}
+
+/// One phase over the finished runs of a cell.
+#[derive(Default)]
+pub struct Phase {
+    pub name: String,
+    /// In the order of [`COUNTERS`].
+    counters: [Moments; COUNTERS.len()],
+    /// The work per round, and the runs that have it: those in which some round began in this phase.
+    parallelism: (Moments, usize),
 }
 
 /// The runs of a cell that ended in one way.
@@ -67,10 +79,15 @@ pub struct Cell {
     engine_error: f64,
     /// Whether its runs were given their number of stages.
     has_duration: bool,
+    /// The runs in which some particle crashed, and those of them that were stuck, which is then no fault.
+    pub crashed: usize,
+    pub stuck_after_crash: usize,
+    /// The finished runs in which none did.
+    pub spared: usize,
     /// The finished run with the lowest seed, among those that are small and quick enough for a picture.
     pub example: Option<Box<Run>>,
-    /// The counters of each phase over the finished runs, in the protocol's order.
-    pub phases: Vec<(String, [Moments; COUNTERS.len()])>,
+    /// In the protocol's order.
+    pub phases: Vec<Phase>,
     /// Messages by kind and fate over the finished runs.
     pub traffic: BTreeMap<String, [Value; 3]>,
     /// Runs by their number of leaders.
@@ -87,6 +104,9 @@ impl Cell {
             self.example = Some(Box::new(run.clone()));
         }
         self.has_duration |= run.parameters.contains_key(Dimension::DURATION.name());
+        self.crashed += usize::from(!run.crashed.is_empty());
+        self.stuck_after_crash += usize::from(run.outcome.is_fault() && !run.is_fault());
+        self.spared += usize::from(done && run.crashed.is_empty());
         let ended = self.outcomes.entry(run.outcome).or_default();
         ended.runs += 1;
         if ended.example.as_ref().is_none_or(|example| run.seed < example.0) {
@@ -113,16 +133,24 @@ impl Cell {
         }
         self.counts = self.counts.max(run.counts);
         self.engine_error = self.engine_error.max(run.relative_error.unwrap_or(0.0));
-        let all = values(&run.counters).into_iter().chain([run.steps as f64, run.seconds].map(Value::from));
-        for (name, value) in COUNTERS.into_iter().chain(COSTS).zip(all) {
-            self.column(name).add(run.seed, value, most);
+        let costs = COSTS.into_iter().zip([run.steps as f64, run.seconds].map(|cost| Some(cost.into())));
+        let others = [(TIME, run.time.map(Value::from)), (PARALLELISM, parallelism(&run.counters))];
+        for (name, value) in COUNTERS.into_iter().zip(values(&run.counters)).chain(costs).chain(others) {
+            value.into_iter().for_each(|value| self.column(name).add(run.seed, value, most));
         }
-        for phase in phases {
-            let at = self.phases.iter().position(|known| known.0 == phase.phase).unwrap_or(self.phases.len());
+        for row in phases {
+            let at = self.phases.iter().position(|known| known.name == row.phase).unwrap_or(self.phases.len());
             if at == self.phases.len() {
-                self.phases.push((phase.phase, Default::default()));
+                self.phases.push(Phase { name: row.phase, ..Phase::default() });
             }
-            self.phases[at].1.iter_mut().zip(values(&phase.counters)).for_each(|(moments, value)| moments.add(value));
+            let phase = &mut self.phases[at];
+            for (moments, value) in phase.counters.iter_mut().zip(values(&row.counters)) {
+                moments.add(value.unwrap_or_default());
+            }
+            if let Some(ratio) = parallelism(&row.counters) {
+                phase.parallelism.0.add(ratio);
+                phase.parallelism.1 += 1;
+            }
         }
         for row in messages {
             for (sum, count) in
@@ -156,8 +184,8 @@ impl Cell {
             // The engine's errors may be alike from run to run, so averaging is not trusted to shrink them.
             let (value, spread) = (stages.value, 1.96 * self.engine_error);
             let (low, high) = stages.interval.unwrap_or((value, value));
-            let low = std::cmp::min_by(low, value * (1.0 - spread).max(0.0), Value::compare);
-            stages.interval = Some((low, std::cmp::max_by(high, value * (1.0 + spread), Value::compare)));
+            let low = min_by(low, value * (1.0 - spread).max(0.0), Value::compare);
+            stages.interval = Some((low, max_by(high, value * (1.0 + spread), Value::compare)));
             stages.noise = stages.noise.map(|noise| Noise { engine: self.engine_error, ..noise });
         }
     }
@@ -171,6 +199,15 @@ impl Cell {
         self.outcomes.get(&outcome).map_or(0, |ended| ended.runs)
     }
 
+    pub fn unfinished(&self) -> usize {
+        self.runs() - self.ended(Outcome::Done)
+    }
+
+    /// Whether crashes may have chosen the runs that finished, so that their counters are no running time.
+    pub fn has_only_survivors(&self) -> bool {
+        self.crashed > 0 && self.unfinished() > 0
+    }
+
     /// Whether its stages were chosen rather than measured. Older rows do not say so, but then runs that take measures
     /// differ in their moves and not in their stages.
     pub fn is_timed(&self) -> bool {
@@ -179,29 +216,33 @@ impl Cell {
             || (!self.histories.is_empty() && ["stages", "moves"].map(varies) == [Some(false), Some(true)])
     }
 
-    /// The mean of `counter` in `phase`, which is 0 if the finished runs skipped that.
-    pub fn in_phase(&self, phase: &str, counter: &str) -> Option<Estimate> {
-        let (counter, done) = (COUNTERS.iter().position(|&known| known == counter)?, self.ended(Outcome::Done));
-        let moments = self.phases.iter().find(|known| known.0 == phase).map(|known| known.1[counter]);
-        (done > 0).then(|| moments.unwrap_or_default().mean(done))
+    /// The mean of `quantity` in `phase`. A counter is 0 in the finished runs that skipped that.
+    pub fn in_phase(&self, phase: &str, quantity: &str) -> Option<Estimate> {
+        let phase = self.phases.iter().find(|known| known.name == phase);
+        let (moments, runs) = match COUNTERS.iter().position(|&known| known == quantity) {
+            Some(at) => (phase.map(|phase| phase.counters[at]).unwrap_or_default(), self.columns.get(quantity)?.runs),
+            None => phase.filter(|_| quantity == PARALLELISM)?.parallelism,
+        };
+        (runs > 0).then(|| moments.mean(runs))
     }
 
     /// Each phase's share of the stages.
     pub fn phase_shares(&self) -> impl Iterator<Item = (&str, f64)> {
-        let total = self.phases.iter().fold(Value::default(), |total, phase| total + phase.1[0].sum).log10();
+        let total = self.phases.iter().fold(Value::default(), |total, phase| total + phase.counters[0].sum).log10();
         let share = move |stages: Value| Some(10f64.powf(stages.log10()? - total?));
-        self.phases.iter().filter_map(move |(phase, counters)| Some((phase.as_str(), share(counters[0].sum)?)))
+        self.phases.iter().filter_map(move |phase| Some((phase.name.as_str(), share(phase.counters[0].sum)?)))
     }
 }
 
 /// In the order of [`COUNTERS`].
-fn values(counters: &Counters) -> [Value; COUNTERS.len()] {
-    [&counters.stages, &counters.rounds, &counters.moves, &counters.messages].map(Value::from)
+fn values(Counters { stages, rounds, moves, messages, work }: &Counters) -> [Option<Value>; COUNTERS.len()] {
+    [Some(stages), Some(rounds), Some(moves), Some(messages), work.as_ref()].map(|count| count.map(Value::from))
 }
 
-/// Whether a column of this name is one that a protocol declared.
-pub fn is_measure(name: &str) -> bool {
-    !COUNTERS.contains(&name) && !COSTS.contains(&name)
+/// The work per round, if the work was counted and there is a round.
+fn parallelism(counters: &Counters) -> Option<Value> {
+    let rounds = Some(Value::from(&counters.rounds)).filter(|rounds| rounds.log10().is_some())?;
+    Some((Value::from(counters.work.as_ref()?) / rounds).float().into())
 }
 
 fn keep_first<T>(by_seed: &mut BTreeMap<u64, T>, most: usize) {

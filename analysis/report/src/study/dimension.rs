@@ -28,35 +28,43 @@ impl Dimension {
     pub(crate) const SHAPE: Self = Self { rank: 2, name: "shape" };
     pub(crate) const MACHINE: Self = Self { rank: 3, name: "machine" };
     pub(crate) const DISMANTLE: Self = Self { rank: 4, name: "dismantle" };
-    pub(crate) const START: Self = Self { rank: 5, name: "start" };
-    pub(crate) const PORTS: Self = Self { rank: 6, name: "ports" };
-    pub(crate) const ENGINE: Self = Self { rank: 7, name: "engine" };
-    pub(crate) const MAX_STAGES: Self = Self { rank: 8, name: "max_stages" };
-    pub(crate) const DURATION: Self = Self { rank: 9, name: "duration" };
+    pub(crate) const STRAIGHTENING: Self = Self { rank: 5, name: "straightening" };
+    pub(crate) const START: Self = Self { rank: 6, name: "start" };
+    pub(crate) const PORTS: Self = Self { rank: 7, name: "ports" };
+    pub(crate) const ENGINE: Self = Self { rank: 8, name: "engine" };
+    pub(crate) const MAX_STAGES: Self = Self { rank: 9, name: "max_stages" };
+    pub(crate) const DURATION: Self = Self { rank: 10, name: "duration" };
+    pub(crate) const CRASH: Self = Self { rank: 11, name: "crash" };
+    pub(crate) const CRASH_STAGE: Self = Self { rank: 12, name: "crash_stage" };
     /// Which of several results folders a run is from.
-    pub(crate) const FOLDER: Self = Self { rank: 10, name: "folder" };
-    pub(crate) const SCHEDULER: Self = Self { rank: 11, name: "scheduler" };
-    pub(crate) const N: Self = Self { rank: 12, name: "n" };
-    // These divide one run's results.
-    pub(crate) const PHASE: Self = Self { rank: 13, name: "phase" };
-    pub(crate) const KIND: Self = Self { rank: 14, name: "kind" };
-    pub(crate) const FATE: Self = Self { rank: 15, name: "fate" };
-    pub(crate) const STAGE: Self = Self { rank: 16, name: "stage" };
+    pub(crate) const FOLDER: Self = Self { rank: 13, name: "folder" };
+    pub(crate) const SCHEDULER: Self = Self { rank: 14, name: "scheduler" };
+    pub(crate) const N: Self = Self { rank: 15, name: "n" };
+    // These divide one setting's results.
+    pub(crate) const PHASE: Self = Self { rank: 16, name: "phase" };
+    pub(crate) const KIND: Self = Self { rank: 17, name: "kind" };
+    pub(crate) const FATE: Self = Self { rank: 18, name: "fate" };
+    pub(crate) const STAGE: Self = Self { rank: 19, name: "stage" };
+    pub(crate) const STATISTIC: Self = Self { rank: 20, name: "statistic" };
+    pub(crate) const BASELINE: Self = Self { rank: 21, name: "baseline" };
 
     /// The parameter of `compression:4`. Where no protocol has one of this name, it is another word for `protocol`.
     pub(crate) const LAMBDA: Self = Self { rank: OWN, name: "lambda" };
 
     /// The options of a run, whatever its protocol.
-    pub(crate) const COMMON: [Self; 12] = [
+    pub(crate) const COMMON: [Self; 15] = [
         Self::PROTOCOL,
         Self::SHAPE,
         Self::MACHINE,
         Self::DISMANTLE,
+        Self::STRAIGHTENING,
         Self::START,
         Self::PORTS,
         Self::ENGINE,
         Self::MAX_STAGES,
         Self::DURATION,
+        Self::CRASH,
+        Self::CRASH_STAGE,
         Self::FOLDER,
         Self::SCHEDULER,
         Self::N,
@@ -80,6 +88,11 @@ impl Dimension {
         self.rank == OWN
     }
 
+    /// Whether its values begin with a number that only keeps them in their order.
+    pub(crate) fn is_numbered(self) -> bool {
+        self == Self::PHASE || self == Self::STATISTIC
+    }
+
     /// Its name for readers: `lambda` is λ.
     pub(crate) fn symbol(self) -> Text {
         match greek(self.name) {
@@ -93,14 +106,16 @@ impl Dimension {
     pub(crate) fn phrase(self, value: &Name) -> Text {
         match self {
             _ if self == Self::N || self.is_own() => self.symbol() + " = " + value.text(),
-            Self::START | Self::PORTS | Self::ENGINE => value.text() + " " + self.name,
+            Self::STRAIGHTENING | Self::START | Self::PORTS | Self::ENGINE => value.text() + " " + self.name,
             // A labelling has this name too.
             Self::SCHEDULER if value.as_str() == "symmetric" => value.text() + " scheduler",
             Self::DISMANTLE => Text::from("dismantle ") + value.text(),
             Self::MAX_STAGES => Text::from("limit ") + value.text(),
             Self::DURATION => value.text() + " stages",
-            // Its number only keeps the phases in their order.
-            Self::PHASE => {
+            Self::CRASH => value.text() + " crashed",
+            Self::CRASH_STAGE => Text::from("crash at stage ") + value.text(),
+            Self::BASELINE => Text::from("relative to ") + value.text(),
+            _ if self.is_numbered() => {
                 value.as_str().trim_start().split_once(' ').map_or_else(|| value.text(), |parts| parts.1.into())
             }
             _ => value.text(),

@@ -2,21 +2,30 @@
 
 mod cell;
 mod comparison;
+mod crashes;
 mod dimension;
 mod naming;
+mod parallelism;
+pub mod quantity;
 mod setting;
+mod spread;
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use amoebot_print::Text;
 use amoebot_tables::{Counts, Outcome, Record};
-pub use cell::{COUNTERS, Cell, FATES, MOST_HISTORIES, is_measure};
+pub use cell::{Cell, FATES, MOST_HISTORIES};
+use comparison::Against;
 pub use comparison::Comparison;
+pub use crashes::successes;
 pub use dimension::Dimension;
-use naming::{INCIDENTAL, forget_unless_compared, setting, shorten_paths, tied, with_suffix};
+use naming::{INCIDENTAL, SERIAL, forget_unless_compared, setting, shorten_paths, tied, with_suffix};
+pub use parallelism::Parallelism;
+use quantity::{TIME, built_in, is_measure, short};
 use rayon::prelude::*;
 pub use setting::{Name, Setting, dimensions, values};
+pub use spread::Spread;
 
 use crate::Limits;
 use crate::growth::{Growth, Premises};
@@ -36,8 +45,10 @@ pub struct Datum {
     /// The runs, or pairs of runs, that it stands for, and how many of them it leaves out as unfinished.
     pub runs: usize,
     pub unfinished: usize,
-    /// For a ratio, the pairs of runs that share a seed. With none it compares all runs.
-    pub pairs: Option<usize>,
+    /// Whether crashes may have chosen the runs that finished, so that this count is no running time.
+    pub is_of_survivors: bool,
+    /// For a ratio, what it is relative to.
+    pub against: Option<Against>,
     /// Whether the user chose it, as the length of a run that never ends.
     pub is_given: bool,
     /// Further columns of its figure's CSV file.
@@ -70,7 +81,7 @@ pub struct Study {
     /// The size to which samples were cut, if any was.
     pub sample: Option<usize>,
     /// The dimensions that a title leaves out, since they are seldom of interest and do not vary.
-    quiet: Vec<Dimension>,
+    pub quiet: Vec<Dimension>,
     /// The dimensions in which whole folders differ, and which therefore do not keep them from being compared.
     pub tied: Vec<Dimension>,
 }
@@ -108,6 +119,8 @@ impl Study {
 
         let mut quiet = vec![Dimension::DISMANTLE, Dimension::PORTS];
         quiet.retain(|&dimension| values(cells.keys(), dimension).len() < 2);
+        let is_serial = values(cells.keys(), Dimension::STRAIGHTENING).iter().all(|rule| rule.as_str() == SERIAL);
+        quiet.extend(is_serial.then_some(Dimension::STRAIGHTENING));
         let is_cut = cells.values().flat_map(|cell| cell.columns.values()).any(|column| column.runs > most);
         Ok(Self { tied: tied(&cells), cells, bootstrap, sample: is_cut.then_some(most), quiet })
     }
@@ -130,9 +143,26 @@ impl Study {
         self.cells.values().flat_map(|cell| cell.columns.keys()).map(String::as_str).collect()
     }
 
-    /// The mean of `quantity` in every cell. A protocol's measure is left out of cells that never took it.
+    /// The names of its protocols' measures.
+    pub fn measures(&self) -> impl Iterator<Item = &str> {
+        self.quantities().into_iter().filter(|name| is_measure(name))
+    }
+
+    /// The quantity that a user calls `word`. A protocol's measure comes first.
+    pub fn quantity<'a>(&self, word: &'a str) -> &'a str {
+        if self.quantities().contains(word) { word } else { built_in(word) }
+    }
+
+    /// The shortest word for `quantity` that no measure has taken.
+    pub fn word<'a>(&self, quantity: &'a str) -> &'a str {
+        if self.quantities().contains(short(quantity)) { quantity } else { short(quantity) }
+    }
+
+    /// The mean of `quantity` in every cell, except those that never took it.
     pub fn means(&self, quantity: &str) -> Vec<Datum> {
-        let took = |cell: &Cell| !is_measure(quantity) || cell.columns.contains_key(quantity);
+        let took = |cell: &Cell| {
+            cell.columns.contains_key(quantity) || (!is_measure(quantity) && cell.ended(Outcome::Done) == 0)
+        };
         let cells = self.cells.iter().filter(|(_, cell)| took(cell));
         cells.map(|(setting, cell)| datum(setting.clone(), cell, quantity, cell.means.get(quantity).copied())).collect()
     }
@@ -142,9 +172,9 @@ impl Study {
         let mut names = Vec::new();
         // The longest list comes first, so that its order holds for the protocols that stop part of the way.
         for cell in grouped(self.cells.values(), |cell| Reverse(cell.phases.len())).into_values().flatten() {
-            for (phase, _) in &cell.phases {
-                if !names.contains(&phase.as_str()) {
-                    names.push(phase.as_str());
+            for phase in &cell.phases {
+                if !names.contains(&phase.name.as_str()) {
+                    names.push(phase.name.as_str());
                 }
             }
         }
@@ -164,8 +194,24 @@ impl Study {
 /// `estimate` with what is known of the runs behind `quantity` in `cell`.
 pub fn datum(setting: Setting, cell: &Cell, quantity: &str, estimate: Option<Estimate>) -> Datum {
     let counted = cell.columns.get(quantity).map_or(0, |column| column.runs);
-    let (runs, is_given) = (cell.runs(), quantity == "stages" && cell.is_timed());
-    Datum { setting, estimate, counts: cell.counts, runs, unfinished: runs - counted, is_given, ..Datum::default() }
+    // A finished run that lacks a count is an older one, and no unfinished one.
+    let unfinished = if is_measure(quantity) { cell.runs() - counted } else { cell.unfinished() };
+    Datum {
+        setting,
+        estimate,
+        counts: cell.counts,
+        runs: counted + unfinished,
+        unfinished,
+        is_of_survivors: !is_measure(quantity) && cell.has_only_survivors(),
+        is_given: ["stages", TIME].contains(&quantity) && cell.is_timed(),
+        ..Datum::default()
+    }
+}
+
+/// What must be said beside the time or the rounds of `schedulers`, if anything.
+pub fn clock_remark<'a>(schedulers: impl IntoIterator<Item = &'a str>) -> Option<&'static str> {
+    let remark = "unfair activates only busy particles: its time is just work / n, and its rounds wait for no idle one";
+    schedulers.into_iter().any(|name| name.starts_with("unfair:")).then_some(remark)
 }
 
 #[cfg(test)]

@@ -9,13 +9,18 @@ use super::{Cell, Dimension, Name, Setting, dimensions, grouped, values};
 /// The options that are often set to suit n or the scheduler, rather than to be compared.
 pub(super) const INCIDENTAL: [Dimension; 3] = [Dimension::ENGINE, Dimension::MAX_STAGES, Dimension::DURATION];
 
+/// The straightening of all older rows, which do not name it.
+pub(super) const SERIAL: &str = "serial";
+
 pub(super) fn setting(run: &Run, folder: Option<Name>) -> Setting {
     let number = |number: u64| Name::from(number.to_string());
+    let forms_lines = ["line-formation", "shape-formation"].contains(&run.protocol.as_str());
     let common = [
         (Dimension::PROTOCOL, Some(Name::from(&run.protocol))),
         (Dimension::SHAPE, run.shape.as_ref().map(Name::from)),
         (Dimension::MACHINE, run.machine.as_ref().map(Name::from)),
         (Dimension::DISMANTLE, run.dismantle.as_ref().map(Name::from)),
+        (Dimension::STRAIGHTENING, run.straightening.as_deref().or(forms_lines.then_some(SERIAL)).map(Name::from)),
         (Dimension::START, Some(Name::from(&run.start))),
         (Dimension::PORTS, Some(Name::from(&run.ports))),
         (Dimension::ENGINE, Some(Name::from(&run.engine))),

@@ -13,7 +13,8 @@ use crate::value::Value;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Name(Arc<str>);
 
-const FIRST: [&str; 8] = ["synchronous", "bernoulli", "round-robin", "permutation", "uniform", "sent", "blob", "line"];
+const FIRST: [&str; 9] =
+    ["synchronous", "bernoulli", "round-robin", "permutation", "uniform", "sent", "blob", "line", "serial"];
 
 impl Name {
     pub fn as_str(&self) -> &str {

@@ -6,7 +6,8 @@ use super::{or_dash, row};
 use crate::Limits;
 use crate::growth::{Growth, Law, Line, percent};
 use crate::statistics::Estimate;
-use crate::study::{COUNTERS, Setting, Study, curves, growth};
+use crate::study::quantity::{COMPARED, short};
+use crate::study::{Setting, Study, curves, growth};
 use crate::table::Row;
 use crate::value::Value;
 
@@ -20,10 +21,10 @@ pub(super) struct Studied {
 
 pub(super) fn study_all(study: &Study, fit: Limits) -> Vec<Studied> {
     let mut all = Vec::new();
-    for counter in COUNTERS {
+    for counter in COMPARED {
         for (setting, curve) in curves(&study.means(counter)) {
             let counts = curve.iter().map(|datum| datum.counts).max().unwrap_or_default();
-            all.extend(growth(&curve, fit).map(|growth| Studied { setting, counter, counts, growth }));
+            all.extend(growth(&curve, fit).map(|growth| Studied { setting, counter: short(counter), counts, growth }));
         }
     }
     all.sort_by(|a, b| a.setting.cmp(&b.setting));

@@ -1,5 +1,7 @@
 //! Whole reports of made-up runs, whose right answers are known.
 
+mod clocks;
+mod crashes;
 mod figures;
 mod folders;
 mod hooks;
@@ -153,7 +155,7 @@ fn means_slopes_ratios_and_shares_are_the_known_ones() {
     let report = Report::of(two_schedulers());
     assert_eq!(
         report.figures(),
-        "stages schedulers scheduler-rounds rounds moves messages phase-growth phases message-kinds"
+        "stages scheduler-costs scheduler-rounds schedulers rounds moves messages phase-growth phases message-kinds"
     );
     assert_eq!(report.column("figures/stages.csv", "value"), "800 3200 12800 51200 8000 64000 512000 4096000");
     // Three runs that differ threefold support no law, although their means lie on one.
@@ -258,7 +260,7 @@ fn a_spec_chooses_axes_and_runs_and_is_refused_with_the_cause() {
         (json!({"x": "n", "facet": "n"}), "`n` twice"),
         (json!({"only": {"start": "comb"}}), "These runs have blob"),
         (json!({"phase": "middle"}), "no phase `middle`. They have early, late"),
-        (json!({"phase": "late", "y": "seconds"}), "only the four counters"),
+        (json!({"phase": "late", "y": "seconds"}), "are split by phase"),
         (json!({"divide": "n +"}), "`n +` is no law"),
         (json!({"reference": 2, "x": "scheduler"}), "only beside curves against n"),
         (json!({"heat_map": "n", "group": "scheduler"}), "no curves to group"),
