@@ -42,7 +42,11 @@ pub fn findings(study: &Study, sources: &[Source], comparisons: &[Comparison; 2]
                 .into(),
         );
     }
-    overall.extend(study.measures().filter_map(|name| extremes(study, name)));
+    let mut measures = Vec::from_iter(study.measures().filter_map(|name| extremes(study, name)));
+    if study.is_timed() {
+        overall.append(&mut measures);
+    }
+    let measures = (!measures.is_empty()).then(|| Finding { heading: "Measures".into(), sentences: measures });
     let crashes = successes(study).into_iter().map(|(setting, curve)| Finding {
         heading: study.title(&setting) + ", with crashes",
         sentences: crashes(&curve),
@@ -73,7 +77,12 @@ pub fn findings(study: &Study, sources: &[Source], comparisons: &[Comparison; 2]
         sentences: vec!["They are in the tables.".into()],
     });
     let overall = Finding { heading: Text::default(), sentences: overall };
-    [overall].into_iter().chain(crashes.chain(experiments.iter().map(describe)).take(MOST)).chain(rest).collect()
+    [overall]
+        .into_iter()
+        .chain(crashes.chain(experiments.iter().map(describe)).take(MOST))
+        .chain(rest)
+        .chain(measures)
+        .collect()
 }
 
 fn overall(study: &Study, planned: u64) -> Vec<Text> {
@@ -115,8 +124,8 @@ fn overall(study: &Study, planned: u64) -> Vec<Text> {
 }
 
 fn extremes(study: &Study, measure: &str) -> Option<Text> {
-    let mut means: Vec<_> =
-        study.means(measure).into_iter().filter_map(|datum| Some((datum.estimate?.value, datum.setting))).collect();
+    let whole = study.means(measure).into_iter().filter(|datum| !study.cells[&datum.setting].has_only_survivors());
+    let mut means: Vec<_> = whole.filter_map(|datum| Some((datum.estimate?.value, datum.setting))).collect();
     means.sort_by(|a, b| a.0.compare(&b.0));
     let describe = |(mean, setting): &(Value, Setting)| mean.text(3) + " (" + study.title(setting) + ")";
     let range = match &means[..] {
@@ -218,17 +227,15 @@ fn relative(comparison: &Comparison, experiment: &Setting) -> Vec<Text> {
 /// The shares of runs that succeed along one `curve` of crashes.
 fn crashes(curve: &[(Datum, &Cell)]) -> Vec<Text> {
     let share = |(datum, cell): &(Datum, &Cell)| {
-        let (low, high) = datum.estimate?.interval?;
+        let interval = datum.estimate?.percents()?;
         let [done, runs] = [cell.ended(Outcome::Done), datum.runs].map(|runs| with_commas(runs as u64));
-        let [low, high] = [(100.0 * low.float()).floor(), (100.0 * high.float()).ceil()];
-        Some(format!("{done} of {runs} ({low}–{high}%) with {} crashed", datum.setting.word(Dimension::CRASH)).into())
+        Some(format!("{done} of {runs} ({interval}) with {} crashed", datum.setting.word(Dimension::CRASH)).into())
     };
     let shares = listed(curve.iter().filter_map(share));
     let shares = shares.map(|shares| Text::from("Runs that succeed, with the 95% interval of their share: ") + shares);
-    let crashing = || curve.iter().filter(|(datum, _)| datum.setting.number(Dimension::CRASH) > Some(0.0));
     let caveat =
         |runs: usize, words: &str| (runs > 0).then(|| format!("{words}: {}.", with_commas(runs as u64)).into());
-    let spared = crashing().map(|(_, cell)| cell.spared).sum();
+    let spared = curve.iter().map(|(_, cell)| cell.spared).sum();
     let stopped = curve.iter().map(|(_, cell)| cell.ended(Outcome::Limit)).sum();
     let caveats = [
         caveat(spared, "Runs that were done before the crash came, and count as successes"),

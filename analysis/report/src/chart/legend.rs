@@ -52,6 +52,7 @@ impl Sign {
 pub(super) enum Note {
     Counts(Counts),
     CellCounts(Counts),
+    SignedCounts(Counts),
     Band,
     Whiskers,
     Margins,
@@ -64,6 +65,7 @@ pub(super) enum Note {
     Unfinished,
     NoneFinished,
     Starred,
+    NoCount,
 }
 
 impl Note {
@@ -71,6 +73,7 @@ impl Note {
         let (sign, words) = match self {
             Self::Counts(kind) => return (Sign::Mark(Style::NEUTRAL, kind), format!("{kind} counts").into()),
             Self::CellCounts(kind) => return (Sign::None, format!("{kind} counts").into()),
+            Self::SignedCounts(kind) => return (Sign::None, format!("{}{kind} counts", sign(kind)).into()),
             Self::Band => (Sign::Band, "95% interval"),
             Self::Whiskers => (Sign::None, "whiskers: 95% interval"),
             Self::Margins => (Sign::None, "± or [ ]: 95% interval"),
@@ -82,17 +85,30 @@ impl Note {
             Self::Zero => (Sign::None, "a mark on the axis is 0"),
             Self::Unfinished => (Sign::Cross, "unfinished runs left out"),
             Self::NoneFinished => (Sign::Cross, "at the edge: no run finished"),
+            Self::NoCount => (Sign::None, "– not run, or not counted"),
             Self::Starred => (Sign::None, "* unfinished runs left out"),
         };
         (sign, words.into())
     }
 }
 
+/// What stands before a number of this kind.
+pub(super) fn sign(counts: Counts) -> &'static str {
+    match counts {
+        Counts::Exact => "",
+        Counts::Sampled => "~ ",
+        Counts::Estimated => "≈ ",
+    }
+}
+
 impl Sheet {
-    /// Adds the keys of its notes, and a `remark`.
-    pub fn explain(&mut self, remark: Option<Text>) {
+    /// Adds the keys of its notes, and `remarks`.
+    pub fn explain<'a>(&mut self, remarks: impl IntoIterator<Item = &'a str>) {
         let notes = std::mem::take(&mut self.notes);
-        legend(self, notes.into_iter().map(Note::key).chain(remark.map(|remark| (Sign::None, remark))));
+        legend(
+            self,
+            notes.into_iter().map(Note::key).chain(remarks.into_iter().map(|remark| (Sign::None, remark.into()))),
+        );
     }
 }
 

@@ -3,7 +3,7 @@
 use amoebot_print::{Anchor, Colour, Text};
 use amoebot_tables::Counts;
 
-use super::legend::{Note, Sign, legend};
+use super::legend::{Note, Sign, legend, sign};
 use super::sheet::{Sheet, widest};
 use super::{EDGE, LABEL, LINE, SMALL};
 use crate::statistics::Estimate;
@@ -11,8 +11,9 @@ use crate::statistics::Estimate;
 /// The colours of ratios below and above 1, which are full at this factor.
 const CHEAP: Colour = Colour(0x56b4e9);
 const DEAR: Colour = Colour(0xe8762b);
-const FULL: f64 = 8.0;
+const FULL: f64 = 4.0;
 const EVEN: Colour = Colour(0xf4f4f4);
+const BASE: Colour = Colour(0x555555);
 /// The height of a row, and the gap between two cells.
 const ROW: f64 = 11.0;
 const GAP: f64 = 1.0;
@@ -39,7 +40,7 @@ pub struct Matrix<'a> {
     /// Each with its title, and its entries row by row.
     pub panels: Vec<(Text, Vec<Entry>)>,
     /// Stands at the foot.
-    pub remark: Option<Text>,
+    pub remark: Option<&'a str>,
 }
 
 impl Matrix<'_> {
@@ -71,9 +72,14 @@ impl Matrix<'_> {
             }
             sheet.page.height = top + names.len() as f64 * ROW + 6.0;
         }
-        let keys = [(0.25, "4 times as fast"), (1.0, "as the baseline"), (4.0, "4 times as slow")];
-        legend(&mut sheet, keys.map(|(ratio, words)| (Sign::Part(colour(ratio), String::new()), words.into())));
-        sheet.explain(self.remark.clone());
+        let keys = [
+            (CHEAP, "a quarter or less"),
+            (EVEN, "the same"),
+            (DEAR, "4 times or more"),
+            (BASE, "the baseline, with its mean"),
+        ];
+        legend(&mut sheet, keys.map(|(colour, words)| (Sign::Part(colour, String::new()), words.into())));
+        sheet.explain(self.remark);
         sheet.svg()
     }
 }
@@ -82,13 +88,16 @@ impl Entry {
     fn draw(&self, sheet: &mut Sheet, left: f64, top: f64, width: f64) {
         let (centre, corner) = ((left + width / 2.0, top + (ROW - GAP) / 2.0), (left + width, top + ROW - GAP));
         let (ground, texts) = match self {
-            Self::Empty => (Colour::WHITE, vec!["–".into()]),
+            Self::Empty => {
+                sheet.notes.insert(Note::NoCount);
+                (Colour::WHITE, vec!["–".into()])
+            }
             Self::NoneFinished => (Colour::WHITE, vec!["none finished".into(), "none".into()]),
-            Self::Baseline(mean) => (Colour(0x555555), vec![Text::from("1 = ") + mean.clone(), "1".into()]),
+            Self::Baseline(mean) => (BASE, vec![Text::from("1 = ") + mean.clone(), "1".into()]),
             Self::Ratio { estimate, counts, unfinished } => {
-                sheet.notes.insert(Note::CellCounts(*counts));
+                sheet.notes.insert(Note::SignedCounts(*counts));
                 sheet.notes.extend(unfinished.then_some(Note::Starred));
-                let number = estimate.value.text(3) + if *unfinished { "*" } else { "" };
+                let number = Text::from(sign(*counts)) + estimate.value.text(3) + if *unfinished { "*" } else { "" };
                 let in_full = estimate.interval_text().map(|interval| number.clone() + " " + interval);
                 (colour(estimate.value.float()), in_full.into_iter().chain([number]).collect())
             }

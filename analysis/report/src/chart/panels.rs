@@ -26,8 +26,8 @@ pub struct Chart<'a> {
     /// What the curves stand for, and their names: no more than there are [`STYLES`], unless it is a heat map.
     pub curves: (&'a Text, &'a [Text]),
     pub panels: &'a [Panel],
-    /// Stands at the foot.
-    pub remark: Option<Text>,
+    /// They stand at the foot.
+    pub remarks: BTreeSet<&'a str>,
 }
 
 impl Chart<'_> {
@@ -65,7 +65,7 @@ impl Chart<'_> {
                 sheet.page.height = sheet.page.height.max(bottom + Frame::FOOT + 4.0);
             }
         }
-        sheet.explain(self.remark.clone());
+        sheet.explain(self.remarks.iter().copied());
         let height = sheet.page.height + EDGE;
         (sheet.svg(), height)
     }

@@ -9,7 +9,7 @@ use super::{Drawn, Figure, MOST_PAGES, pages};
 use crate::FigureSpec;
 use crate::chart::{Across, Chart, Curve, HUGE, Mark, Panel, STYLES, Scale, TALLEST};
 use crate::growth::Growth;
-use crate::study::{Datum, Dimension, Setting, Study, clock_remark, grouped, growth, values};
+use crate::study::{Datum, Dimension, Setting, Study, grouped, growth, values};
 use crate::table::{Row, csv};
 use crate::value::Value;
 
@@ -22,8 +22,6 @@ pub(super) struct Request {
     pub has_laws: bool,
     /// Whether it has many small panels, in which huge counts are kept apart from the others.
     pub is_fine: bool,
-    /// Whether y is in time or rounds, which some schedulers need a remark on.
-    pub is_of_clock: bool,
     pub spec: FigureSpec,
 }
 
@@ -35,7 +33,6 @@ impl Request {
             y_label: y_label.into(),
             has_laws: false,
             is_fine: false,
-            is_of_clock: false,
             spec,
         }
     }
@@ -151,7 +148,7 @@ impl<'a> Layout<'a> {
 
     /// One page and its height.
     fn page(&self, data: &[Vec<&Datum>]) -> (Drawn, f64) {
-        let Request { spec, y_label, has_laws, is_of_clock, .. } = self.request;
+        let Request { spec, y_label, has_laws, .. } = self.request;
         let (mut panels, mut laws, mut growths) = (Vec::new(), Vec::new(), BTreeMap::new());
         for data in data {
             let mut curves = Vec::new();
@@ -172,10 +169,8 @@ impl<'a> Layout<'a> {
         let shown = data.iter().flat_map(|data| grouped(data, |datum| &datum.setting).into_values().flatten());
         let rows: Vec<_> = shown.filter(|datum| self.is_shown(datum)).map(|datum| row(datum, &growths)).collect();
         let curves = (&self.legend.0, &self.legend.1[self.rank(data[0][0]) / self.batch * self.batch..]);
-        let schedulers =
-            data.iter().flatten().flat_map(|datum| [datum.setting.word(Dimension::SCHEDULER), datum.baseline()]);
-        let remark = clock_remark(schedulers).filter(|_| *is_of_clock).map(Text::from);
-        let chart = Chart { spec, across: &self.across, y_label, curves, panels: &panels, remark };
+        let remarks = data.iter().flatten().filter_map(|datum| datum.remark).collect();
+        let chart = Chart { spec, across: &self.across, y_label, curves, panels: &panels, remarks };
         let (svg, height) = chart.svg(width(spec.columns, panels.len() > 1));
         (Drawn { svg, csv: csv(&rows), laws }, height)
     }

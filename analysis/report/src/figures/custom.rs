@@ -15,9 +15,8 @@ pub(super) fn plan<'a>(study: &'a Study, name: &str, spec: FigureSpec) -> Result
     let quantity = if spec.phase.is_some() { built_in(spec.quantity()) } else { study.quantity(spec.quantity()) };
     let mut data = chosen(study, &spec, quantity)?;
     let mut request = of_means(name, quantity, spec.clone());
-    if data.iter().any(|datum| datum.is_of_survivors) {
-        request.caption =
-            request.caption + " A crossed mark is of the runs that survived a crash, and no running time.";
+    for datum in data.iter_mut().filter(|datum| datum.is_of_survivors) {
+        datum.remark = Some("a mean of the runs that survived a crash is no running time");
     }
     if let Some(phase) = &spec.phase {
         request.caption = request.caption + format!(" Only the phase {phase} is counted.");

@@ -12,7 +12,7 @@ mod standard;
 use amoebot_print::Text;
 use arrange::Request;
 
-use crate::study::quantity::{CLOCKS, PARALLELISM, TIME, WORK, is_measure, label, short};
+use crate::study::quantity::{TIME, WORK, is_measure, label, short};
 use crate::study::{Comparison, Dimension, Study, grouped, values};
 use crate::{Error, FigureSpec, Options};
 
@@ -81,8 +81,7 @@ pub fn main(study: &Study, options: &Options, figures: &[Figure]) -> Result<usiz
         }),
         _ if !options.figure.is_empty() || values(study.cells.keys(), Dimension::FOLDER).len() > 1 => Ok(0),
         _ => {
-            let is_timed = study.cells.values().all(|cell| cell.is_timed() || !cell.means.contains_key("stages"));
-            let measure = find(&|name| is_timed && name.starts_with("final-"));
+            let measure = find(&|name| study.is_timed() && name.starts_with("final-"));
             let leaders = named("leaders").filter(|_| values(study.cells.keys(), Dimension::PORTS).len() > 1);
             // The schedulers of one experiment fit into one panel, which also shows how they grow.
             let is_one_panel = grouped(study.cells.keys(), |setting| setting.experiment()).len() == 1
@@ -106,8 +105,7 @@ fn of_means(name: &str, quantity: &str, spec: FigureSpec) -> Request {
         }
         _ => (format!("Mean {} of the finished runs.", label(quantity)), label(quantity).into()),
     };
-    let is_of_clock = CLOCKS.contains(&quantity) || quantity == PARALLELISM;
-    Request { has_laws: true, is_of_clock, ..Request::new(name, caption, y_label, spec) }
+    Request { has_laws: true, ..Request::new(name, caption, y_label, spec) }
 }
 
 /// Names and captions the first of `needed` pages.

@@ -70,7 +70,7 @@ pub(super) fn parallelism<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a>
     let (chains, others): (Vec<_>, Vec<_>) = Parallelism::all(study).into_iter().partition(|one| one.chain().is_some());
     let mut caption = Text::from(
         "Mean activations in a round that were not idle. Work counts for the phase of its particle and a round for \
-         the latest phase of any, so a phase that overlaps the next seems more parallel than it is.",
+         the latest phase of any, so a phase that overlaps the next seems more parallel than it is, and the next less.",
     );
     if !chains.is_empty() {
         let titles = chains.iter().map(|chain| study.title(&chain.setting().experiment()));
@@ -80,14 +80,14 @@ pub(super) fn parallelism<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a>
         true => FigureSpec { x: Some(Dimension::N), group: vec![Dimension::PHASE], ..common.clone() },
         false => FigureSpec { x: Some(Dimension::PHASE), ..common.clone() },
     };
-    let request = Request { is_of_clock: true, ..Request::new("parallelism", caption, label(PARALLELISM), spec) };
+    let request = Request::new("parallelism", caption, label(PARALLELISM), spec);
     plan(study, request, move || {
         let (phases, mut data) = (study.phases(), Vec::new());
         for whole in others.iter().flat_map(|one| &one.whole) {
             let cell = &study.cells[&whole.setting];
             data.push(Datum { setting: whole.setting.with(Dimension::PHASE, " 0 whole run"), ..whole.clone() });
             let parts = by_phase(&whole.setting, cell, &phases, PARALLELISM).map(|(_, datum)| datum);
-            data.extend(parts.filter(|datum| cell.phases.len() > 1 && is_positive(datum)));
+            data.extend(parts.filter(|datum| cell.phases.len() > 1 && datum.estimate.is_some()));
         }
         data
     })

@@ -118,7 +118,10 @@ impl Roles {
             [] => (Text::default(), vec![Text::default()]),
             [only]
                 if self.is_heat_map
-                    || !(only.is_own() || only.is_numbered() || [Dimension::N, Dimension::FATE].contains(&only)) =>
+                    || !(only.is_own()
+                        || only.is_numbered()
+                        || [Dimension::N, Dimension::FATE, Dimension::CRASH, Dimension::CRASH_STAGE]
+                            .contains(&only)) =>
             {
                 let name = |curve: &Setting| or_default(curve.get(only).map_or_else(Text::default, Name::text));
                 (only.symbol(), curves.iter().map(name).collect())

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use amoebot_print::{Text, width};
+use amoebot_print::width;
 
 use super::arrange::{Request, row};
 use super::standard::plan;
@@ -49,7 +49,8 @@ pub(super) fn costs<'a>(study: &'a Study, common: &FigureSpec, comparison: &'a C
         let drawn = parts.iter().take(MOST_PAGES).map(|(rows, columns)| page(study, comparison, rows, columns, wide));
         let caption = "What each scheduler costs, as a multiple of the baseline, whose own mean stands in the dark cell. \
                        These are geometric means over runs from the same start. Time per particle is how often a \
-                       particle is activated, on average. A round lasts until every particle has been activated.";
+                       particle is activated, on average. A round lasts until every particle has been activated, so a \
+                       random scheduler has long rounds, and few.";
         pages(COSTS, &caption.into(), drawn, parts.len())
     })
 }
@@ -93,7 +94,7 @@ fn page(study: &Study, comparison: &Comparison, rows: &[&Name], columns: &[Colum
         rows: &Vec::from_iter(rows.iter().map(|name| name.text())),
         columns: &Vec::from_iter(settings().map(|setting| study.title(&setting.only(&telling)))),
         panels,
-        remark: clock_remark(rows.iter().map(|name| name.as_str())).map(Text::from),
+        remark: clock_remark(rows.iter().map(|name| name.as_str())),
     };
     Drawn { svg: matrix.svg(width(wide, columns.len() > 2)), csv: csv(&data), laws: Vec::new() }
 }
@@ -107,7 +108,7 @@ pub(super) fn spread<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a> {
         label(clock)
     );
     let spec = FigureSpec { x: Some(Dimension::SCHEDULER), group: vec![Dimension::STATISTIC], ..common.clone() };
-    plan(study, Request { is_of_clock: true, ..Request::new("spread", caption, label(clock), spec) }, move || {
+    plan(study, Request::new("spread", caption, label(clock), spec), move || {
         let mut data = Vec::new();
         for (setting, cell) in study.largest().into_iter().filter(|(_, cell)| !cell.is_timed()) {
             let Some(Spread { fastest, slowest, tail, .. }) = Spread::of(cell, clock) else { continue };

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::arrange::Request;
 use super::{Plan, bars, history, of_means, parts, schedulers};
-use crate::study::quantity::{CLOCKS, COMPARED, TIME, WORK, label, short};
+use crate::study::quantity::{COMPARED, TIME, WORK, label, short};
 use crate::study::{Comparison, Datum, Dimension, MOST_HISTORIES, Study, dimensions, grouped, successes, values};
 use crate::{FigureSpec, Limits, Scale};
 
@@ -58,7 +58,10 @@ fn crashes<'a>(study: &'a Study, common: &FigureSpec) -> Plan<'a> {
     let caption = "The share of runs that reach their goal although particles crash, with Clopper and Pearson's \
                    interval. A run that a limit stopped is no success.";
     let (x_scale, y_limits) = (Scale::Linear, Limits { low: Some(-0.04), high: Some(1.04) });
-    let spec = FigureSpec { x: Some(Dimension::CRASH), x_scale, y_scale: Scale::Linear, y_limits, ..common.clone() };
+    let has_stages = !values(study.cells.keys(), Dimension::CRASH_STAGE).is_empty();
+    let group = Vec::from_iter(has_stages.then_some(Dimension::CRASH_STAGE));
+    let spec =
+        FigureSpec { x: Some(Dimension::CRASH), group, x_scale, y_scale: Scale::Linear, y_limits, ..common.clone() };
     plan(study, Request::new("crashes", caption, "share of runs that succeed", spec), || {
         successes(study).into_values().flatten().map(|(datum, _)| datum).collect()
     })
@@ -96,7 +99,6 @@ fn of_comparison<'a>(study: &'a Study, common: &FigureSpec, comparison: &'a Comp
             true => Datum { setting: ratio.setting.with(Dimension::BASELINE, ratio.baseline()), ..ratio.clone() },
             false => ratio.clone(),
         };
-        let request = Request { is_of_clock: CLOCKS.contains(&counter), ..request };
         plan(study, request, move || ratios.iter().map(titled).collect())
     };
     figures.iter().map(figure).collect()

@@ -6,7 +6,7 @@ mod student;
 
 use amoebot_print::Text;
 pub use binomial::{Tail, share};
-pub use moments::Moments;
+pub use moments::{Moments, Quotient};
 use rand::{RngExt, SeedableRng};
 use rand_distr::{Beta, Distribution};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -68,6 +68,12 @@ impl Estimate {
             ..0.1 => format!("± {}", percent(share)).into(),
             _ => Text::from("[") + low.text(3) + ", " + high.text(3) + "]",
         })
+    }
+
+    /// The interval of a share, rounded outwards: `15–60%`.
+    pub fn percents(self) -> Option<String> {
+        let (low, high) = self.interval?;
+        Some(format!("{}–{}%", (100.0 * low.float()).floor(), (100.0 * high.float()).ceil()))
     }
 
     /// The same interval around `value`, and `factor` times as wide.

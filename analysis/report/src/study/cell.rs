@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use amoebot_tables::{Counters, Counts, Outcome, Record, Run, Sample};
 
 use super::Dimension;
-use super::quantity::{COSTS, COUNTERS, PARALLELISM, TIME, is_measure};
-use crate::statistics::{Bootstrap, Estimate, Moments, Noise};
+use super::quantity::{COSTS, COUNTERS, PARALLELISM, TIME, WORK, is_measure};
+use crate::statistics::{Bootstrap, Estimate, Moments, Noise, Quotient};
 use crate::value::Value;
 
 /// What can become of a message.
@@ -54,8 +54,8 @@ pub struct Phase {
     pub name: String,
     /// In the order of [`COUNTERS`].
     counters: [Moments; COUNTERS.len()],
-    /// The work per round, and the runs that have it: those in which some round began in this phase.
-    parallelism: (Moments, usize),
+    /// Its work over its rounds. A mean of the runs' own quotients would be ruled by those with next to no round.
+    parallelism: Quotient,
 }
 
 /// The runs of a cell that ended in one way.
@@ -82,7 +82,7 @@ pub struct Cell {
     /// The runs in which some particle crashed, and those of them that were stuck, which is then no fault.
     pub crashed: usize,
     pub stuck_after_crash: usize,
-    /// The finished runs in which none did.
+    /// The runs that finished before their crash came.
     pub spared: usize,
     /// The finished run with the lowest seed, among those that are small and quick enough for a picture.
     pub example: Option<Box<Run>>,
@@ -106,7 +106,8 @@ impl Cell {
         self.has_duration |= run.parameters.contains_key(Dimension::DURATION.name());
         self.crashed += usize::from(!run.crashed.is_empty());
         self.stuck_after_crash += usize::from(run.outcome.is_fault() && !run.is_fault());
-        self.spared += usize::from(done && run.crashed.is_empty());
+        let has_crash = matches!(run.parameters.get(Dimension::CRASH.name()), Some(amoebot_tables::Value::Whole(1..)));
+        self.spared += usize::from(done && has_crash && run.crashed.is_empty());
         let ended = self.outcomes.entry(run.outcome).or_default();
         ended.runs += 1;
         if ended.example.as_ref().is_none_or(|example| run.seed < example.0) {
@@ -147,9 +148,8 @@ impl Cell {
             for (moments, value) in phase.counters.iter_mut().zip(values(&row.counters)) {
                 moments.add(value.unwrap_or_default());
             }
-            if let Some(ratio) = parallelism(&row.counters) {
-                phase.parallelism.0.add(ratio);
-                phase.parallelism.1 += 1;
+            if let Some(work) = &row.counters.work {
+                phase.parallelism.add(work.into(), (&row.counters.rounds).into());
             }
         }
         for row in messages {
@@ -219,11 +219,11 @@ impl Cell {
     /// The mean of `quantity` in `phase`. A counter is 0 in the finished runs that skipped that.
     pub fn in_phase(&self, phase: &str, quantity: &str) -> Option<Estimate> {
         let phase = self.phases.iter().find(|known| known.name == phase);
-        let (moments, runs) = match COUNTERS.iter().position(|&known| known == quantity) {
-            Some(at) => (phase.map(|phase| phase.counters[at]).unwrap_or_default(), self.columns.get(quantity)?.runs),
-            None => phase.filter(|_| quantity == PARALLELISM)?.parallelism,
-        };
-        (runs > 0).then(|| moments.mean(runs))
+        if quantity == PARALLELISM {
+            return phase?.parallelism.estimate(self.columns.get(WORK)?.runs);
+        }
+        let at = COUNTERS.iter().position(|&known| known == quantity)?;
+        Some(phase.map(|phase| phase.counters[at]).unwrap_or_default().mean(self.columns.get(quantity)?.runs))
     }
 
     /// Each phase's share of the stages.

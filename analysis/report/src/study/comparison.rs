@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::quantity::COMPARED;
-use super::{Cell, Datum, Dimension, Name, Setting, Study, grouped, values};
+use super::quantity::{COMPARED, is_of_clock};
+use super::{Cell, Datum, Dimension, Name, Setting, Study, clock_remark, grouped, values};
 use crate::statistics::Bootstrap;
 
 /// What each value of one dimension costs, as a multiple of what the baseline costs.
@@ -116,6 +116,7 @@ fn ratio(study: &Study, setting: &Setting, baseline: &Name, cells: [&Cell; 2], c
         counts: cell.counts.max(base.counts),
         runs: if pairs > 0 { pairs } else { ours.len() } + unfinished,
         unfinished,
+        remark: clock_remark([setting.word(Dimension::SCHEDULER), baseline.as_str()]).filter(|_| is_of_clock(counter)),
         against: Some(Against { baseline: baseline.clone(), pairs }),
         ..Datum::default()
     })

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use amoebot_tables::Outcome;
 
-use super::{Cell, Datum, Dimension, Setting, Study, grouped};
+use super::{Cell, Datum, Dimension, Setting, Study, grouped, values};
 use crate::statistics::share;
 
 /// The share of runs that are done, for the settings that differ only in the number of crashed particles, in rising
@@ -18,11 +18,24 @@ pub fn successes(study: &Study) -> BTreeMap<Setting, Vec<(Datum, &Cell)>> {
             cells.entry(curve.with(Dimension::CRASH, "0")).or_insert(cell);
         }
     }
-    let data = cells.into_iter().map(|(setting, cell)| {
+    let has_stages = !values(cells.keys(), Dimension::CRASH_STAGE).is_empty();
+    let data = cells.into_iter().map(|(mut setting, cell)| {
+        if has_stages && setting.get(Dimension::CRASH_STAGE).is_none() {
+            setting = setting.with(Dimension::CRASH_STAGE, "0");
+        }
         let (done, runs) = (cell.ended(Outcome::Done), cell.runs());
-        let more = vec![("succeeded", done.to_string())];
+        let more = vec![("succeeded", done.to_string()), ("spared", cell.spared.to_string())];
+        let remark = (cell.spared > 0).then_some("some runs succeeded by ending before the crash");
         (
-            Datum { setting, estimate: Some(share(done, runs)), counts: cell.counts, runs, more, ..Datum::default() },
+            Datum {
+                setting,
+                estimate: Some(share(done, runs)),
+                counts: cell.counts,
+                runs,
+                remark,
+                more,
+                ..Datum::default()
+            },
             cell,
         )
     });

@@ -22,7 +22,7 @@ pub use crashes::successes;
 pub use dimension::Dimension;
 use naming::{INCIDENTAL, SERIAL, forget_unless_compared, setting, shorten_paths, tied, with_suffix};
 pub use parallelism::Parallelism;
-use quantity::{TIME, built_in, is_measure, short};
+use quantity::{TIME, built_in, is_measure, is_of_clock, short};
 use rayon::prelude::*;
 pub use setting::{Name, Setting, dimensions, values};
 pub use spread::Spread;
@@ -51,6 +51,8 @@ pub struct Datum {
     pub against: Option<Against>,
     /// Whether the user chose it, as the length of a run that never ends.
     pub is_given: bool,
+    /// What a figure that shows it must say.
+    pub remark: Option<&'static str>,
     /// Further columns of its figure's CSV file.
     pub more: Vec<(&'static str, String)>,
 }
@@ -143,6 +145,11 @@ impl Study {
         self.cells.values().flat_map(|cell| cell.columns.keys()).map(String::as_str).collect()
     }
 
+    /// Whether no run's length was measured, so that its protocols are judged by their measures.
+    pub fn is_timed(&self) -> bool {
+        self.cells.values().all(|cell| cell.is_timed() || !cell.means.contains_key("stages"))
+    }
+
     /// The names of its protocols' measures.
     pub fn measures(&self) -> impl Iterator<Item = &str> {
         self.quantities().into_iter().filter(|name| is_measure(name))
@@ -197,6 +204,7 @@ pub fn datum(setting: Setting, cell: &Cell, quantity: &str, estimate: Option<Est
     // A finished run that lacks a count is an older one, and no unfinished one.
     let unfinished = if is_measure(quantity) { cell.runs() - counted } else { cell.unfinished() };
     Datum {
+        remark: clock_remark([setting.word(Dimension::SCHEDULER)]).filter(|_| is_of_clock(quantity)),
         setting,
         estimate,
         counts: cell.counts,

@@ -47,7 +47,7 @@ impl Parallelism {
         let points = &points[points.iter().rposition(|point| LEAST_SPAN * point.0 <= n)?..];
         let [least, most] = [f64::min, f64::max].map(|pick| points.iter().map(|point| point.1).fold(f64::NAN, pick));
         let is_level = work <= points[0].1 * (n / points[0].0).powf(MOST_EXPONENT);
-        let [least, greatest] = [least, most].map(|work| Value::from(work).text(2));
+        let [least, greatest] = [least, most].map(|work| Value::from(work).text(3));
         let range = if least == greatest { least } else { least + " to " + greatest };
         let [from, to] = [points[0].0, n].map(|n| Value::from(n).text(16));
         let under = format!(" under {} for ", self.setting().word(Dimension::SCHEDULER));

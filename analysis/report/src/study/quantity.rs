@@ -24,6 +24,11 @@ pub fn is_measure(quantity: &str) -> bool {
     !COMPARED.contains(&quantity) && !COSTS.contains(&quantity) && quantity != PARALLELISM
 }
 
+/// Whether it is counted in time or in rounds.
+pub fn is_of_clock(quantity: &str) -> bool {
+    CLOCKS.contains(&quantity) || quantity == PARALLELISM
+}
+
 /// Its name without the prefix.
 pub fn short(quantity: &str) -> &str {
     quantity.strip_prefix("run.").filter(|_| !is_measure(quantity)).unwrap_or(quantity)

@@ -154,14 +154,12 @@ fn crashes(study: &Study) -> Vec<Row> {
         let heading = study.title(&setting.without(&[Dimension::CRASH]));
         let mut row = Row::new(&setting).under(heading).show("crashed", setting.word(Dimension::CRASH));
         let (done, stuck, limit) = (cell.ended(Outcome::Done), cell.ended(Outcome::Stuck), cell.ended(Outcome::Limit));
-        let spared = if setting.number(Dimension::CRASH) > Some(0.0) { cell.spared } else { 0 };
         row = row.show("succeeded", format!("{}/{}", with_commas(done as u64), with_commas(runs as u64)));
-        let ends = estimate.and_then(|share| share.interval);
-        let ends = ends.map(|(low, high)| Text::from("[") + low.text(2) + ", " + high.text(2) + "]");
-        row = row.show("share", value(estimate)).show("95%", or_dash(ends));
+        row = row.show("share", or_dash(estimate.map(|share| (share.value * 100.0).text(3) + "%")));
+        row = row.show("95%", or_dash(estimate.and_then(Estimate::percents)));
         row = row.data("runs", Some(runs)).data("succeeded", Some(done)).estimate("share", estimate);
         for (heading, column, runs) in
-            [("done before the crash", "spared", spared), ("stuck", "stuck", stuck), ("limit", "limit", limit)]
+            [("done before the crash", "spared", cell.spared), ("stuck", "stuck", stuck), ("limit", "limit", limit)]
         {
             row = row.show(heading, or_dash((runs > 0).then(|| with_commas(runs as u64)))).data(column, Some(runs));
         }

@@ -126,7 +126,7 @@ fn only_work_that_is_small_and_level_over_enough_sizes_is_one_chain() {
         Report::of(sizes.iter().map(|&n| clocked("synchronous", n, 0, [n * n, n * n, busy(n)])).collect())
     };
     let chain = report(&[4, 100, 200, 400], |n| if n == 4 { 4 } else { 1 });
-    let sentence = "one chain at these sizes: its work per round is 1 under synchronous for n = 100–400";
+    let sentence = "one chain at these sizes: its work per round is 1 to 1.01 under synchronous for n = 100–400";
     assert!(chain.written.findings.contains(sentence) && !chain.figures().contains("parallelism"));
     for other in [report(&[100, 200], |_| 1), report(&[100, 400], |n| 1 + n / 400), report(&[100, 400], |_| 9)] {
         assert!(!other.written.findings.contains("chain") && other.figures().contains("parallelism"));

@@ -43,7 +43,7 @@ fn the_survivors_counts_are_no_running_time() {
     assert_eq!(report.column("figures/stages.csv", "value"), "1000");
     assert!(report.written.findings.contains("1,000 stages") && !report.written.findings.contains("100 stages"));
     assert!(report.text("statistics/summary.tex").contains("100 (survivors)"));
-    assert!(report.text("report.html").contains("survived a crash, and no running time"));
+    assert!(report.text("figures/custom-1.svg").contains("survived a crash is no running time"));
 }
 
 #[test]
@@ -58,4 +58,5 @@ fn a_late_crash_says_how_many_runs_it_missed_and_is_no_parameter_of_the_protocol
     let column = |name| report.column("statistics/crashes.csv", name);
     assert_eq!(["lambda", "crash_stage", "share", "spared"].map(column), ["4 4", "90 90", "1 0.25", "0 4"]);
     assert!(report.written.findings.contains("count as successes: 4."));
+    assert!(report.text("figures/crashes.svg").contains("by ending before the crash"));
 }
