@@ -7,6 +7,7 @@ const PRESETS: &[(&str, &str)] = &[
     (include_str!("../presets/paper.toml"), "paper"),
     (include_str!("../presets/teeth.toml"), "teeth"),
     (include_str!("../presets/schedulers.toml"), "schedulers"),
+    (include_str!("../presets/crashes.toml"), "crashes"),
     (include_str!("../presets/proposition1.toml"), "proposition1"),
     (include_str!("../presets/compression.toml"), "compression"),
 ];
