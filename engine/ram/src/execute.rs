@@ -124,31 +124,31 @@ impl Lap {
         }
         Ok(())
     }
-}
 
-/// The simple loops of a routine, each at one of its instructions. They are disjoint, since an instruction has one
-/// successor as long as no test finds 0.
-fn laps(instructions: &[Instruction]) -> Vec<Option<Box<Lap>>> {
-    let onward = |index: u32| match instructions[index as usize] {
-        Instruction::Inc { register, next } => Some((register, 1, next)),
-        Instruction::TestDec { register, next, .. } => Some((register, -1, next)),
-        _ => None,
-    };
-    let mut laps = vec![None; instructions.len()];
-    let mut visited = vec![false; instructions.len()];
-    for first in 0..instructions.len() as u32 {
-        let (mut path, mut index) = (Vec::new(), first);
-        while !std::mem::replace(&mut visited[index as usize], true)
-            && let Some((register, change, next)) = onward(index)
-        {
-            path.push((index, register, change));
-            index = next;
+    /// The simple loops of a routine, each at one of its instructions. They are disjoint, since an instruction has one
+    /// successor as long as no test finds 0.
+    pub fn all(instructions: &[Instruction]) -> Vec<Option<Box<Self>>> {
+        let onward = |index: u32| match instructions[index as usize] {
+            Instruction::Inc { register, next } => Some((register, 1, next)),
+            Instruction::TestDec { register, next, .. } => Some((register, -1, next)),
+            _ => None,
+        };
+        let mut laps = vec![None; instructions.len()];
+        let mut visited = vec![false; instructions.len()];
+        for first in 0..instructions.len() as u32 {
+            let (mut path, mut index) = (Vec::new(), first);
+            while !std::mem::replace(&mut visited[index as usize], true)
+                && let Some((register, change, next)) = onward(index)
+            {
+                path.push((index, register, change));
+                index = next;
+            }
+            if let Some(closed) = path.iter().position(|&(earlier, ..)| earlier == index) {
+                laps[index as usize] = Some(Box::new(Self::new(path.drain(closed..))));
+            }
         }
-        if let Some(closed) = path.iter().position(|&(earlier, ..)| earlier == index) {
-            laps[index as usize] = Some(Box::new(Lap::new(path.drain(closed..))));
-        }
+        laps
     }
-    laps
 }
 
 /// Runs `routine` from its first instruction on `registers`, which hold the input and then the output.
@@ -160,9 +160,12 @@ pub fn execute<W: Watcher>(
     budget: u64,
     watcher: &mut W,
 ) -> Result<Finish, Fault<W::Error>> {
-    let laps = laps(&routine.instructions);
+    let laps = Lap::all(&routine.instructions);
     let (mut index, mut steps) = (0, 0);
     for work in 1..=budget {
+        if work.is_multiple_of(1 << 20) {
+            amoebot_progress::tell("running the program", None);
+        }
         if let Some(lap) = &laps[index as usize] {
             let times = lap.times(registers).ok_or(Fault::Endless(index))?;
             if times >= 2 {

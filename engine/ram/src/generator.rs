@@ -6,8 +6,8 @@ use hashbrown::HashSet;
 
 use crate::Heading;
 use crate::language::Module;
-use crate::language::interpret::{Interpreter, budget};
-use crate::level::{NoLevel, Node, Particle, centring, in_sector, rotate, step};
+use crate::language::interpret::{Interpreter, STEPS_PER_REPORT, budget};
+use crate::level::{FINDING, NoLevel, Node, Particle, centring, in_sector, rotate, step};
 use crate::source::{Flaw, Source};
 use crate::subset::{Subset, scan_order};
 
@@ -69,9 +69,16 @@ pub(crate) fn subset(source: &Source, module: &Module, n: usize, leaders: u8) ->
     let blame_draw = |message| refuse(Flaw::new(module.functions[draw].span.clone(), message));
 
     let mut plots = Plots { n, ..Plots::default() };
-    let mut canvas = |coordinates: &[i64], steps| match budget(n) {
-        limit if steps > limit => Err(format!("the level takes more than the limit of {limit} rounds and calls")),
-        _ => plots.add(coordinates),
+    let mut next_report = 0;
+    let mut canvas = |coordinates: &[i64], steps| {
+        if steps >= next_report {
+            next_report = steps + STEPS_PER_REPORT;
+            amoebot_progress::tell(FINDING, Some(plots.particles.len() as f64 / n as f64));
+        }
+        match budget(n) {
+            limit if steps > limit => Err(format!("the level takes more than the limit of {limit} rounds and calls")),
+            _ => plots.add(coordinates),
+        }
     };
     Interpreter::with_canvas(module, &mut canvas).evaluate(draw, &[n as i64]).map_err(|flaw| refuse(*flaw))?;
     if plots.particles.len() < n {
@@ -87,9 +94,10 @@ pub(crate) fn subset(source: &Source, module: &Module, n: usize, leaders: u8) ->
             plots.particles.into_iter().map(|particle| as_deployed(particle.moved(&motion))).collect()
         }
     };
+    amoebot_progress::tell(FINDING, None);
     particles.sort_unstable();
     let turned = |particle: &Particle| as_deployed(particle.moved(|node| rotate(node, leaders)));
-    if particles.iter().any(|particle| particles.binary_search(&turned(particle)).is_err()) {
+    if leaders > 1 && particles.iter().any(|particle| particles.binary_search(&turned(particle)).is_err()) {
         // Other pairs on the same nodes might do, so Proposition 1 does not apply.
         return Err(blame_draw(format!(
             "its nodes have the {leaders}-fold symmetry of {leaders} leaders, but its expanded particles do not; give \

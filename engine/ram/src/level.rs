@@ -2,6 +2,9 @@
 
 use crate::Heading;
 
+/// What the host is doing here, for people.
+pub(crate) const FINDING: &str = "finding the level";
+
 /// A node in axial coordinates.
 pub(crate) type Node = (i32, i32);
 

@@ -27,6 +27,7 @@ pub(super) fn to(bitmap: &Bitmap, n: u64) -> Result<Vec<(usize, usize)>, String>
     let has_holes = |brick: f64| enclosed >= brick * brick * HEIGHT / 2.0;
     let wall = |brick: f64| if has_holes(brick) { sums.wall(brick) } else { sums.wall(brick).sealed() };
     let needs = |brick: f64| {
+        amoebot_progress::tell("scaling the picture", None);
         let mut wall = wall(brick);
         wall.thin(0, Force::Faint);
         wall.len()

@@ -85,6 +85,7 @@ impl Flow {
 
     /// Sets `live` and `held` for `register`.
     pub(super) fn trace(&mut self, graph: &Graph, register: Reg) {
+        super::report();
         let Self { predecessors, users, live, held } = self;
         let node = |at: Label| graph.nodes[at as usize];
         let users = users.of(register).iter().copied();

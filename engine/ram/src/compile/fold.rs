@@ -26,6 +26,9 @@ pub(super) fn fold(mut graph: Graph) -> Result<Graph, TooLarge> {
     let mut labels: HashMap<State, Label> = HashMap::from_iter([(states[0].clone(), 0)]);
     let mut nodes = Vec::new();
     while let Some((at, values)) = states.get_mut(nodes.len()).map(std::mem::take) {
+        if nodes.len().is_multiple_of(1 << 12) {
+            super::report();
+        }
         let mut node = graph.nodes[at as usize];
         if is_folded(&graph, node.act) {
             node = Node::new(Act::Skip, at);

@@ -13,6 +13,7 @@ pub(super) fn merge(mut routine: Routine) -> Routine {
     let (mut classes, mut count) = (vec![0; instructions.len()], 0);
     let mut known = HashMap::with_capacity(instructions.len());
     for _ in 0..EFFORT / instructions.len() {
+        super::report();
         // A class is named by its first instruction.
         known.clear();
         let class = |(at, &instruction)| *known.entry(redirect(instruction, &classes)).or_insert(at);

@@ -27,6 +27,11 @@ const MAX_INSTRUCTIONS: usize = 500_000;
 #[derive(Debug)]
 struct TooLarge;
 
+/// Tells that the compiler is at work. How long it will take is not known.
+fn report() {
+    amoebot_progress::tell("compiling the shape", None);
+}
+
 /// The routine with which each of `leaders` leaders forms the shape in `source`.
 pub(crate) fn compile(source: &Source, leaders: u8, target: Target) -> Result<Routine, ShapeError> {
     // Every sign in the program counter can double the program, so a figure with many variables keeps them in registers.

@@ -1,16 +1,17 @@
-//! The level rule on the host: which particles a figure of the language has for n. It uses the interpreter alone.
+//! The level rule on the host: which particles a figure of the language has for n. It runs no compiled code.
 //!
 //! It asks the figure about every node that the tracer would, so a fault in a shape shows before any particle moves.
 
 mod nesting;
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 pub(crate) use self::nesting::is_nested;
 use crate::Heading;
 use crate::language::Module;
-use crate::language::interpret::{Interpreter, budget};
-use crate::level::{NoLevel, Node, Particle, centred, in_sector, rotate};
+use crate::language::interpret::{Interpreter, STEPS_PER_REPORT, budget};
+use crate::language::lanes::{self, Values};
+use crate::level::{FINDING, NoLevel, Node, Particle, centred, in_sector, rotate};
 use crate::source::{Flaw, Source};
 use crate::subset::Subset;
 
@@ -23,6 +24,9 @@ const MAX_SCALE: i64 = i64::MAX / 2;
 /// The most nodes of a figure.
 const MAX_NODES: usize = 50_000_000;
 
+/// Fewer nodes of a row are asked about one by one.
+const FEWEST_LANES: usize = 8;
+
 /// The rectangle of axial coordinates in which a figure lies.
 #[derive(Clone, Debug, Default)]
 struct Frame {
@@ -33,6 +37,10 @@ struct Frame {
 }
 
 impl Frame {
+    fn holds(&self, (x, y): Node) -> bool {
+        (self.left..=self.right).contains(&x) && (self.bottom..=self.top).contains(&y)
+    }
+
     /// Its columns and rows, with a margin of one node.
     fn widened(&self) -> (RangeInclusive<i32>, RangeInclusive<i32>) {
         (self.left - 1..=self.right + 1, self.bottom - 1..=self.top + 1)
@@ -55,12 +63,15 @@ struct Survey<'a> {
     contains: usize,
     leaders: u8,
     n: usize,
+    /// The steps after which progress is told next, and how much of the present scan is done.
+    next_report: u64,
+    share: Option<f64>,
 }
 
 /// The share of the first of `leaders` leaders in the level of `n` particles. `module` must be parsed for that many.
 pub(crate) fn subset(source: &Source, module: &Module, n: usize, leaders: u8) -> Result<Subset, NoLevel> {
     let (interpreter, contains) = (Interpreter::new(module), module.index("contains"));
-    let mut survey = Survey { source, module, interpreter, contains, leaders, n };
+    let mut survey = Survey { source, module, interpreter, contains, leaders, n, next_report: 0, share: None };
     let (smaller, figure) = survey.choose_scale()?;
     survey.check_symmetry(&figure)?;
     let particles = match survey.with_pairs(&figure)? {
@@ -112,33 +123,76 @@ impl Survey<'_> {
             }
         };
         let frame = Frame { left: side("left")?, right: side("right")?, bottom: side("bottom")?, top: side("top")? };
-        let (mut figure, (columns, rows)) =
-            (Figure { scale, frame: frame.clone(), nodes: Vec::new() }, frame.widened());
-        let budget = budget(self.n);
-        let area = columns.size_hint().0 as u64 * rows.size_hint().0 as u64;
-        let mut unasked = area;
-        for node in rows.rev().flat_map(|y| columns.clone().map(move |x| (x, y))).take(area as usize) {
-            if self.interpreter.steps + unasked > budget || figure.nodes.len() > MAX_NODES {
-                break;
-            }
-            unasked -= 1;
-            if self.has(&figure, node)? {
-                figure.nodes.push(node);
-            }
-        }
-        if unasked > 0 || self.interpreter.steps > budget {
+        let (figure, (columns, rows), budget) =
+            (Figure { scale, frame: frame.clone(), nodes: Vec::new() }, frame.widened(), budget(self.n));
+        let nodes = self.scan(&figure, columns, rows.rev(), budget)?.ok_or_else(|| {
             let limits = format!("{budget} calls and rounds of loops, or {MAX_NODES} nodes");
-            return Err(self.refuse(format!("at scale {scale} the search for the level passes its limit of {limits}")));
+            self.refuse(format!("at scale {scale} the search for the level passes its limit of {limits}"))
+        })?;
+        Ok(Figure { nodes, ..figure })
+    }
+
+    /// The nodes of `figure` in these `rows` and `columns`, or `None` if they are too many or take more steps in all
+    /// than the `budget`.
+    fn scan(
+        &mut self,
+        figure: &Figure,
+        columns: RangeInclusive<i32>,
+        rows: impl Iterator<Item = i32>,
+        budget: u64,
+    ) -> Result<Option<Vec<Node>>, NoLevel> {
+        let area = columns.size_hint().0 as u64 * rows.size_hint().0 as u64;
+        let (mut nodes, mut unasked) = (Vec::new(), area);
+        let is_spent = |steps: u64, unasked: u64, nodes: &[Node]| steps + unasked > budget || nodes.len() > MAX_NODES;
+        for (y, first) in rows.flat_map(|y| columns.clone().step_by(lanes::WIDTH).map(move |first| (y, first))) {
+            self.share = Some(1.0 - unasked as f64 / area as f64);
+            let part = first..(first + lanes::WIDTH as i32).min(columns.end() + 1);
+            if is_spent(self.interpreter.steps, unasked, &nodes) {
+                return Ok(None);
+            } else if let Some(found) = self.ask_at_once(figure, part.clone(), y) {
+                nodes.extend(found);
+                unasked -= part.len() as u64;
+                continue;
+            }
+            for x in part {
+                if is_spent(self.interpreter.steps, unasked, &nodes) {
+                    return Ok(None);
+                }
+                unasked -= 1;
+                nodes.extend(self.has(figure, (x, y))?.then_some((x, y)));
+            }
         }
-        Ok(figure)
+        self.share = None;
+        Ok((self.interpreter.steps <= budget).then_some(nodes))
+    }
+
+    /// The nodes of `figure` in a part of a row, or `None` if they must be asked about one by one, as at any fault.
+    fn ask_at_once(&mut self, figure: &Figure, columns: Range<i32>, y: i32) -> Option<Vec<Node>> {
+        let width = Some(columns.len()).filter(|&width| width >= FEWEST_LANES)?;
+        let x = Values::Each(columns.clone().map(i64::from).collect());
+        let arguments = vec![x, Values::Same(y.into()), Values::Same(figure.scale)];
+        let (answers, steps) = lanes::evaluate(self.module, self.contains, arguments, width)?;
+        let found = columns.enumerate().filter(|&(lane, _)| answers.at(lane) != 0);
+        let found = found.map(|(_, x)| figure.frame.holds((x, y)).then_some((x, y))).collect::<Option<_>>()?;
+        self.interpreter.steps += steps;
+        self.report();
+        Some(found)
+    }
+
+    fn report(&mut self) {
+        if self.interpreter.steps >= self.next_report {
+            self.next_report = self.interpreter.steps + STEPS_PER_REPORT;
+            amoebot_progress::tell(FINDING, self.share);
+        }
     }
 
     /// Asks `contains`, which must keep to the frame: the tracer looks past it and does not clip.
     fn has(&mut self, figure: &Figure, (x, y): Node) -> Result<bool, NoLevel> {
         let (scale, Frame { left, right, bottom, top }) = (figure.scale, &figure.frame);
+        self.report();
         let answer = self.interpreter.evaluate(self.contains, &[x.into(), y.into(), scale]);
         let has = answer.map_err(|flaw| self.explain(*flaw, &format!("contains({x}, {y}, {scale})")))? != 0;
-        if has && !((left..=right).contains(&&x) && (bottom..=top).contains(&&y)) {
+        if has && !figure.frame.holds((x, y)) {
             let message = format!(
                 "the figure draws too many nodes: at scale {scale} it contains ({x}, {y}), outside its frame of x from \
                  {left} to {right} and y from {bottom} to {top}; make `reach` larger, or `contains` false there"
@@ -201,9 +255,7 @@ impl Survey<'_> {
             self.check_symmetry(smaller)?;
             // The tracer looks for the smaller figure all over the larger one's frame, and only there.
             let reframed = Figure { scale: smaller.scale, frame: figure.frame.clone(), nodes: Vec::new() };
-            for node in rows.flat_map(|y| columns.clone().map(move |x| (x, y))) {
-                self.has(smaller, node)?;
-            }
+            self.scan(smaller, columns, rows, u64::MAX)?;
             for &node in &smaller.nodes {
                 self.has(&reframed, node)?;
             }

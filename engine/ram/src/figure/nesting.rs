@@ -195,36 +195,21 @@ fn touches(statement: &Statement, variable: Slot) -> bool {
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
     use rand::seq::IndexedRandom;
-    use rand::{RngExt, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
     use crate::Shape;
-    use crate::language::MAX_TEXT;
     use crate::language::interpret::Interpreter;
-    use crate::source::Source;
-
-    fn module(text: &str) -> Module {
-        Module::parse(&Source::new("test", text, MAX_TEXT).unwrap(), 1, true).ok().unwrap()
-    }
+    use crate::language::tests::{expression, module, parsed};
 
     #[test]
     fn plain_bounds_are_seen_through() {
         for name in ["disc", "hexagon", "triangle", "ripples"] {
-            assert!(is_nested(&module(Shape::builtin_text(name).unwrap())), "{name}");
+            assert!(is_nested(&parsed(Shape::builtin_text(name).unwrap())), "{name}");
         }
-        assert!(!is_nested(&module(Shape::builtin_text("circle").unwrap())));
-    }
-
-    fn expression(rng: &mut Xoshiro256PlusPlus, depth: u32) -> String {
-        let forms = "A + B,A - B,A * B,A / 2,A % 3,A < B,A <= B,A == B,A != B,A > B,A >= B,A and B,A or B,not A,-A,\
-                     abs(A),sqrt(A),min(A; B),max(A; B),pow(2; min(A; 3)),pick(A; B)";
-        if depth == 0 || rng.random_bool(0.2) {
-            return ["s", "s", "x", "y", "0", "1", "2", "(-3)"].choose(rng).unwrap().to_string();
-        }
-        let form = forms.split(',').collect::<Vec<_>>().choose(rng).unwrap().replace(';', ",");
-        format!("({})", form.replace('A', &expression(rng, depth - 1)).replace('B', &expression(rng, depth - 1)))
+        assert!(!is_nested(&parsed(Shape::builtin_text("circle").unwrap())));
     }
 
     #[test]
@@ -239,10 +224,7 @@ mod tests {
                 format!("s = {c}"),
             ];
             let statement = statements.choose(&mut rng).unwrap();
-            let text = format!(
-                "fn pick(a, b) {{ if a > 1 {{ return b }} return 0 }} fn reach(s) {{ return s }}
-                 fn contains(x, y, s) {{ {statement} return {f} }}"
-            );
+            let text = format!("{statement} return {f}");
             let module = module(&text);
             if !is_nested(&module) {
                 continue;

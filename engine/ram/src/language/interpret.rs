@@ -7,6 +7,9 @@ use crate::source::Flaw;
 /// The most calls and rounds of loops that one evaluation may take, or a generator from one particle to the next.
 const MAX_STEPS: u64 = 5_000_000;
 
+/// The calls and rounds of loops between two reports of progress.
+pub(crate) const STEPS_PER_REPORT: u64 = 1 << 18;
+
 /// The calls and rounds of loops that finding the level of `n` particles may take.
 pub(crate) fn budget(n: usize) -> u64 {
     20_000_000 + 5_000 * n as u64

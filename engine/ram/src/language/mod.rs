@@ -1,6 +1,7 @@
 //! The shape language: its syntax tree, parser and interpreter.
 
 pub(crate) mod interpret;
+pub(crate) mod lanes;
 mod parse;
 pub(crate) mod syntax;
 mod token;
@@ -128,3 +129,35 @@ impl Module {
 }
 
 const REACH: (&str, &[&str]) = ("reach", &["s"]);
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use rand::RngExt;
+    use rand::seq::IndexedRandom;
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    pub(crate) fn parsed(text: &str) -> Module {
+        Module::parse(&Source::new("test", text, MAX_TEXT).unwrap(), 1, true).ok().expect(text)
+    }
+
+    /// A figure whose `contains` has this `body`.
+    pub(crate) fn module(body: &str) -> Module {
+        parsed(&format!(
+            "fn pick(a, b) {{ if a > 1 {{ return b }} return 0 }} fn reach(s) {{ return s }}
+             fn contains(x, y, s) {{ {body} }}"
+        ))
+    }
+
+    /// A random one for such a body.
+    pub(crate) fn expression(rng: &mut Xoshiro256PlusPlus, depth: u32) -> String {
+        let forms = "A + B,A - B,A * B,A / 2,A % 3,A < B,A <= B,A == B,A != B,A > B,A >= B,A and B,A or B,not A,-A,\
+                     abs(A),sqrt(A),min(A; B),max(A; B),pow(2; min(A; 3)),pick(A; B)";
+        if depth == 0 || rng.random_bool(0.2) {
+            return ["s", "s", "x", "y", "0", "1", "2", "(-3)"].choose(rng).unwrap().to_string();
+        }
+        let form = forms.split(',').collect::<Vec<_>>().choose(rng).unwrap().replace(';', ",");
+        format!("({})", form.replace('A', &expression(rng, depth - 1)).replace('B', &expression(rng, depth - 1)))
+    }
+}

@@ -85,6 +85,7 @@ fn improve(mut slots: Slots, cost: &impl Cost, rivals: &[HashSet<Reg>]) -> Slots
     let (count, mut least, mut before, mut tried) = (slots.count(), cost.of(&slots), f64::INFINITY, 0);
     while least < 0.99 * std::mem::replace(&mut before, least) {
         for pair in (0..count).flat_map(|a| (a + 1..count).map(move |b| [a, b])) {
+            super::report();
             for chain in slots.chains(pair, rivals) {
                 slots.trade(&chain, pair);
                 let traded = cost.of(&slots);
