@@ -1,17 +1,18 @@
 //! A machine without a trail, which only computes.
 
-use amoebot_model::{Protocol, Settings, Stop, World, run_from};
+use amoebot_model::{Settings, Stop, World, run_from};
 use amoebot_protocols::machine::{Machine, Preparation, ShapeFormation};
 use amoebot_ram::{Instruction, Routine};
 use num_bigint::{BigInt, BigUint};
 
-use crate::body::run_program;
-use crate::clerk::Sheet;
+use crate::Error;
 use crate::cost::{ACTIVATIONS, Bill, MOVES, PHASES};
-use crate::gauge::read_gaps;
-use crate::price::Prices;
-use crate::rig::{Stance, lay_out};
-use crate::{Error, Jumps};
+use crate::isolated::{Stance, lay_out};
+use crate::price::{PriceList, Prices};
+use crate::registers::read_gaps;
+use crate::sheet::Sheet;
+use crate::watch::Watch;
+use crate::work::run_program;
 
 /// The most activations that are stepped, and the widest gap to begin with.
 const STEPPED: u64 = 500_000_000;
@@ -50,13 +51,12 @@ pub fn compute(machine: Machine, routine: &Routine, inputs: &[u64]) -> Result<Co
     let protocol = ShapeFormation::new(machine, [(); 3].map(|()| routine.clone()));
     let (code, settings) = (protocol.code(1), Settings::default());
     let mut inputs = inputs.to_vec();
-    inputs.resize(code.godel().map_or(code.gaps(), |godel| godel.primes().len()), 0);
+    inputs.resize(routine.registers.len(), 0);
 
     let (pc, stance) = (code.fetch(0), Stance { gap: 0, ahead: false, holes: 0 });
-    let (mut registers, mut bill) = (inputs.clone(), Bill::zero(ShapeFormation::KINDS.len()));
-    let books = (&mut Sheet::new(0), &mut bill, &mut Jumps::default());
-    run_program(&mut Prices::new(&protocol, 1), (pc, stance), &mut registers, books, &settings)?;
-    registers.truncate(routine.registers.len());
+    let (mut registers, list) = (inputs.clone(), PriceList::default());
+    let prices = &mut Prices::new(&protocol, 1, &list, Watch::new(&settings));
+    let bill: Bill = run_program(prices, (pc, stance), &mut registers, &mut Sheet::new(0))?.bill;
 
     let activations = bill.through(PHASES.len(), ACTIVATIONS);
     let gaps = code.godel().map_or(Some(inputs.clone()), |godel| Some(vec![godel.encode(&inputs)?, 0]));

@@ -2,7 +2,8 @@
 
 use amoebot_protocols::machine::Phase;
 use num_bigint::BigInt;
-use num_traits::Zero;
+
+use crate::number::Number;
 
 /// Where a cost holds the activations that are not idle.
 pub(crate) const ACTIVATIONS: usize = 0;
@@ -19,15 +20,11 @@ pub(crate) const PHASES: [Phase; 4] = [Phase::Setup, Phase::Loading, Phase::Trac
 
 /// A cost for each of a machine's phases.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Bill(pub(crate) Vec<BigInt>);
+pub(crate) struct Bill<N = BigInt>(pub(crate) Vec<N>);
 
 impl Bill {
     pub(crate) fn zero(kinds: usize) -> Self {
-        Self(vec![BigInt::zero(); PHASES.len() * (MESSAGES + kinds)])
-    }
-
-    pub(crate) fn of(&self, phase: Phase) -> &[BigInt] {
-        self.0.chunks(self.0.len() / PHASES.len()).nth(phase as usize).expect("every phase has a cost")
+        Self(vec![BigInt::ZERO; PHASES.len() * (MESSAGES + kinds)])
     }
 
     /// Adds `times` times `cost` to `phase`.
@@ -39,23 +36,34 @@ impl Bill {
         }
     }
 
+    pub(crate) fn to_kind<N: Number>(&self) -> Bill<N> {
+        Bill(self.0.iter().map(N::of).collect())
+    }
+}
+
+impl<N: Number> Bill<N> {
+    pub(crate) fn of(&self, phase: Phase) -> &[N] {
+        self.0.chunks(self.0.len() / PHASES.len()).nth(phase as usize).expect("every phase has a cost")
+    }
+
     /// One entry of the costs, summed over the first `phases` phases.
-    pub(crate) fn through(&self, phases: usize, entry: usize) -> BigInt {
-        PHASES[..phases].iter().map(|&phase| &self.of(phase)[entry]).sum()
+    pub(crate) fn through(&self, phases: usize, entry: usize) -> N {
+        N::sum(PHASES[..phases].iter().map(|&phase| &self.of(phase)[entry]))
     }
 
     /// The messages of every kind in `phase`.
-    pub(crate) fn messages(&self, phase: Phase) -> BigInt {
-        self.of(phase)[MESSAGES..].iter().sum()
+    pub(crate) fn messages(&self, phase: Phase) -> N {
+        N::sum(&self.of(phase)[MESSAGES..])
     }
 
     /// The activations that leave their particle in `phase`. The last one of a phase leaves the leader in the next.
-    pub(crate) fn work(&self, phase: Phase) -> BigInt {
-        &self.of(phase)[ACTIVATIONS] + u8::from(phase == Phase::Dismantling) - u8::from(phase == Phase::Setup)
+    pub(crate) fn work(&self, phase: Phase) -> N {
+        let handed_on = i8::from(phase == Phase::Dismantling) - i8::from(phase == Phase::Setup);
+        N::sum([&self.of(phase)[ACTIVATIONS], &N::of(&handed_on.into())])
     }
 
-    pub(crate) fn add(&mut self, other: &Self) {
-        self.0.iter_mut().zip(&other.0).for_each(|(sum, more)| *sum += more);
+    pub(crate) fn add(&mut self, other: &Bill) {
+        self.0.iter_mut().zip(&other.0).for_each(|(sum, more)| sum.add(&N::of(more)));
     }
 }
 

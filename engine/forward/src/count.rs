@@ -8,8 +8,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use crate::cost::Bill;
+use crate::isolated::Stance;
 use crate::price::{Case, Course, Prices};
-use crate::rig::Stance;
 use crate::{Error, Machinery};
 
 /// Charges the whole count of a line of `length` particles, and returns the stance that it ends in.
@@ -26,18 +26,20 @@ pub(crate) fn count<P: Machinery>(prices: &mut Prices<'_, P>, length: u64, bill:
         let gaps: BigInt = numbers - &pushes;
         (pushes, gaps)
     };
+    // The sum of d over the pushes with d from 2 to m - 1. Those with a d of at least 3, 4 and so on are a geometric series.
+    let (from_two, base) = (multiples(2).0, 1u32 << bits);
+    let depths: BigInt = &from_two * 2u32 + (&from_two - base) / (base - 1) - (length - 1);
     let mut exit = Stance::FIRST;
-    for depth in 0..=length {
-        let (course, reach) = match depth {
-            0 | 1 => (Course::ShortCarry(depth as u8), 0),
-            _ if depth < length => (Course::No, depth),
-            _ => (Course::Yes, length - 4),
-        };
+    for (course, from, to, reach) in [
+        (Course::ShortCarry(0), 0, 1, BigInt::zero()),
+        (Course::ShortCarry(1), 1, 2, BigInt::zero()),
+        (Course::No, 2, length, depths),
+        (Course::Yes, length, length + 1, (length - 4).into()),
+    ] {
         Error::unless(exit == Stance::FIRST, "the pushes begin in different places")?;
         let price = prices.of(Case { stance: Stance::FIRST, task: Task::Count, course }, Code::START)?;
-        let ((pushes, gaps), (deeper, deeper_gaps)) = (multiples(depth), multiples(depth + 1));
-        let pushes = pushes - deeper;
-        price.charge(bill, Phase::Loading, &pushes, &[gaps - deeper_gaps, BigInt::zero(), &pushes * reach]);
+        let ((pushes, gaps), (deeper, deeper_gaps)) = (multiples(from), multiples(to));
+        price.charge(bill, Phase::Loading, &(pushes - deeper), &[gaps - deeper_gaps, BigInt::zero(), reach]);
         exit = price.exit;
     }
     Ok(exit)

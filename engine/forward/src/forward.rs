@@ -1,42 +1,44 @@
-//! A whole run: the lines are stepped, and the machines are not.
+//! A whole run: the lines, and then the machines.
 
-use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::f64::consts::{LN_10, LOG10_2};
+use std::sync::{Arc, OnceLock};
 
-use amoebot_model::{
-    Activation, Counters, Ledger, Node, Observer, Particle, Protocol, Role, Scheduler, Settings, Start, Stop, Tally,
-    Traffic,
-};
-use amoebot_protocols::lines::{self, Lines, Seat};
-use amoebot_protocols::machine::{Machine, Phase, ShapeFormation};
+use amoebot_model::{Node, Particle, Protocol, Role, Scheduler, Settings, Start, Stop, Tally};
+use amoebot_protocols::lines::{self, Seat};
+use amoebot_protocols::machine::{Machine, ShapeFormation};
 use hashbrown::HashMap;
 use num_bigint::{BigInt, BigUint};
 
-use crate::body::Body;
-use crate::cost::{ACTIVATIONS, MESSAGES, MOVES, PHASES};
-use crate::timing::{self, Line, Moments};
-use crate::{Counts, Error, Jumps, Machinery, dice};
-
-/// How many bodies are remembered.
-const MEMORY: usize = 32;
-
-type Slot = Arc<Mutex<Option<Arc<Body>>>>;
+use crate::cache::Cache;
+use crate::cost::{ACTIVATIONS, PHASES};
+use crate::forecast::Trend;
+use crate::lines::{Formed, form};
+use crate::number::{Estimate, Number, ROUNDING};
+use crate::price::{PriceList, Prices};
+use crate::timing::{self, Line};
+use crate::watch::{self, Watch};
+use crate::work::Work;
+use crate::{Counts, Error, Jumps, Machinery, tally};
 
 /// Fast-forwards runs of one protocol. Runs with the same n and k share the work of the machines.
 pub struct Forward<P = ShapeFormation> {
     protocol: Arc<P>,
-    bodies: Mutex<HashMap<(usize, u8), Slot>>,
+    prices: PriceList,
+    exact: Cache<Work<BigInt>>,
+    estimated: Cache<Work<Estimate>>,
+    /// For 1, 2 and 3 leaders.
+    pub(crate) trends: [OnceLock<Option<Trend>>; 3],
 }
 
-/// How a fast-forwarded run ended.
+/// How a fast-forwarded run ended. `N` is the kind of its counts.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Forwarded {
+pub struct Forwarded<N = BigUint> {
     /// `Silent` if it ran to its end. `Observer` if the number of leaders was not admitted.
     pub stop: Stop,
     /// The number of lines, or 0 if the run ended before they were complete.
     pub leaders: u8,
     /// What it cost.
-    pub tally: Tally<BigUint>,
+    pub tally: Tally<N>,
     /// What its stages and rounds are.
     pub counts: Counts,
     /// How many activations were really computed.
@@ -47,29 +49,10 @@ pub struct Forwarded {
     pub jumps: Jumps,
 }
 
-/// Notes when each leader learns that the lines are complete.
-struct Readiness<'a> {
-    admit: &'a dyn Fn(u8) -> bool,
-    /// The leader, its seat, and the stage and round.
-    leaders: Vec<(usize, Seat, (u64, u64))>,
-    timed: usize,
-}
-
-impl Observer<Lines> for Readiness<'_> {
-    fn activation(&mut self, _: u64, activation: &Activation<lines::State, lines::Message>) {
-        if let Some(seat) = activation.after.state.seat().filter(|seat| seat.leads) {
-            self.leaders.push((activation.particle, seat, (0, 0)));
-        }
-    }
-
-    fn stage_ended(&mut self, ledger: &Ledger) -> ControlFlow<()> {
-        for (_, seat, ready) in &mut self.leaders[self.timed..] {
-            (*ready, self.timed) = ((ledger.stages(), ledger.rounds()), self.timed + 1);
-            if !(self.admit)(seat.leaders) {
-                return ControlFlow::Break(());
-            }
-        }
-        ControlFlow::Continue(())
+impl<N> Forwarded<N> {
+    fn map<M>(self, convert: impl FnMut(&N) -> M) -> Forwarded<M> {
+        let Self { stop, leaders, tally, counts, steps, particles, jumps } = self;
+        Forwarded { stop, leaders, tally: tally::map(&tally, convert), counts, steps, particles, jumps }
     }
 }
 
@@ -83,57 +66,98 @@ impl Forward {
 impl<P: Machinery> Forward<P> {
     /// An engine for `protocol`.
     pub fn new(protocol: Arc<P>) -> Self {
-        Self { protocol, bodies: Mutex::default() }
+        let (prices, exact, estimated, trends) = Default::default();
+        Self { protocol, prices, exact, estimated, trends }
     }
 
-    fn body(&self, n: usize, leaders: u8, settings: &Settings) -> Result<Arc<Body>, Error> {
-        let slot = {
-            let mut bodies = self.bodies.lock().unwrap_or_else(PoisonError::into_inner);
-            if bodies.len() >= MEMORY && !bodies.contains_key(&(n, leaders)) {
-                bodies.clear();
-            }
-            Arc::clone(bodies.entry((n, leaders)).or_default())
-        };
-        let mut slot = slot.lock().unwrap_or_else(PoisonError::into_inner);
-        match &*slot {
-            Some(body) => Ok(Arc::clone(body)),
-            None => {
-                let body = Body::new(&*self.protocol, n / usize::from(leaders), leaders, settings)?;
-                Ok(Arc::clone(slot.insert(Arc::new(body))))
-            }
-        }
+    pub(crate) fn prices<'a>(&'a self, leaders: u8, watch: Watch<'a>) -> Prices<'a, P> {
+        Prices::new(&*self.protocol, leaders, &self.prices, watch)
+    }
+
+    pub(crate) fn machine(&self) -> Machine {
+        (*self.protocol).as_ref().machine()
+    }
+
+    fn work<N: Number>(
+        &self,
+        cache: &Cache<Work<N>>,
+        n: usize,
+        leaders: u8,
+        watch: Watch,
+    ) -> Result<Arc<Work<N>>, Error> {
+        cache.get((n, leaders), watch, || Work::new(&mut self.prices(leaders, watch), n / usize::from(leaders)))
     }
 
     /// The decimal logarithm of the activations that the machines of `n` particles take, all of which stepping would
-    /// compute. On `godel` from n = 20 it is the lower bound 4^n, which answers at once.
+    /// compute. On `godel` from n = 20 it is the lower bound 4^n, which answers at once. Otherwise it takes as long as
+    /// a run, and [`forecast`](Self::forecast) is quicker.
     pub fn activations_log10(&self, n: usize, leaders: u8) -> Result<f64, Error> {
-        if (*self.protocol).as_ref().machine() == Machine::Godel && n >= 20 {
-            return Ok(n as f64 * 2.0 * std::f64::consts::LOG10_2);
+        if self.machine() == Machine::Godel && n >= 20 {
+            return Ok(n as f64 * 2.0 * LOG10_2);
         }
-        let body = self.body(n, leaders, &Settings::default())?;
-        Ok(dice::log10(&(body.bill.through(PHASES.len(), ACTIVATIONS) * leaders)))
+        let work = self.work(&self.exact, n, leaders, Watch::new(&Settings::default()))?;
+        Ok(Estimate::of(&(work.bill.through(PHASES.len(), ACTIVATIONS) * leaders)).log10())
     }
 
     /// Runs the protocol from `start`. Once the lines are complete, `admit` is asked whether the program can be run
     /// by that many leaders: the jumps trust it to keep the machines apart and to end.
     pub fn run(&self, start: &Start, settings: &Settings, admit: &dyn Fn(u8) -> bool) -> Result<Forwarded, Error> {
+        let (run, _) = self.run_in(&self.exact, start, admit, Watch::new(settings))?;
+        Ok(run.map(|count| count.to_biguint().expect("no counter is negative")))
+    }
+
+    /// As [`run`](Self::run), but each count is its decimal logarithm, which is minus infinity for 0. That
+    /// takes far less time on `godel`, and the Goedel number may have any size.
+    ///
+    /// The counts are [`Counts::Estimated`]. Each differs from that of `run` by at most the stated share, and
+    /// under a random scheduler the stages and rounds of a phase by one more. Where `run` draws them, so does this.
+    pub fn run_logarithmic(
+        &self,
+        start: &Start,
+        settings: &Settings,
+        admit: &dyn Fn(u8) -> bool,
+    ) -> Result<Forwarded<f64>, Error> {
+        let (run, work) = self.run_in(&self.estimated, start, admit, Watch::new(settings))?;
+        // A time is a difference of at most three costs, each of which is at most twice that time.
+        let costs = work.iter().flat_map(|work| &work.bill.0);
+        let timing = 6.0 * costs.map(|cost| cost.relative_error()).fold(0.0, f64::max);
+        let mut worst = 0.0f64;
+        let mut run = run.map(|count| {
+            // The logarithm itself is a double, and of a huge count it holds fewer digits than the estimate.
+            worst = worst.max(count.relative_error() + LN_10 * ROUNDING * count.log10().max(1.0));
+            count.log10()
+        });
+        let scheduling = if let Counts::Estimated { error } = run.counts { error } else { 0.0 };
+        run.counts = Counts::Estimated { error: worst + timing + scheduling };
+        Ok(run)
+    }
+
+    /// A run in one kind of number, and the work of its machines if it got that far.
+    #[allow(clippy::type_complexity, reason = "a pair of results")]
+    fn run_in<N: Number>(
+        &self,
+        cache: &Cache<Work<N>>,
+        start: &Start,
+        admit: &dyn Fn(u8) -> bool,
+        watch: Watch,
+    ) -> Result<(Forwarded<N>, Option<Arc<Work<N>>>), Error> {
+        let settings = watch.settings;
         if settings.script.is_some() {
             return Err(Error::Script);
         }
         if !timing::supports(settings.scheduler) {
             return Err(Error::Scheduler(settings.scheduler));
         }
-        let lining = Lines::line_formation();
-        let mut readiness = Readiness { admit, leaders: Vec::new(), timed: 0 };
-        let ending = amoebot_model::run(&lining, start, settings, &mut readiness);
+        let lining = (*self.protocol).as_ref().lines();
+        let Formed { ending, leaders } = form(&lining, start, admit, watch);
         let with_role = |particle: &Particle<lines::State>| {
             let Particle { head, tail, labelling, state } = *particle;
             Particle { head, tail, labelling, state: lining.role(&state) }
         };
         let mut run = Forwarded {
             stop: ending.stop,
-            leaders: readiness.leaders.first().map_or(0, |(_, seat, _)| seat.leaders),
-            tally: widen::<P>(&ending.tally),
+            leaders: leaders.first().map_or(0, |leader| leader.seat.leaders),
+            tally: tally::widen::<P, N>(&ending.tally),
             counts: Counts::Exact,
             steps: ending.steps,
             particles: ending.particles.iter().map(with_role).collect(),
@@ -143,31 +167,35 @@ impl<P: Machinery> Forward<P> {
             return Err(Error::Limit(limit));
         }
         if run.stop != Stop::Silent || run.leaders == 0 {
-            return Ok(run);
+            return Ok((run, None));
         }
-        Error::unless(readiness.leaders.len() == usize::from(run.leaders), "a leader is ready twice, or never")?;
+        Error::unless(leaders.len() == usize::from(run.leaders), "a leader is ready twice, or never")?;
 
-        let body = self.body(start.n(), run.leaders, settings)?;
+        let work = self.work(cache, start.n(), run.leaders, watch)?;
+        watch.tell(watch::TIMING, None)?;
         let occupants: HashMap<Node, usize> = ending.particles.iter().map(|particle| particle.head).zip(0..).collect();
         let mut lines = Vec::new();
-        for &(leader, seat, ready) in &readiness.leaders {
-            let plane = Plane::of(&ending.particles[leader], seat);
+        for leader in &leaders {
+            let plane = Plane::of(&ending.particles[leader.particle], leader.seat);
             let occupant = |x: usize| occupants.get(&plane.node(Node::new(x as i32, 0))).copied();
-            let particles: Option<Vec<usize>> = (0..body.particles.len()).map(occupant).collect();
+            let particles: Option<Vec<usize>> = (0..work.particles.len()).map(occupant).collect();
             let particles = particles.ok_or_else(|| Error::Irregular("the lines differ in length".into()))?;
-            for (&index, &(head, tail, role)) in particles.iter().zip(&body.particles) {
+            for (&index, &(head, tail, role)) in particles.iter().zip(&work.particles) {
                 let particle = &mut run.particles[index];
                 (particle.head, particle.tail, particle.state) = (plane.node(head), tail.map(|t| plane.node(t)), role);
             }
-            lines.push(Line { particles, ready });
+            lines.push(Line { particles, ready: leader.ready });
         }
-        let (moments, counts) =
-            timing::time(&body, &lines, &ending.tally.phases, start, settings.scheduler, settings.seed)?;
-        add_machines(&mut run.tally, &body, run.leaders, moments);
-        (run.counts, run.jumps, run.steps) = (counts, body.jumps, run.steps + body.steps);
+        let (durations, counts) = timing::time(&work, &lines, &ending.tally.phases, start, settings)?;
+        tally::add_machines(&mut run.tally, &work.bill, run.leaders, durations);
+        (run.counts, run.jumps, run.steps) = (counts, work.jumps, run.steps + work.steps);
+        let exceeds = |limit: u64| {
+            let stages = &run.tally.total.stages;
+            stages.spare_bits(128) > 0 || stages.leading(0) > limit.into()
+        };
         match settings.max_stages {
-            Some(limit) if run.tally.total.stages > limit.into() => Err(Error::Limit(limit)),
-            _ => Ok(run),
+            Some(limit) if exceeds(limit) => Err(Error::Limit(limit)),
+            _ => Ok((run, Some(work))),
         }
     }
 }
@@ -188,51 +216,4 @@ impl Plane {
         let [first, second] = self.axes;
         Node::new(self.origin.x + x * first.0 + y * second.0, self.origin.y + x * first.1 + y * second.1)
     }
-}
-
-/// The counters of the lines, with room for all phases and kinds of `P`.
-fn widen<P: Protocol>(tally: &Tally) -> Tally<BigUint> {
-    let counters = |&Counters { stages, rounds, moves, messages, work }: &Counters| Counters {
-        stages: stages.into(),
-        rounds: rounds.into(),
-        moves: moves.into(),
-        messages: messages.into(),
-        work: work.into(),
-    };
-    let traffic = |phase: usize, kind: usize| {
-        let narrow = tally.traffic.get(phase).and_then(|kinds| kinds.get(kind)).copied().unwrap_or_default();
-        Traffic { sent: narrow.sent.into(), overwritten: narrow.overwritten.into(), lost: narrow.lost.into() }
-    };
-    let phases = 0..P::PHASES.len();
-    Tally {
-        total: counters(&tally.total),
-        phases: phases.clone().map(|phase| tally.phases.get(phase).map(counters).unwrap_or_default()).collect(),
-        traffic: phases.map(|phase| (0..P::KINDS.len()).map(|kind| traffic(phase, kind)).collect()).collect(),
-    }
-}
-
-fn add_machines(tally: &mut Tally<BigUint>, body: &Body, leaders: u8, moments: Moments) {
-    let natural = |number: BigInt| BigUint::try_from(number).expect("no counter is negative");
-    for phase in PHASES {
-        let (cost, counters) = (body.bill.of(phase), &mut tally.phases[phase.index()]);
-        counters.moves = natural(&cost[MOVES] * leaders);
-        counters.messages = natural(body.bill.messages(phase) * leaders);
-        counters.work = natural(body.bill.work(phase) * leaders);
-        tally.total.work += &counters.work;
-        tally.total.moves += &counters.moves;
-        tally.total.messages += &counters.messages;
-        for (traffic, sent) in tally.traffic[phase.index()].iter_mut().zip(&cost[MESSAGES..]) {
-            traffic.sent = natural(sent * leaders);
-        }
-    }
-    // The straightening lasts until the first machine is set up, whenever its last particle fell silent.
-    let (earlier, later) = tally.phases.split_at_mut(Phase::Setup.index() - 1);
-    let mut stages: BigUint = earlier.iter().map(|phase| &phase.stages).sum();
-    let mut rounds: BigUint = earlier.iter().map(|phase| &phase.rounds).sum();
-    for (phase, moment) in later.iter_mut().zip(moments) {
-        let (until_stage, until_round) = (natural(moment.0), natural(moment.1));
-        (phase.stages, phase.rounds) = (&until_stage - stages, &until_round - rounds);
-        (stages, rounds) = (until_stage, until_round);
-    }
-    (tally.total.stages, tally.total.rounds) = (stages, rounds);
 }

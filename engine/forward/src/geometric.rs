@@ -1,248 +1,268 @@
-//! The fifth level: runs the many-register program of a `godel` machine, with a simple loop as a geometric series.
+//! The fifth level: runs the many-register program of a `godel` machine, with a loop as a geometric series.
 //!
-//! A lap multiplies G by a fixed ratio. So the sum of G over the laps of all runs of a loop follows from the sums of G
-//! where those runs begin and where they end, and likewise for its square.
+//! Along a path G changes by known factors, and a lap multiplies it by a fixed ratio. So the sum of G at any
+//! instruction follows from the sums of G where its paths begin and where they end, and likewise for its square.
 
-use amoebot_model::Settings;
-use amoebot_ram::Instruction;
-use amoebot_ram::execute::{Fault, Lap, Watcher, execute};
 use amoebot_ram::godel::Godel;
+use amoebot_ram::{Instruction, Op};
 use hashbrown::HashMap;
-use num_bigint::{BigInt, BigUint};
-use num_traits::One;
+use num_bigint::BigInt;
 
-use crate::clerk::Sheet;
-use crate::cost::Bill;
-use crate::powers::Powers;
-use crate::price::Prices;
-use crate::quadratic::{Class, End, Moments, Quadratic};
-use crate::rig::Stance;
-use crate::{Error, Jumps, Machinery};
+use crate::isolated::Stance;
+use crate::number::Number;
+use crate::path::{Books, Last, Path, Step, follow};
+use crate::powers::{Height, POINT, Powers, height_of};
+use crate::price::{Prices, Stroke};
+use crate::quadratic::{Class, Moments, Quadratics};
+use crate::remainders::Remainders;
+use crate::sheet::Sheet;
+use crate::work::Traced;
+use crate::{Error, Jumps, Machinery, watch};
 
-/// The most bits of G. The counters have twice as many, and the time to get them grows with the square.
-pub(crate) const MAX_BITS: u64 = 1 << 21;
-
+/// All the times that a path was taken after a certain other one.
 struct Account {
-    quadratic: Quadratic,
-    /// Of the instructions that ran outside a series.
-    times: u64,
-    trail: u128,
-    sums: u32,
+    /// The number of the path, of the one before it, and of its pair of sums.
+    path: usize,
+    previous: Option<usize>,
+    sums: usize,
+    /// The register that the one before it found empty.
+    empty: Option<u8>,
+    /// What it adds to the height of G, and how much more for each lap.
+    rise: [Height; 2],
+    stroke: Option<(Op, Stroke)>,
+    counts: Counts,
 }
 
-/// All runs of the loops that make the same changes in the same order.
-struct Series {
-    /// The account and the change of each instruction of a lap.
-    lap: Vec<(usize, u8, i64)>,
-    laps: u128,
-    trail: u128,
-    begins: u32,
-    ends: u32,
+/// How often a path and its lap were taken, and the sum of the trail's length over each.
+#[derive(Clone, Copy, Default)]
+struct Counts {
+    times: [u128; 2],
+    trail: [u128; 2],
 }
 
-struct Census<'a, 'p, P> {
+struct Geometric<'a, 'p, P, N: Number> {
     prices: &'a mut Prices<'p, P>,
     godel: &'a Godel,
-    settings: &'a Settings,
-    stance: Stance,
     sheet: &'a mut Sheet,
-    jumps: &'a mut Jumps,
-    powers: Powers,
-    accounts: Vec<Account>,
-    classes: HashMap<Class, usize>,
-    series: Vec<Series>,
-    /// The series of the loop at each instruction.
-    loops: HashMap<u32, usize>,
-    /// The powers of each prime modulo each prime, for one period.
-    residues: Vec<Vec<Vec<u32>>>,
-    end: Option<End>,
+    quadratics: Quadratics,
+    paths: Vec<Path>,
+    numbers: HashMap<Path, usize>,
+    opened: usize,
+    powers: N::Powers,
+    height: Height,
+    remainders: Remainders,
 }
 
-/// Charges the whole program, from `registers` of the flagged routine and a leader in `stance`.
-pub(crate) fn trace<P: Machinery>(
+pub(crate) fn too_large<N: Number>() -> Error {
+    Error::TooLarge(format!("the Goedel number passes {} bits", N::Powers::MAX_BITS))
+}
+
+/// Runs the whole program, from `registers` and a leader in `stance`.
+pub(crate) fn trace<P: Machinery, N: Number>(
     prices: &mut Prices<'_, P>,
     stance: Stance,
     registers: &mut [u64],
-    (sheet, bill, jumps): (&mut Sheet, &mut Bill, &mut Jumps),
-    settings: &Settings,
-) -> Result<End, Error> {
-    let godel = prices.code.godel().expect("only the godel machine has a Goedel code");
-    let period = |modulus: u32, base: u32| {
-        std::iter::successors(Some(1), |power| Some(power * base % modulus)).take(modulus as usize - 1).collect()
-    };
-    let residues = godel.primes().iter().map(|&p| godel.primes().iter().map(|&q| period(p, q)).collect()).collect();
-    let mut census = Census {
+    sheet: &mut Sheet,
+) -> Result<Traced<N>, Error> {
+    let (routine, godel) = (prices.code.routine(), prices.code.godel().expect("this is the godel machine"));
+    let (primes, budget) = (&godel.primes()[..registers.len()], prices.watch.paths);
+    let mut books = Geometric::<P, N> {
         prices,
         godel,
-        settings,
-        stance,
         sheet,
-        jumps,
-        powers: Powers::new(godel.primes(), registers),
-        accounts: Vec::new(),
-        classes: HashMap::new(),
-        series: Vec::new(),
-        loops: HashMap::new(),
-        residues,
-        end: None,
+        quadratics: Quadratics::new(stance),
+        paths: Vec::new(),
+        numbers: HashMap::new(),
+        opened: 0,
+        powers: N::Powers::new(primes),
+        height: registers.iter().zip(primes).map(|(&value, &prime)| Height::from(value) * height_of(prime)).sum(),
+        remainders: Remainders::new(primes),
     };
-    census.check_size()?;
-    execute(godel.flagged(), registers, u64::MAX, &mut census).map_err(|fault| match fault {
-        Fault::Watcher(error) => error,
-        fault => Error::Program(fault.to_string()),
-    })?;
-    census.settle(bill)
+    let halted = follow(routine, registers, None, &mut books, budget)?;
+    let geometric = halted.accounts.iter().filter(|account| account.counts.times[1] > 0);
+    let geometric = geometric.map(|account| account.counts.times[0] as u64).sum();
+    let moments = books.moments(&halted.accounts)?;
+    let quadratics = books.quadratics;
+    let end = quadratics.end().ok_or_else(|| Error::Irregular("the machine misses the end of its program".into()))?;
+    let jumps = Jumps { paths: halted.paths, geometric, ..quadratics.jumps };
+    Ok(Traced { bill: quadratics.total(&moments, books.prices.watch)?, jumps, end })
 }
 
-impl<P: Machinery> Census<'_, '_, P> {
-    fn account(&mut self, class: Class, index: u32) -> Result<usize, Error> {
-        if let Some(&known) = self.classes.get(&class) {
-            return Ok(known);
-        }
-        let quadratic = Quadratic::fit(self.prices, self.godel, self.stance, class, index)?;
-        self.jumps.arithmetic += quadratic.series;
-        self.accounts.push(Account { quadratic, times: 0, trail: 0, sums: self.powers.open() });
-        self.classes.insert(class, self.accounts.len() - 1);
-        Ok(self.accounts.len() - 1)
-    }
+impl<P: Machinery, N: Number> Books for Geometric<'_, '_, P, N> {
+    /// The number of the path before.
+    type Context = Option<usize>;
+    type Account = Account;
 
-    /// G modulo the prime of `register`, which holds 0.
-    fn remainder(&self, register: u8, registers: &[u64]) -> u32 {
-        let prime = self.godel.primes()[usize::from(register)];
-        let factors = self.residues[usize::from(register)].iter().zip(registers).filter(|&(_, &value)| value > 0);
-        factors.fold(1, |product, (period, &value)| product * period[(value as u32 % (prime - 1)) as usize] % prime)
-    }
-
-    fn check_size(&self) -> Result<(), Error> {
-        if self.powers.bits() > MAX_BITS {
-            return Err(Error::TooLarge(format!("the Goedel number passes {MAX_BITS} bits")));
-        }
-        Ok(())
-    }
-
-    fn series(&mut self, lap: &Lap) -> Result<usize, Error> {
-        if let Some(&known) = self.loops.get(&lap.instructions[0]) {
-            return Ok(known);
-        }
-        let mut changes = Vec::new();
-        for &index in &lap.instructions {
-            changes.push(match self.godel.flagged().instructions[index as usize] {
-                Instruction::Inc { register, .. } => (self.account(Class::Inc(register), index)?, register, 1),
-                Instruction::TestDec { register, .. } => {
-                    (self.account(Class::TestDec(register, 0), index)?, register, -1)
-                }
-                _ => unreachable!("a lap holds only increments and tests"),
-            });
-        }
-        let series = self.series.iter().position(|series| series.lap == changes).unwrap_or_else(|| {
-            let (begins, ends) = (self.powers.open(), self.powers.open());
-            self.series.push(Series { lap: changes, laps: 0, trail: 0, begins, ends });
-            self.series.len() - 1
+    fn open(&mut self, path: Path, previous: Option<usize>) -> Result<(Account, Option<usize>), Error> {
+        let height = |step: &Step| Height::from(step.change) * height_of(self.prime(step));
+        let rise = [path.before.iter().chain(&path.after).map(height).sum(), path.lap.iter().map(height).sum()];
+        let stroke = match path.last {
+            (index, Last::Do(_)) => self.quadratics.fit(self.prices, self.class(index), index)?.stroke,
+            _ => None,
+        };
+        let empty = previous.and_then(|previous| match self.paths[previous].last.1 {
+            Last::Zero(register) => Some(register),
+            _ => None,
         });
-        self.loops.insert(lap.instructions[0], series);
-        Ok(series)
+        let path = *self.numbers.entry(path).or_insert_with_key(|path| {
+            self.paths.push(path.clone());
+            self.paths.len() - 1
+        });
+        self.powers.open();
+        self.opened += 1;
+        let counts = Counts::default();
+        Ok((Account { path, previous, sums: self.opened - 1, empty, rise, stroke, counts }, Some(path)))
     }
 
-    /// For a loop that sets flags: each lap then draws, and may shorten the trail.
-    fn repeat_one_by_one(&mut self, lap: &Lap, times: u64) -> Result<(), Error> {
-        for _ in 0..times {
-            for &index in &lap.instructions {
-                let registers = self.powers.registers().to_vec();
-                self.step(index, &registers)?;
+    #[inline(always)]
+    fn enter(&mut self, account: &mut Account, registers: &[u64], laps: u64) -> Result<(), Error> {
+        let bits = (self.height >> POINT) as u64;
+        if bits > N::Powers::MAX_BITS {
+            return Err(too_large::<N>());
+        }
+        if bits < N::Powers::DWARFING_BITS
+            && let Some(register) = account.empty
+        {
+            self.remainders.count(register, registers);
+        }
+        let (sheet, watch) = (&*self.sheet, &self.prices.watch);
+        self.powers.add(account.sums, registers, self.height, &|| sheet.report(*watch))?;
+        self.height += account.rise[0] + account.rise[1] * Height::from(laps);
+        let Counts { times, trail } = &mut account.counts;
+        times[0] += 1;
+        times[1] += u128::from(laps);
+        trail[0] += u128::from(sheet.trail);
+        trail[1] += u128::from(sheet.trail) * u128::from(laps);
+        account.stroke.map_or(Ok(()), |(op, stroke)| self.sheet.draw(op, stroke))
+    }
+
+    fn report(&self) -> Result<(), Error> {
+        self.sheet.report(self.prices.watch)
+    }
+}
+
+impl<P: Machinery, N: Number> Geometric<'_, '_, P, N> {
+    fn prime(&self, step: &Step) -> u32 {
+        self.godel.primes()[usize::from(step.register)]
+    }
+
+    /// Of the instruction at `index` of the flagged program, if no test fails.
+    fn class(&self, index: u32) -> Class {
+        match self.godel.flagged().instructions[index as usize] {
+            Instruction::Inc { register, .. } => Class::Inc(register),
+            Instruction::TestDec { register, .. } => Class::TestDec(register, 0),
+            _ => unreachable!("all else sets a flag"),
+        }
+    }
+
+    /// The sums for each class of instruction.
+    fn moments(&mut self, accounts: &[Account]) -> Result<HashMap<Class, Moments<N>>, Error> {
+        let watch = self.prices.watch;
+        // For each path: its counts, and the sums where it begins and where it ends.
+        let mut totals = vec![(Counts::default(), Moments::<N>::zero(), Moments::<N>::zero()); self.paths.len()];
+        for (done, account) in accounts.iter().enumerate() {
+            let pause = || watch.tell(watch::ADDING, Some(done as f64 / accounts.len() as f64));
+            pause()?;
+            let powers = Moments { powers: self.powers.take(account.sums, &pause)?, ..Moments::zero() };
+            let (counts, begins, _) = &mut totals[account.path];
+            for i in 0..2 {
+                counts.times[i] += account.counts.times[i];
+                counts.trail[i] += account.counts.trail[i];
+            }
+            begins.add(&powers);
+            account.previous.inspect(|&previous| totals[previous].2.add(&powers));
+        }
+        let mut moments = HashMap::new();
+        for (path, (counts, begins, ends)) in std::mem::take(&mut self.paths).iter().zip(totals) {
+            watch.tell(watch::ADDING, Some(1.0))?;
+            self.spread(path, counts, [begins.powers, ends.powers], &mut moments)?;
+        }
+        // Failed tests have been booked as if they left the remainder 1. The remainder changes only a constant.
+        for (register, remainder, times) in self.remainders.others() {
+            let (usual, class) = (Class::TestDec(register, 1), Class::TestDec(register, remainder));
+            if moments.contains_key(&usual) {
+                self.quadratics.fit_beside(self.prices, class, usual)?;
+                moments.entry(class).or_insert_with(Moments::zero).times += times;
+                moments.entry(usual).or_insert_with(Moments::zero).times -= times;
             }
         }
-        Ok(())
+        Ok(moments)
     }
 
-    fn settle(self, bill: &mut Bill) -> Result<End, Error> {
-        let sums: Vec<[BigInt; 2]> = self.powers.finish().into_iter().map(|pair| pair.map(BigInt::from)).collect();
-        let single = |account: &Account| {
-            let [number, square] = sums[account.sums as usize].clone();
-            Moments { times: account.times.into(), number, square, trail: account.trail.into() }
-        };
-        let mut moments: Vec<Moments> = self.accounts.iter().map(single).collect();
-        let prime = |register: u8| self.godel.primes()[usize::from(register)];
-        for series in &self.series {
-            let product = |sign: i64| -> BigInt {
-                let factors = series.lap.iter().filter(|&&(_, _, change)| change == sign);
-                factors.fold(BigUint::one(), |product, &(_, register, _)| product * prime(register)).into()
+    /// Gives each instruction of `path` its share of the `moments`.
+    fn spread(
+        &mut self,
+        path: &Path,
+        counts: Counts,
+        [begins, ends]: [[N; 2]; 2],
+        moments: &mut HashMap<Class, Moments<N>>,
+    ) -> Result<(), Error> {
+        let with_counts =
+            |i: usize, powers| Moments { times: counts.times[i].into(), trail: counts.trail[i].into(), powers };
+        let mut once = with_counts(0, begins);
+        self.book(&path.before, &mut once, moments)?;
+        if !path.lap.is_empty() {
+            let mut looped = with_counts(0, ends);
+            for step in path.after.iter().rev() {
+                looped.change(self.prime(step), -step.change);
+            }
+            let product = |change: i64| -> BigInt {
+                path.lap.iter().filter(|step| step.change == change).map(|step| self.prime(step)).product()
             };
             let (up, down) = (product(1), product(-1));
-            let mut totals = [0, 1].map(|i| {
-                let (up, down) = (up.pow(i + 1), down.pow(i + 1));
-                (&sums[series.begins as usize][i as usize] - &sums[series.ends as usize][i as usize]) * &down
-                    / (&down - up)
-            });
-            for &(account, register, change) in &series.lap {
-                let moments = &mut moments[account];
-                moments.times += series.laps;
-                moments.trail += series.trail;
-                moments.number += &totals[0];
-                moments.square += &totals[1];
-                for (total, factor) in totals.iter_mut().zip([prime(register), prime(register).pow(2)]) {
-                    if change > 0 { *total *= factor } else { *total /= factor }
+            let series = |i: usize| {
+                let (up, down) = (up.pow(i as u32 + 1), down.pow(i as u32 + 1));
+                let difference = N::sum([&once.powers[i].times(&down), &looped.powers[i].times(&-&down)]);
+                difference.over(&(down - up)).expect("a geometric series of whole numbers is one")
+            };
+            if counts.times[1] > 0 {
+                self.book(&path.lap, &mut with_counts(1, [0, 1].map(series)), moments)?;
+            }
+            once = looped;
+            self.book(&path.after, &mut once, moments)?;
+        }
+
+        let index = path.last.0;
+        match (path.last.1, self.godel.flagged().instructions[index as usize]) {
+            (Last::Cut, _) => Ok(()),
+            (Last::Zero(register), _) => self.note(Class::TestDec(register, 1), index, &once, moments),
+            (last, Instruction::Inc { register, next }) => {
+                self.book(&[Step { index, register, change: 1 }], &mut once, moments)?;
+                if let Last::Do(op) = last {
+                    if matches!(op, Op::Drop(_)) {
+                        once.trail -= &once.times;
+                    }
+                    self.note(self.class(next), next, &once, moments)?;
                 }
+                Ok(())
             }
+            _ => unreachable!("an operation and the end each set a flag"),
         }
-        for (account, moments) in self.accounts.iter().zip(&moments) {
-            bill.add(&account.quadratic.total(moments)?);
-        }
-        self.end.ok_or_else(|| Error::Irregular("the machine misses the end of its program".into()))
-    }
-}
-
-impl<P: Machinery> Watcher for Census<'_, '_, P> {
-    type Error = Error;
-
-    fn step(&mut self, index: u32, registers: &[u64]) -> Result<(), Error> {
-        let (class, change) = match self.godel.flagged().instructions[index as usize] {
-            Instruction::Inc { register, .. } => (Class::Inc(register), Some((register, 1))),
-            Instruction::TestDec { register, .. } if registers[usize::from(register)] > 0 => {
-                (Class::TestDec(register, 0), Some((register, -1)))
-            }
-            Instruction::TestDec { register, .. } => {
-                (Class::TestDec(register, self.remainder(register, registers)), None)
-            }
-            _ => return Ok(()),
-        };
-        let account = self.account(class, index)?;
-        let account = &mut self.accounts[account];
-        account.times += 1;
-        account.trail += u128::from(self.sheet.trail);
-        self.powers.add(account.sums);
-        if let Some((register, change)) = change {
-            self.powers.change(register, change);
-        }
-        if let Some((op, stroke)) = account.quadratic.stroke {
-            self.sheet.draw(op, stroke)?;
-        }
-        if account.quadratic.end.is_some() {
-            self.end = account.quadratic.end.clone();
-        }
-        self.jumps.tasks += 1;
-        if self.jumps.tasks.is_multiple_of(1 << 12) {
-            self.check_size()?;
-            Error::poll(self.settings)?;
-        }
-        Ok(())
     }
 
-    fn repeat(&mut self, lap: &Lap, times: u64, _: &[u64]) -> Result<(), Error> {
-        let series = self.series(lap)?;
-        let series = &mut self.series[series];
-        if series.lap.iter().any(|&(account, ..)| self.accounts[account].quadratic.stroke.is_some()) {
-            return self.repeat_one_by_one(lap, times);
-        }
-        series.laps += u128::from(times);
-        series.trail += u128::from(times) * u128::from(self.sheet.trail);
-        self.powers.add(series.begins);
-        for effect in lap.effects.iter().filter(|effect| effect.change != 0) {
-            self.powers.change(effect.register, effect.change.saturating_mul(times as i64));
-        }
-        let ends = series.ends;
-        self.check_size()?;
-        self.powers.add(ends);
-        self.jumps.geometric += 1;
+    /// Books `steps` from the sums `now`, and leaves in them the sums after those steps.
+    fn book(
+        &mut self,
+        steps: &[Step],
+        now: &mut Moments<N>,
+        moments: &mut HashMap<Class, Moments<N>>,
+    ) -> Result<(), Error> {
+        steps.iter().try_for_each(|step| {
+            self.note(self.class(step.index), step.index, now, moments)?;
+            now.change(self.prime(step), step.change);
+            Ok(())
+        })
+    }
+
+    fn note(
+        &mut self,
+        class: Class,
+        index: u32,
+        now: &Moments<N>,
+        moments: &mut HashMap<Class, Moments<N>>,
+    ) -> Result<(), Error> {
+        self.quadratics.fit(self.prices, class, index)?;
+        moments.entry(class).or_insert_with(Moments::zero).add(now);
         Ok(())
     }
 }

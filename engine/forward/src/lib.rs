@@ -1,36 +1,48 @@
 //! The running time of shape formation, far beyond what can be stepped.
 //!
-//! The lines are formed by ordinary stepping. From there each machine works alone, one particle at a time, and its
-//! work is added up in big integers on five levels: a walk and a task (`price`), a loop of tasks (`clerk`), the count
-//! to 2^n (`count`), and a loop of many-register instructions (`geometric`). No cost is written down here: each is
-//! measured on the real transition function, and a protocol that does not fit is an error. `timing` then turns the
-//! work into stages and rounds.
+//! The election is stepped, and the straightening is priced order by order (`lines`). From there each machine works
+//! alone, one particle at a time, and its work is added up on five levels: a walk and a task (`price`), a loop of tasks
+//! (`tasks`, `unary`), the count to 2^n (`count`), and a loop of many-register instructions (`geometric`). The sums are
+//! big integers or estimates (`number`). No cost is written down here: each is measured on the real transition function,
+//! and a protocol that does not fit is an error. `timing` then turns the work into stages and rounds.
 
-mod body;
-mod clerk;
+mod cache;
 mod compute;
 mod cost;
 mod count;
-mod dice;
+mod forecast;
 mod forward;
-mod gauge;
 mod geometric;
+mod isolated;
+mod lines;
+mod number;
+mod path;
 mod powers;
 mod price;
 mod quadratic;
+mod random;
+mod registers;
+mod remainders;
 mod renewal;
-mod rig;
+mod sheet;
+mod tally;
+mod tasks;
 mod timing;
+mod unary;
+mod watch;
+mod work;
 
 use std::fmt;
 
-use amoebot_model::{Protocol, Scheduler, Settings, Stop};
+use amoebot_model::{Protocol, Scheduler, Stop};
 use amoebot_protocols::machine::{ShapeFormation, State};
 
 pub use compute::{Computation, compute};
+pub use forecast::{Effort, Forecast};
 pub use forward::{Forward, Forwarded};
-pub use gauge::read_registers;
+pub use lines::{form_lines, prices_lines};
 pub use num_bigint::BigUint;
+pub use registers::read_registers;
 pub use timing::Counts;
 
 /// [`ShapeFormation`], or a variation on its machines that keeps its program, its tasks and its phases.
@@ -43,8 +55,10 @@ impl<P: Protocol<State: From<State> + Into<State>> + AsRef<ShapeFormation>> Mach
 pub struct Jumps {
     /// Walks across a gap whose cost for each node was measured, so that no such walk is stepped.
     pub walks: u64,
-    /// Whole instructions and movement operations.
+    /// Tasks that were priced one by one.
     pub tasks: u64,
+    /// Stretches of the program up to a failed test or a movement operation, each with its loop.
+    pub paths: u64,
     /// Loops of tasks, as arithmetic series.
     pub arithmetic: u64,
     /// Counts to 2^n.
@@ -88,9 +102,5 @@ impl Error {
             Self::Irregular(what) => Self::Irregular(format!("{task}: {what}")),
             other => other,
         }
-    }
-
-    fn poll(settings: &Settings) -> Result<(), Self> {
-        settings.poll().map_or(Ok(()), |stop| Err(Self::Stopped(stop)))
     }
 }

@@ -1,9 +1,9 @@
 //! The first two levels: a walk, and a whole task.
 //!
 //! A task's cost is taken to be linear in the gaps and in how far its order reaches into the trail. The coefficients
-//! are measured on the rig, one small case for each, and then have to predict further cases exactly.
+//! are measured on an isolated machine, one small case for each, and then have to predict further cases exactly.
 
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use amoebot_model::Node;
 use amoebot_protocols::machine::{Code, Pc, Preparation, Task};
@@ -11,7 +11,8 @@ use amoebot_ram::Op;
 use hashbrown::HashMap;
 
 use crate::cost::{ACTIVATIONS, HANDOFFS, SHUFFLED, SHUFFLED_UNIT, shuffled_share};
-use crate::rig::{Rig, Stance};
+use crate::isolated::{Isolated, Stance};
+use crate::watch::Watch;
 use crate::{Error, Machinery};
 
 /// Which way a task goes.
@@ -32,7 +33,7 @@ pub(crate) struct Case {
     pub(crate) course: Course,
 }
 
-/// The cost of a case, and what else the rig showed.
+/// The cost of a case, and what else its stepped cases showed.
 #[derive(Debug)]
 pub(crate) struct Price {
     pub(crate) constant: Vec<i64>,
@@ -40,6 +41,8 @@ pub(crate) struct Price {
     pub(crate) slopes: Vec<Vec<i64>>,
     pub(crate) exit: Stance,
     pub(crate) stroke: Stroke,
+    /// The activations that were stepped to find it.
+    steps: u64,
 }
 
 /// What a task does in the plane, relative to the pen.
@@ -57,30 +60,45 @@ struct Probe {
     shuffled_share: f64,
 }
 
+/// The prices that any run of one protocol has measured, by the number of leaders and the case.
+pub(crate) type PriceList = Mutex<HashMap<(u8, Case), Arc<Price>>>;
+
 /// Measures each case when it is first needed.
 pub(crate) struct Prices<'a, P> {
     pub(crate) protocol: &'a P,
     pub(crate) code: &'a Code,
     pub(crate) leaders: u8,
-    /// The activations that the rig has computed.
-    pub(crate) steps: u64,
-    known: HashMap<Case, Rc<Price>>,
+    pub(crate) watch: Watch<'a>,
+    list: &'a PriceList,
+    /// Those that this run has used.
+    known: HashMap<Case, Arc<Price>>,
 }
 
 impl<'a, P: Machinery> Prices<'a, P> {
-    pub(crate) fn new(protocol: &'a P, leaders: u8) -> Self {
-        Self { protocol, code: protocol.as_ref().code(leaders), leaders, steps: 0, known: HashMap::new() }
+    pub(crate) fn new(protocol: &'a P, leaders: u8, list: &'a PriceList, watch: Watch<'a>) -> Self {
+        Self { protocol, code: protocol.as_ref().code(leaders), leaders, watch, list, known: HashMap::new() }
     }
 
     /// `pc` is where the program has come to that case. It is measured there, since what follows a task elsewhere may be
     /// the same task again, and a leader whose state stays as it is does nothing.
-    pub(crate) fn of(&mut self, case: Case, pc: Pc) -> Result<Rc<Price>, Error> {
+    pub(crate) fn of(&mut self, case: Case, pc: Pc) -> Result<Arc<Price>, Error> {
         if let Some(price) = self.known.get(&case) {
-            return Ok(Rc::clone(price));
+            return Ok(Arc::clone(price));
         }
-        let price = Rc::new(self.measure(case, pc).map_err(|error| error.within(format_args!("{:?}", case.task)))?);
-        self.known.insert(case, Rc::clone(&price));
+        let list = || self.list.lock().unwrap_or_else(PoisonError::into_inner);
+        let listed = list().get(&(self.leaders, case)).cloned();
+        let price = match listed {
+            Some(price) => price,
+            None => Arc::new(self.measure(case, pc).map_err(|error| error.within(format_args!("{:?}", case.task)))?),
+        };
+        list().insert((self.leaders, case), Arc::clone(&price));
+        self.known.insert(case, Arc::clone(&price));
         Ok(price)
+    }
+
+    /// The activations that were stepped for the cases in use, by whichever run met them first.
+    pub(crate) fn steps(&self) -> u64 {
+        self.known.values().map(|price| price.steps).sum()
     }
 
     /// How many pairs of a case and a gap have a cost that grows with the gap.
@@ -107,7 +125,7 @@ impl<'a, P: Machinery> Prices<'a, P> {
         domain
     }
 
-    fn measure(&mut self, case: Case, pc: Pc) -> Result<Price, Error> {
+    fn measure(&self, case: Case, pc: Pc) -> Result<Price, Error> {
         let domain = self.domain(case);
         let point = |above: &dyn Fn(u64) -> u64| -> Vec<u64> {
             (0..).zip(&domain).map(|(i, &(least, free))| least + if free { above(i) } else { 0 }).collect()
@@ -143,7 +161,8 @@ impl<'a, P: Machinery> Prices<'a, P> {
         for cost in slopes.iter_mut().chain([&mut constant]) {
             cost[SHUFFLED] = cost[HANDOFFS] * (share * SHUFFLED_UNIT as f64).round() as i64;
         }
-        Ok(Price { constant, slopes, exit: Self::exit(&probes)?, stroke: probes[0].stroke })
+        let steps = probes.iter().map(|probe| probe.cost[ACTIVATIONS] as u64).sum();
+        Ok(Price { constant, slopes, exit: Self::exit(&probes)?, stroke: probes[0].stroke, steps })
     }
 
     /// The stance that all probes end in.
@@ -157,7 +176,7 @@ impl<'a, P: Machinery> Prices<'a, P> {
     }
 
     /// Steps the case at `point`, and checks that the task does to the registers and the control what it should.
-    fn probe(&mut self, Case { stance, task, course }: Case, pc: Pc, point: &[u64]) -> Result<Probe, Error> {
+    fn probe(&self, Case { stance, task, course }: Case, pc: Pc, point: &[u64]) -> Result<Probe, Error> {
         let (gaps, reach) = (&point[..point.len() - 1], point[point.len() - 1] as usize);
         let full = match (task, course) {
             (Task::Count, Course::ShortCarry(full)) => full.into(),
@@ -169,10 +188,9 @@ impl<'a, P: Machinery> Prices<'a, P> {
         // Particles beyond the reach of a count must make no difference.
         let slack = if full == reach && matches!(task, Task::Count | Task::Enrol) { reach % 2 } else { 0 };
         let preparation = Preparation { leaders: self.leaders, pc, gap: stance.gap, trail: reach + slack, full };
-        let mut rig = Rig::new(self.protocol, preparation, gaps, stance);
-        let cost = rig.run(self.code.phase(pc).index())?;
+        let mut machine = Isolated::new(self.protocol, preparation, gaps, stance);
+        let cost = machine.run(self.code.phase(pc), self.watch)?;
         Error::unless(cost[ACTIVATIONS] > 0, "the leader does not begin it")?;
-        self.steps += cost[ACTIVATIONS] as u64;
 
         let (mut expected, mut answer) = (gaps.to_vec(), course == Course::Yes);
         match task {
@@ -182,13 +200,13 @@ impl<'a, P: Machinery> Prices<'a, P> {
             Task::Divides(prime) => answer = gaps[0].is_multiple_of(prime.into()),
             _ => {}
         }
-        let posture = rig.posture(gaps.len())?;
+        let posture = machine.posture(gaps.len())?;
         Error::unless(posture.gaps == expected, "it leaves the wrong registers")?;
         Error::unless(posture.pc == self.code.after(pc, answer).pc, "it goes on with the wrong task")?;
 
-        let rear = &rig.particles()[0];
+        let rear = &machine.particles()[0];
         let dropped = matches!(task, Task::Do(Op::Drop(_))).then_some((rear.head, rear.tail));
-        let stroke = Stroke { pen: rig.particles()[usize::from(dropped.is_some())].head, dropped };
-        Ok(Probe { cost, leader: posture.leader, stroke, shuffled_share: shuffled_share(&rig.workers) })
+        let stroke = Stroke { pen: machine.particles()[usize::from(dropped.is_some())].head, dropped };
+        Ok(Probe { cost, leader: posture.leader, stroke, shuffled_share: shuffled_share(&machine.workers) })
     }
 }

@@ -6,7 +6,7 @@
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
-use crate::dice::{Dice, POINT, approximate, noise, round, scale};
+use crate::random::{POINT, Random, approximate, noise, round, scale};
 
 /// If the mean round has fewer stages than this, a stage that begins no round is the exception.
 const SHORT_ROUND: f64 = 1.25;
@@ -31,14 +31,14 @@ pub(crate) struct Stretch {
 
 impl Renewal {
     /// The rounds that begin in each of some consecutive `stretches`.
-    pub(crate) fn rounds<const N: usize>(&self, stretches: &[Stretch; N], dice: &mut Dice) -> [BigInt; N] {
+    pub(crate) fn rounds<const N: usize>(&self, stretches: &[Stretch; N], random: &mut Random) -> [BigInt; N] {
         let (mut real, mut displaced) = (BigInt::zero(), BigInt::zero());
         let mut longest_normal: Option<usize> = None;
         let mut rounds = std::array::from_fn(|i| {
             let Stretch { stages, bonus } = &stretches[i];
             let elapsed = stages << POINT;
             let (mean, variance) = (scale(&elapsed, 1.0 / self.mean) + bonus, scale(&elapsed, self.variance_per_stage));
-            let (luck, before) = (dice.normal(), round(&real));
+            let (luck, before) = (random.normal(), round(&real));
             real += (&mean + noise(&variance, luck)).max(BigInt::zero());
             let normal = round(&real) - before;
             if self.mean < SHORT_ROUND && approximate(&variance) < MANY {
@@ -109,12 +109,12 @@ mod tests {
 
     #[test]
     fn exceptions_keep_their_mean_within_the_stages() {
-        let mut dice = Dice::new(1);
+        let mut random = Random::new(1);
         for (stages, mean, variance) in
             [(1, 0.1, 0.1), (3, 3.0, 0.6), (20, 0.02, 0.02), (20, 2.4, 0.4), (900, 10.0, 8.0)]
         {
             let draws: Vec<u64> =
-                (0..40_000).map(|_| exceptions(&stages.into(), mean, variance, dice.normal())).collect();
+                (0..40_000).map(|_| exceptions(&stages.into(), mean, variance, random.normal())).collect();
             let drawn = draws.iter().sum::<u64>() as f64 / 40_000.0;
             assert!(draws.iter().all(|&draw| draw <= stages), "{stages}");
             assert!((drawn - mean).abs() < 4.0 * (variance / 40_000.0).sqrt(), "{drawn}, not {mean}");

@@ -2,16 +2,17 @@
 //!
 //! A machine's work is a chain of activations, each of which is ready as soon as the one before it is over.
 
-use amoebot_model::{Counters, Scheduler, Start};
+use amoebot_model::{Counters, Scheduler, Settings, Start};
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use crate::Error;
-use crate::body::Body;
-use crate::cost::{ACTIVATIONS, HANDOFFS, SHUFFLED, SHUFFLED_UNIT};
-use crate::dice::{Dice, POINT, divide, log10, round, scale};
+use crate::cost::{ACTIVATIONS, Bill, HANDOFFS, PHASES, SHUFFLED, SHUFFLED_UNIT};
+use crate::number::Number;
+use crate::random::{POINT, Random, divide, log10, round, scale};
 use crate::renewal::{Renewal, Round, Stretch};
+use crate::work::Work;
 
 /// What the stages and rounds of a run are. Moves and messages are exact in every case.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +48,7 @@ struct Milestone {
 const LAST: usize = 4;
 
 /// The stages, and the rounds begun, before the first stage of each of the machines' phases and at the end.
-pub(crate) type Moments = [(BigInt, BigInt); LAST + 1];
+type Moments = [(BigInt, BigInt); LAST + 1];
 
 pub(crate) fn supports(scheduler: Scheduler) -> bool {
     use Scheduler::{Bernoulli, Laggard, Permutation, RoundRobin, Symmetric, Synchronous, Uniform};
@@ -64,12 +65,56 @@ struct Timing<'a> {
     n: usize,
     /// The fewest stages that a round can have.
     shortest_round: usize,
-    dice: Dice,
+    random: Random,
 }
 
+/// The stages and rounds of the straightening, and of each of the machines' phases.
+pub(crate) type Durations<N> = [(N, N); LAST + 1];
+
+/// Of the longest phase at most so many bits are timed, and of each other at least half as many.
+const TIMED_BITS: u64 = 512;
+
 /// `lining` is what each phase of the lines has cost.
-pub(crate) fn time(
-    body: &Body,
+///
+/// The time of a long phase is proportional to its cost, to far more digits than an estimate has. So an estimated phase
+/// is scaled down by a power of two, timed like an exact one, and scaled up again.
+pub(crate) fn time<N: Number>(
+    work: &Work<N>,
+    lines: &[Line],
+    lining: &[Counters],
+    start: &Start,
+    Settings { scheduler, seed, .. }: &Settings,
+) -> Result<(Durations<N>, Counts), Error> {
+    let spare = |kept: u64| PHASES.map(|phase| work.bill.of(phase)[ACTIVATIONS].spare_bits(kept));
+    let most = spare(TIMED_BITS).into_iter().fold(0, u64::max).next_multiple_of(2);
+    let mut shifts = spare(TIMED_BITS / 2).map(|spare| spare.min(most));
+    let scaled = |(phase, shift)| work.bill.of(phase).iter().map(move |cost| cost.leading(shift));
+    let bill = Bill(PHASES.into_iter().zip(shifts).flat_map(scaled).collect());
+    let (moments, counts) = moments(&bill, work.last_workers, lines, lining, start, *scheduler, *seed)?;
+    if lines.len() > 1 && counts == Counts::Sampled && *scheduler != Scheduler::Symmetric {
+        // The last phase lasts until the slowest machine has caught up, and its lag is like the root of the whole time.
+        shifts[LAST - 1] = most / 2;
+    }
+
+    // The straightening lasts until the first machine is set up, whenever its last particle fell silent.
+    let mut before = elapsed(&lining[..lining.len() - 1]);
+    let durations = std::array::from_fn(|i| {
+        let (from, to) = (std::mem::replace(&mut before, moments[i].clone()), &moments[i]);
+        let widen = |part: BigInt| N::of(&part).shifted(i.checked_sub(1).map_or(0, |phase| shifts[phase]));
+        (widen(&to.0 - from.0), widen(&to.1 - from.1))
+    });
+    Ok((durations, counts))
+}
+
+/// The stages and rounds of `phases` together.
+fn elapsed(phases: &[Counters]) -> (BigInt, BigInt) {
+    let sum = |counter: fn(&Counters) -> u64| phases.iter().map(counter).sum::<u64>().into();
+    (sum(|phase| phase.stages), sum(|phase| phase.rounds))
+}
+
+fn moments(
+    bill: &Bill,
+    last_workers: [usize; LAST],
     lines: &[Line],
     lining: &[Counters],
     start: &Start,
@@ -77,19 +122,15 @@ pub(crate) fn time(
     seed: u64,
 ) -> Result<(Moments, Counts), Error> {
     let milestones = std::array::from_fn(|phases| {
-        let through = |entry| body.bill.through(phases, entry);
+        let through = |entry| bill.through(phases, entry);
         let activations = if phases == 0 { BigInt::one() } else { through(ACTIVATIONS) };
-        let worker = phases.checked_sub(1).map_or(0, |phase| body.last_workers[phase]);
+        let worker = phases.checked_sub(1).map_or(0, |phase| last_workers[phase]);
         Milestone { activations, handoffs: through(HANDOFFS), shuffled: through(SHUFFLED), worker }
     });
     let origin = lines.iter().map(|line| line.ready).min().expect("there is a line");
-    let before = |phase: usize| {
-        let sum = |counter: fn(&Counters) -> u64| lining[..phase].iter().map(counter).sum::<u64>().into();
-        (sum(|phase| phase.stages), sum(|phase| phase.rounds))
-    };
-    let (earlier, n) = ((0..lining.len()).map(before).collect(), start.n());
+    let (earlier, n) = ((0..lining.len()).map(|phase| elapsed(&lining[..phase])).collect(), start.n());
     let shortest_round = if scheduler.is_sequential() { n } else { 1 };
-    let mut timing = Timing { milestones, lines, origin, earlier, n, shortest_round, dice: Dice::new(seed) };
+    let mut timing = Timing { milestones, lines, origin, earlier, n, shortest_round, random: Random::new(seed) };
     Ok(match scheduler {
         Scheduler::Synchronous | Scheduler::Laggard(0) | Scheduler::Bernoulli(1.0) => {
             (timing.delayed(1), Counts::Exact)
@@ -208,7 +249,7 @@ impl Timing<'_> {
         let stages = std::array::from_fn(|i| {
             let leg = self.leg(i);
             for arrival in &mut arrivals {
-                let time = self.dice.gamma(&leg);
+                let time = self.random.gamma(&leg);
                 bonuses[i] += scale(&((&leg << POINT) - &time), per_luck);
                 *arrival += time;
             }
@@ -220,7 +261,7 @@ impl Timing<'_> {
                 busy += (arrival.min(&now) - departure).max(BigInt::zero());
             }
             let idle_so_far = now * self.n - busy;
-            idle_ticks += self.dice.poisson(&(&idle_so_far - &idle_time));
+            idle_ticks += self.random.poisson(&(&idle_so_far - &idle_time));
             idle_time = idle_so_far;
             before = moment(i, self.origin.0 + ticks + &idle_ticks).max(&before + self.done(i) - self.done_before(i));
             before.clone()
@@ -242,8 +283,8 @@ impl Timing<'_> {
         let stages = std::array::from_fn(|i| {
             let leg = self.leg(i);
             for arrival in &mut arrivals {
-                let time = self.dice.gamma(&leg);
-                let taken = &leg + self.dice.poisson(&(divide(&time, probability) - time));
+                let time = self.random.gamma(&leg);
+                let taken = &leg + self.random.poisson(&(divide(&time, probability) - time));
                 bonuses[i] += scale(&((&leg << POINT) - scale(&(&taken << POINT), probability)), round.per_luck);
                 *arrival += taken;
             }
@@ -263,7 +304,7 @@ impl Timing<'_> {
             Stretch { stages: &stages[i] - before, bonus: bonuses[i].clone() }
         });
         let (mut drawn, mut moments) = (origin.1.clone(), vec![origin]);
-        for (stages, rounds) in stages.into_iter().zip(renewal.rounds(&stretches, &mut self.dice)) {
+        for (stages, rounds) in stages.into_iter().zip(renewal.rounds(&stretches, &mut self.random)) {
             drawn += rounds;
             let (least, most) = (&moments[moments.len() - 1].1, self.most_rounds(&moments, &stages));
             moments.push((stages, most.min(drawn.clone()).max(least.clone())));

@@ -2,9 +2,13 @@
 
 mod changed;
 mod exact;
+mod forecast;
+mod lines;
+mod logarithmic;
 mod oracle;
 mod possible;
 mod programs;
+mod progress;
 mod random;
 
 use std::sync::Arc;

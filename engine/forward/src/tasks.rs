@@ -1,67 +1,39 @@
-//! The third level: follows a leader's control from task to task, and takes a simple loop as an arithmetic series.
+//! Follows a leader's control from task to task, and takes a simple loop of tasks as an arithmetic series.
 //!
 //! Since prices are linear, it is enough to know how often each case comes up and the sum of each gap over those times.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use amoebot_model::{Node, Settings};
-use amoebot_protocols::machine::{Pc, Phase, Task};
+use amoebot_protocols::machine::{Code, Pc, Phase, Task};
 use amoebot_ram::Op;
 use amoebot_ram::execute::Lap;
 use hashbrown::HashMap;
 use num_bigint::BigInt;
 
 use crate::cost::Bill;
+use crate::isolated::Stance;
+use crate::path::MAX_VALUE;
 use crate::price::{Case, Course, Price, Prices, Stroke};
-use crate::rig::Stance;
-use crate::{Error, Jumps, Machinery};
+use crate::sheet::Sheet;
+use crate::{Error, Jumps, Machinery, watch};
 
-/// The widest gap. It keeps the sums within 128 bits.
-const MAX_GAP: u64 = 1 << 40;
-
-/// What a machine has drawn, in a plane in which its pen began at (0,0).
+/// How the last instruction leaves the machine.
 #[derive(Clone, Debug)]
-pub(crate) struct Sheet {
-    pub(crate) pen: Node,
-    /// The particles behind the pivot.
-    pub(crate) trail: u64,
-    pub(crate) dropped: Vec<(Node, Option<Node>)>,
-    /// The operations that have told the crew its places.
-    pub(crate) briefing: Vec<Op>,
-}
-
-impl Sheet {
-    pub(crate) fn new(trail: u64) -> Self {
-        Self { pen: Node::new(0, 0), trail, dropped: Vec::new(), briefing: Vec::new() }
-    }
-
-    /// The node at `offset` from the pen.
-    pub(crate) fn at(&self, offset: Node) -> Node {
-        Node::new(self.pen.x + offset.x, self.pen.y + offset.y)
-    }
-
-    pub(crate) fn draw(&mut self, op: Op, stroke: Stroke) -> Result<(), Error> {
-        if let Some((head, tail)) = stroke.dropped {
-            self.trail = self.trail.checked_sub(1).ok_or(Error::Program("it drops the machine's own pivot".into()))?;
-            self.dropped.push((self.at(head), tail.map(|tail| self.at(tail))));
-        }
-        if matches!(op, Op::Aim(_) | Op::Place(_)) {
-            self.briefing.push(op);
-        }
-        self.pen = self.at(stroke.pen);
-        Ok(())
-    }
+pub(crate) struct End {
+    pub(crate) pc: Pc,
+    pub(crate) stance: Stance,
+    pub(crate) entered: Vec<(Phase, u8)>,
 }
 
 struct Account {
-    price: Rc<Price>,
-    times: u128,
+    price: Arc<Price>,
+    times: i128,
     /// Of each gap, and last of the reach.
     sums: Vec<i128>,
 }
 
 /// A machine between two tasks, and the tasks that it has done.
-pub(crate) struct Clerk {
+pub(crate) struct Tasks {
     pub(crate) pc: Pc,
     pub(crate) stance: Stance,
     pub(crate) gaps: Vec<u64>,
@@ -75,7 +47,7 @@ pub(crate) struct Clerk {
     accounts: HashMap<(Phase, Case), Account>,
 }
 
-impl Clerk {
+impl Tasks {
     pub(crate) fn new(pc: Pc, stance: Stance, gaps: Vec<u64>, trail: u64) -> Self {
         let (sheet, jumps, accounts) = (Sheet::new(trail), Jumps::default(), HashMap::new());
         Self { pc, stance, gaps, sheet, stroke: None, entered: Vec::new(), jumps, enrolled: 0, accounts }
@@ -86,13 +58,12 @@ impl Clerk {
         &mut self,
         prices: &mut Prices<'_, P>,
         one_instruction: bool,
-        settings: &Settings,
     ) -> Result<(), Error> {
         let code = prices.code;
         // The increments and decrements since the last task of any other kind.
         let mut path: Vec<(Pc, u8, i64)> = Vec::new();
         loop {
-            let (task, phase) = (code.task(self.pc), code.phase(self.pc));
+            let task = code.task(self.pc);
             match task {
                 Task::Dismantle | Task::Vanish | Task::Stop => return Ok(()),
                 Task::TestDec(_) => {
@@ -109,16 +80,19 @@ impl Clerk {
                 None => path.clear(),
             }
             let next = code.after(self.pc, answer);
-            self.pc = next.pc;
-            if code.phase(self.pc) != phase {
-                self.entered.push((code.phase(self.pc), self.stance.gap));
-            }
+            self.go_to(code, next.pc);
             if next.fetched && one_instruction {
                 return Ok(());
             }
             if self.jumps.tasks.is_multiple_of(1 << 16) {
-                Error::poll(settings)?;
+                prices.watch.tell(watch::LOADING, Some(self.enrolled as f64 / (self.sheet.trail + 1) as f64))?;
             }
+        }
+    }
+
+    pub(crate) fn go_to(&mut self, code: &Code, pc: Pc) {
+        if code.phase(pc) != code.phase(std::mem::replace(&mut self.pc, pc)) {
+            self.entered.push((code.phase(pc), self.stance.gap));
         }
     }
 
@@ -141,7 +115,7 @@ impl Clerk {
         }
         let course = if answer || matches!(task, Task::Divides(_)) { Course::Yes } else { Course::No };
         let reach = if task == Task::Enrol && answer { self.enrolled } else { self.sheet.trail };
-        let stroke = self.book(prices, self.pc, course, reach, 1, &[])?;
+        let stroke = self.book_laps(prices, self.pc, course, reach, 1, &[])?;
         self.jumps.tasks += 1;
         match (task, change) {
             (_, Some((gap, change))) => self.shift(gap, change),
@@ -169,11 +143,11 @@ impl Clerk {
         let stance = self.stance;
         let drift: Vec<_> = lap.effects.iter().map(|effect| (effect.register, effect.change)).collect();
         for &(pc, gap, change) in tasks {
-            self.book(prices, pc, Course::Yes, self.sheet.trail, times, &drift)?;
+            self.book_laps(prices, pc, Course::Yes, self.sheet.trail, times, &drift)?;
             self.shift(gap, change);
         }
         Error::unless(self.stance == stance, "the laps of a loop differ")?;
-        if lap.apply(times - 1, &mut self.gaps).is_err() || self.gaps.iter().any(|&gap| gap > MAX_GAP) {
+        if lap.apply(times - 1, &mut self.gaps).is_err() || self.gaps.iter().any(|&gap| gap > MAX_VALUE) {
             return Err(Error::TooLarge("a register passes 2^40".into()));
         }
         self.jumps.arithmetic += 1;
@@ -181,7 +155,7 @@ impl Clerk {
     }
 
     /// Books the task at `pc` for `times` laps, from the present gaps and with `drift` added to them for each lap.
-    fn book<P: Machinery>(
+    fn book_laps<P: Machinery>(
         &mut self,
         prices: &mut Prices<'_, P>,
         pc: Pc,
@@ -190,6 +164,23 @@ impl Clerk {
         times: u64,
         drift: &[(u8, i64)],
     ) -> Result<Stroke, Error> {
+        let times = i128::from(times);
+        let mut sums: Vec<i128> = self.gaps.iter().chain([&reach]).map(|&value| times * i128::from(value)).collect();
+        for &(gap, change) in drift {
+            sums[usize::from(gap)] += i128::from(change) * (times * (times - 1) / 2);
+        }
+        self.book(prices, pc, course, times, sums)
+    }
+
+    /// Books the task at `pc` so many `times` from the present stance, over which the gaps and the reach add up to `sums`.
+    pub(crate) fn book<P: Machinery>(
+        &mut self,
+        prices: &mut Prices<'_, P>,
+        pc: Pc,
+        course: Course,
+        times: i128,
+        sums: impl IntoIterator<Item = i128>,
+    ) -> Result<Stroke, Error> {
         let case = Case { stance: self.stance, task: prices.code.task(pc), course };
         let account = match self.accounts.entry((prices.code.phase(pc), case)) {
             hashbrown::hash_map::Entry::Occupied(known) => known.into_mut(),
@@ -197,24 +188,20 @@ impl Clerk {
                 new.insert(Account { price: prices.of(case, pc)?, times: 0, sums: vec![0; self.gaps.len() + 1] })
             }
         };
-        let times = u128::from(times);
         account.times += times;
-        for (sum, &value) in account.sums.iter_mut().zip(self.gaps.iter().chain([&reach])) {
-            *sum += (times * u128::from(value)) as i128;
-        }
-        for &(gap, change) in drift {
-            account.sums[usize::from(gap)] += i128::from(change) * (times * (times - 1) / 2) as i128;
-        }
+        account.sums.iter_mut().zip(sums).for_each(|(sum, more)| *sum += more);
         self.stance = account.price.exit;
         Ok(account.price.stroke)
     }
 
-    /// Adds the cost of all that has been booked to `bill`.
-    pub(crate) fn settle(&self, bill: &mut Bill) {
+    /// The cost of all that has been booked, for a protocol with so many `kinds` of message.
+    pub(crate) fn bill(&self, kinds: usize) -> Bill {
+        let mut bill = Bill::zero(kinds);
         for (&(phase, _), account) in &self.accounts {
             let sums: Vec<BigInt> = account.sums.iter().map(|&sum| sum.into()).collect();
-            account.price.charge(bill, phase, &account.times.into(), &sums);
+            account.price.charge(&mut bill, phase, &account.times.into(), &sums);
         }
+        bill
     }
 }
 

@@ -1,9 +1,10 @@
 //! One machine and its trail, alone in the plane, stepped by the real transition function.
 
 use amoebot_model::{Labelling, Node, Particle, World};
-use amoebot_protocols::machine::{Pc, Preparation, State};
+use amoebot_protocols::machine::{Pc, Phase, Preparation, State};
 
 use crate::cost::{ACTIVATIONS, HANDOFFS, MESSAGES, MOVES};
+use crate::watch::{self, Watch};
 use crate::{Error, Machinery};
 
 /// Where a leader stands between two tasks, in a way that does not depend on the width of its gap.
@@ -30,7 +31,7 @@ pub(crate) struct Posture {
 }
 
 /// The particles in their order along the line, from the rear, with the pen at (0,0) to begin with.
-pub(crate) struct Rig<'a, P: Machinery> {
+pub(crate) struct Isolated<'a, P: Machinery> {
     protocol: &'a P,
     world: World<P>,
     /// Who acted last.
@@ -39,7 +40,7 @@ pub(crate) struct Rig<'a, P: Machinery> {
     pub(crate) workers: Vec<u32>,
 }
 
-/// Particles in these states with `gaps` between the last of them, in the order of [`Rig`].
+/// Particles in these states with `gaps` between the last of them, in the order of [`Isolated`].
 pub(crate) fn lay_out<S: From<State>>(states: Vec<State>, gaps: &[u64], stance: Stance) -> Vec<Particle<S>> {
     let mut spaces = vec![0; states.len() - gaps.len() - 1];
     for (gap, &width) in gaps.iter().enumerate().rev() {
@@ -58,7 +59,7 @@ pub(crate) fn lay_out<S: From<State>>(states: Vec<State>, gaps: &[u64], stance: 
     states.into_iter().zip(spaces).map(place).collect()
 }
 
-impl<'a, P: Machinery> Rig<'a, P> {
+impl<'a, P: Machinery> Isolated<'a, P> {
     /// A machine about to begin a task.
     pub(crate) fn new(protocol: &'a P, preparation: Preparation, gaps: &[u64], stance: Stance) -> Self {
         let states = protocol.as_ref().prepare(preparation);
@@ -91,11 +92,14 @@ impl<'a, P: Machinery> Rig<'a, P> {
     ///
     /// It fails unless the work is a chain: one particle at a time, each the last one or its neighbour along the line,
     /// all in `phase`, and no message astray. That is what makes the running time a function of the cost.
-    pub(crate) fn run(&mut self, phase: usize) -> Result<Vec<i64>, Error> {
+    pub(crate) fn run(&mut self, phase: Phase, watch: Watch) -> Result<Vec<i64>, Error> {
         let mut cost = vec![0; MESSAGES + P::KINDS.len()];
         let (count, patience) = (self.particles().len(), 1 << 26);
         self.workers = vec![self.worker as u32];
         while cost[ACTIVATIONS] < patience {
+            if cost[ACTIVATIONS] % (1 << 14) == 0 {
+                watch.tell(watch::STEPPING, None)?;
+            }
             let near = self.worker.saturating_sub(1)..count.min(self.worker + 2);
             let mut plans = near.map(|particle| self.world.plan(self.protocol, particle)).filter(|plan| !plan.idle);
             let Some(plan) = plans.next() else { return self.all_rest(None).map(|()| cost) };
@@ -108,7 +112,7 @@ impl<'a, P: Machinery> Rig<'a, P> {
             let moved = report.activations[0].moved;
             let finished = self.state(plan.particle).is_between_tasks() && self.state(plan.particle) != before;
             let works = moved || !plan.actions.sent().is_empty() || !finished;
-            Error::unless(!works || self.protocol.phase(&plan.state) == phase, "a task spans two phases")?;
+            Error::unless(!works || self.protocol.phase(&plan.state) == phase.index(), "a task spans two phases")?;
             cost[ACTIVATIONS] += 1;
             cost[HANDOFFS] += i64::from(plan.particle != self.worker);
             cost[MOVES] += i64::from(moved);

@@ -47,9 +47,9 @@ pub(crate) fn log10(number: &BigInt) -> f64 {
     libm::log10((number >> dropped).to_f64().unwrap_or(0.0)) + dropped as f64 * std::f64::consts::LOG10_2
 }
 
-pub(crate) struct Dice(Xoshiro256PlusPlus);
+pub(crate) struct Random(Xoshiro256PlusPlus);
 
-impl Dice {
+impl Random {
     pub(crate) fn new(seed: u64) -> Self {
         // Any constant will do that keeps this stream apart from those of the start and the stepper.
         Self(Xoshiro256PlusPlus::seed_from_u64(seed ^ u64::from_le_bytes(*b"forward!")))
@@ -86,14 +86,15 @@ mod tests {
 
     #[test]
     fn draws_have_the_right_mean_and_variance_at_every_size() {
-        let mut dice = Dice::new(1);
+        let mut random = Random::new(1);
         for digits in [2, 12, 14, 200] {
             let mean = BigInt::from(10).pow(digits);
             let deviation = BigInt::from(10).pow(digits / 2);
             for draw in
-                [|d: &mut Dice, m: &BigInt| round(&d.gamma(m)), |d: &mut Dice, m: &BigInt| d.poisson(&(m << POINT))]
+                [|d: &mut Random, m: &BigInt| round(&d.gamma(m)), |d: &mut Random, m: &BigInt| d.poisson(&(m << POINT))]
             {
-                let standard = |_| ((draw(&mut dice, &mean) - &mean) * 1000u32 / &deviation).to_f64().unwrap() / 1000.0;
+                let standard =
+                    |_| ((draw(&mut random, &mean) - &mean) * 1000u32 / &deviation).to_f64().unwrap() / 1000.0;
                 let draws: Vec<f64> = (0..4_000).map(standard).collect();
                 let moment = |power| draws.iter().map(|z| z.powi(power)).sum::<f64>() / 4_000.0;
                 assert!(moment(1).abs() < 0.06 && (moment(2) - 1.0).abs() < 0.1, "10^{digits}");
