@@ -4,6 +4,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use amoebot_model::Stop;
+use amoebot_progress::News;
+
 use crate::error::{Error, Result};
 
 /// The least time between two calls of a callback.
@@ -37,7 +40,12 @@ impl Cancel {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// What is counted, such as `runs`, `stages` or `states`.
+    /// What is being done, such as `finding the level`, or the phase of a protocol. A sweep gives that of a long run
+    /// that is under way. It may be empty.
+    pub phase: &'static str,
+    /// In a sweep, the stage that this run has reached.
+    pub stage: Option<u64>,
+    /// What is counted, such as `runs`, `stages` or `states`. It is empty if only a phase and a share are known.
     pub unit: &'static str,
     /// How many are done.
     pub done: u64,
@@ -50,7 +58,8 @@ pub struct Progress {
 
 impl Progress {
     pub(crate) fn new(unit: &'static str, done: u64, total: Option<u64>) -> Self {
-        Self { unit, done, total, share: total.map(|total| done as f64 / total.max(1) as f64) }
+        let share = total.map(|total| done as f64 / total.max(1) as f64);
+        Self { phase: "", stage: None, unit, done, total, share }
     }
 }
 
@@ -100,6 +109,17 @@ impl<'a> Control<'a> {
         }
     }
 
+    /// Does `work` that has nothing to give until it is complete, such as the set-up of a run. What it tells through
+    /// `amoebot_progress` is passed on, and it is stopped there when it is cancelled or past the `deadline`.
+    pub(crate) fn attend<T>(&self, deadline: Option<Instant>, work: impl FnOnce() -> T) -> Result<T, Stop> {
+        let listener = |News { phase, share }| {
+            self.tell(Progress { phase, share, ..Progress::new("", 0, None) });
+            !self.is_cancelled() && deadline.is_none_or(|deadline| Instant::now() < deadline)
+        };
+        let why = || if self.is_cancelled() { Stop::Interrupted } else { Stop::OutOfTime };
+        amoebot_progress::attend(&listener, work).ok_or_else(why)
+    }
+
     /// For the parts of some work: they stop with it, and tell nothing of their own.
     pub(crate) fn quiet(&self) -> Control<'static> {
         Control::new().cancelled_by(&self.cancel)
@@ -116,6 +136,13 @@ impl<'a> Control<'a> {
 
     /// Threads for this work alone, so that other work in the process keeps its own.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(Error::io)
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| {
+            let wanted =
+                if self.threads == 0 { "a thread for each core".into() } else { format!("{} threads", self.threads) };
+            Error::io(format_args!(
+                "cannot start {wanted}: the system limits this process's threads or memory (ulimit -u or -v, or a \
+                 cgroup), so give --threads a smaller number. It says: {cause}"
+            ))
+        })
     }
 }

@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
+use amoebot_model::Stop;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -75,6 +77,14 @@ impl Error {
 
     pub(crate) fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "it was cancelled")
+    }
+
+    /// Of work that was cancelled or out of time before it had anything to give.
+    pub(crate) fn stopped(stop: Stop) -> Self {
+        match stop {
+            Stop::OutOfTime => Self::new(ErrorKind::Cancelled, "it reached its time limit before the run began"),
+            _ => Self::cancelled(),
+        }
     }
 
     /// The same error, with the file, line or option that it is about in front.

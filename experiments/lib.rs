@@ -44,6 +44,7 @@
 // Each module uses only those above it. A test holds them to that.
 mod error;
 mod huge_pages;
+mod memory;
 mod shell;
 
 mod control;
@@ -63,12 +64,14 @@ mod sweep;
 mod cli;
 
 pub use amoebot_model::{
-    Actions, Direction, Mail, Motion, Node, Particle, Port, Ports, Protocol, Role, Scheduler, Seen, View, sequential,
+    Actions, Configuration, Crash, Direction, Mail, Motion, Node, Particle, Pick, Port, Ports, Protocol, Role,
+    Schedule, Scheduler, Seen, View, sequential,
 };
+pub use amoebot_protocols::lines::Straightening;
 pub use amoebot_protocols::machine::Machine;
 pub use amoebot_ram::Dismantle;
 pub use amoebot_tables::{Count, Counts, Outcome};
-pub use amoebot_verify::Labellings;
+pub use amoebot_verify::{Fairness, Labellings};
 pub use catalogue::{Catalogue, Experiment, Parameter, Parameters};
 pub use checks::{
     Verdict, Verification, VerifyOptions, Violation, WideCheck, WideOptions, WorstCase, WorstCaseOptions,

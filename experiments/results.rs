@@ -86,7 +86,9 @@ impl Catalogue {
     fn picture(&self, row: &amoebot_tables::Run, control: &Control) -> Option<String> {
         let options = self.options_of(row).ok()?.max_seconds(PICTURE_TIME);
         let layout = Layout { framing: Framing { upright: true, whole: false }, columns: Some(1) };
-        let Picture { page, run, .. } = layout.run(self, &options, &Moments::End, None, control).ok()?;
+        let job = self.job(&options, false, control).ok()?;
+        let Picture { page, mut run, .. } = layout.run(&job, &Moments::End, None, control).ok()?;
+        run.record.run.counters.work.take_if(|_| row.counters.work.is_none());
         (run.record.run.counters == row.counters).then(|| page.svg())
     }
 }

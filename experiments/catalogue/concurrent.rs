@@ -17,7 +17,7 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::experiment::Runner;
 use super::finish::{cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use super::{Experiment, Finish, Held, Keep, Lengths, Model, Setup, Shortfall};
 use crate::error::{Error, Result};
 
 impl Experiment {
@@ -109,26 +109,31 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
         checker.starts(&UntilRefused { runner: self, n }, n, ports, goal, tell).map_err(Error::impossible)
     }
 
-    fn write_down(&self, setup: &Setup) -> Option<Script> {
-        Some(concurrent::write_down(&*self.protocol, &setup.start, &setup.settings))
+    fn write_down(&self, setup: &Setup) -> Result<Script> {
+        Ok(concurrent::write_down(&*self.protocol, &setup.start, &setup.settings))
+    }
+
+    fn state_bytes(&self) -> usize {
+        size_of::<P::State>()
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {
         let mut trace = Trace::new(out, program, &*self.protocol, &setup.start).map_err(Error::io)?;
         let finish = self.watch(setup, Some(&mut trace));
         let run = &finish.record.run;
-        let [stages, rounds, moves, messages] =
-            [&run.counters.stages, &run.counters.rounds, &run.counters.moves, &run.counters.messages]
-                .map(|count| count.to_u64().expect("a stepper counts in 64 bits"));
-        trace.finish(run.outcome.name(), &Counters { stages, rounds, moves, messages }).map_err(Error::io)?;
+        let [stages, moves, messages] = [&run.counters.stages, &run.counters.moves, &run.counters.messages]
+            .map(|count| count.to_u64().expect("a stepper counts in 64 bits"));
+        trace
+            .finish(run.outcome.name(), &Counters { stages, moves, messages, ..Counters::default() })
+            .map_err(Error::io)?;
         Ok(finish)
     }
 }
 
 impl<P: Protocol> Concurrent<P> {
     fn begin(&self, setup: &Setup) -> UnderWay<P> {
-        let (goal, start, duration) = (self.goal.clone(), setup.start.clone(), setup.duration);
-        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, start, duration, is_news: false };
+        let (goal, start, lengths) = (self.goal.clone(), setup.start.clone(), setup.lengths);
+        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, start, lengths, is_news: false };
         let run = Run::new(self.protocol.clone(), &setup.start, &setup.settings);
         UnderWay { protocol: self.protocol.clone(), run, judge }
     }
@@ -137,11 +142,13 @@ impl<P: Protocol> Concurrent<P> {
     fn watch(&self, setup: &Setup, observer: Option<&mut dyn Observer<P>>) -> Finish {
         let began = Instant::now();
         let mut under_way = self.begin(setup);
-        let stop = under_way.step(u64::MAX, observer, &|stage| setup.poll(stage)).unwrap_or(Stop::Limit);
-        let Ending { tally, steps, particles, .. } = under_way.run.end(stop);
+        let stop = under_way.step(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
+        let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
         let mut finish = Finish::counted(&tally, [P::PHASES, P::KINDS], |&count| count.into())
             .spent(steps, began.elapsed())
             .stopped(stop, under_way.judge.verdict(stop, tally.total.stages, &particles))
+            .timed(setup, activations)
+            .after_crash(setup)
             .led_by(self.goal.leaders(&self.protocol, &particles));
         if setup.keep == Keep::Particles {
             finish.keep(cast(particles, |state| self.protocol.role(state)));
@@ -236,7 +243,7 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
 struct Judge<P> {
     goal: Arc<dyn Goal<P>>,
     start: Arc<Start>,
-    duration: Option<u64>,
+    lengths: Lengths,
     exists: Option<Result<(), Shortfall>>,
     /// Whether the last stage made that known.
     is_news: bool,
@@ -250,7 +257,7 @@ impl<P: Protocol> Judge<P> {
 
     fn verdict(&self, stop: Stop, stages: u64, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
         self.exists.clone().unwrap_or(Ok(()))?;
-        verdict(stop, self.duration == Some(stages), || self.goal.judge(&self.start, particles))
+        verdict(stop, self.lengths.of(stages), || self.goal.judge(&self.start, particles))
     }
 }
 

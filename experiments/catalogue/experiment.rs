@@ -6,11 +6,13 @@
 use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
+use std::time::Instant;
 
-use amoebot_model::{Counters, Particle, Poll, Role, Script, Settings, Start, Stop};
+use amoebot_model::{Counters, Particle, Poll, Pulse, Role, Script, Settings, Start, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
+use super::finish::Length;
 use super::{Finish, Shortfall};
 use crate::control::{Control, Progress};
 use crate::error::Result;
@@ -79,10 +81,11 @@ pub(crate) trait Runner: Send + Sync {
     /// Follows every schedule from every hole-free start of `n` particles.
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey>;
 
-    /// The schedule of one run as a script, in the model that can play one.
-    fn write_down(&self, _: &Setup) -> Option<Script> {
-        None
-    }
+    /// The schedule of one run as a script.
+    fn write_down(&self, setup: &Setup) -> Result<Script>;
+
+    /// The size of a particle's state.
+    fn state_bytes(&self) -> usize;
 
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
     fn duration(&self, _n: usize) -> Option<u64> {
@@ -121,17 +124,43 @@ pub(crate) trait Held: Send + Sync {
 pub(crate) struct Setup<'a> {
     pub(crate) start: Arc<Start>,
     pub(crate) settings: Settings,
-    /// The intended length of the run. The stage limit of the settings is no later.
-    pub(crate) duration: Option<u64>,
+    pub(crate) lengths: Lengths,
+    /// When its time limit began to count.
+    pub(crate) began: Instant,
     pub(crate) keep: Keep,
     pub(crate) control: &'a Control<'a>,
 }
 
 impl Setup<'_> {
     /// Tells how far the run is, and says whether it has to stop.
-    pub(crate) fn poll(&self, stage: u64) -> Option<Stop> {
-        self.control.tell(Progress::new("stages", stage, self.settings.max_stages));
+    pub(crate) fn poll(&self, Pulse { stage, phase }: Pulse) -> Option<Stop> {
+        let progress = Progress::new("stages", stage, self.settings.max_stages.or(self.lengths.own));
+        let by_time =
+            self.settings.deadline.map(|end| self.began.elapsed().div_duration_f64(end - self.began).min(1.0));
+        let share = progress.share.into_iter().chain(by_time).reduce(f64::max);
+        self.control.tell(Progress { phase: if phase == "run" { "" } else { phase }, share, ..progress });
         self.settings.poll()
+    }
+}
+
+/// The numbers of stages at which a run may end without being cut short by `--max-stages`.
+#[derive(Clone, Copy)]
+pub(crate) struct Lengths {
+    /// That of `--stages`. The stage limit of the settings is no later.
+    pub(crate) intended: Option<u64>,
+    /// That of a protocol which never ends.
+    pub(crate) own: Option<u64>,
+    /// That of its case, unless the user's limit comes first or makes it loop.
+    pub(crate) of_case: Option<u64>,
+}
+
+impl Lengths {
+    pub(super) fn of(self, stages: u64) -> Length {
+        match Some(stages) {
+            stages if stages == self.intended => Length::Intended,
+            stages if stages == self.of_case => Length::WholeCase,
+            _ => Length::Other,
+        }
     }
 }
 

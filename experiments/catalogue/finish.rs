@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use amoebot_model::{Counters, Particle, Role, Stop, Tally};
-use amoebot_tables::{self as tables, Count, Outcome, Record};
+use amoebot_tables::{self as tables, Count, Outcome, Record, Time};
+
+use super::Setup;
 
 /// How a run ended.
 #[derive(Default)]
@@ -27,6 +29,11 @@ impl Finish {
         finish
     }
 
+    /// A run that was stopped where it has no counters to give, as in its set-up.
+    pub(crate) fn cut_short(stop: Stop, time: Duration) -> Self {
+        Self::default().spent(0, time).stopped(stop, verdict(stop, Length::Other, || reached(false)))
+    }
+
     /// A run with these counters, whose phases and kinds of message have these names.
     pub(super) fn counted<N>(tally: &Tally<N>, names: [&[&str]; 2], count: impl Fn(&N) -> Count) -> Self {
         let counters = |counters: &Counters<N>| tables::Counters {
@@ -34,6 +41,7 @@ impl Finish {
             rounds: count(&counters.rounds),
             moves: count(&counters.moves),
             messages: count(&counters.messages),
+            work: Some(count(&counters.work)),
         };
         let [phases, kinds] = names;
         let mut record = Record::default();
@@ -64,6 +72,27 @@ impl Finish {
         self
     }
 
+    /// Adds the time per particle, from all `activations` if they were counted, or else from the stages.
+    pub(super) fn timed(mut self, setup: &Setup, activations: Option<u128>) -> Self {
+        let (n, run) = (setup.start.n(), &mut self.record.run);
+        run.time = match activations {
+            Some(count) => Some(Time::of(&count.to_string().parse().expect("these are digits"), 1.0 / n as f64)),
+            None => setup.settings.scheduler.active_share(n).map(|share| Time::of(&run.counters.stages, share)),
+        };
+        self
+    }
+
+    /// Names the particles that have crashed. A stuck run stands still for ever, so it lives to see any crash.
+    pub(super) fn after_crash(mut self, setup: &Setup) -> Self {
+        let (crash, run) = (setup.settings.crash, &mut self.record.run);
+        let is_reached = crash.stage <= run.counters.stages.to_u64().unwrap_or(u64::MAX).max(1);
+        if is_reached || run.outcome == Outcome::Stuck {
+            run.crashed = crash.victims(setup.start.n(), setup.settings.seed).into_iter().map(|it| it as u64).collect();
+            run.crashed.sort_unstable();
+        }
+        self
+    }
+
     /// Adds the outcome of a run that stopped for this reason.
     pub(super) fn stopped(self, stop: Stop, verdict: Result<(), Shortfall>) -> Self {
         Self { interrupted: stop == Stop::Interrupted, ..self.judged(verdict) }
@@ -84,6 +113,7 @@ impl Finish {
     /// Adds the final particles.
     pub(super) fn keep(&mut self, particles: Vec<Particle<Role>>) {
         self.particles = particles;
+        self.record.run.crashed.iter().for_each(|&victim| self.particles[victim as usize].state = Role::Crashed);
         self.particles.retain(|particle| particle.state != Role::Gone);
     }
 }
@@ -93,17 +123,32 @@ pub(super) fn cast<S>(
     particles: impl IntoIterator<Item = Particle<S>>,
     role: impl Fn(&S) -> Role,
 ) -> Vec<Particle<Role>> {
-    let cast = |Particle { head, tail, labelling, state }| Particle { head, tail, labelling, state: role(&state) };
-    particles.into_iter().map(cast).collect()
+    particles.into_iter().map(|particle| particle.with(role(&particle.state))).collect()
 }
 
-/// The verdict on a run that stopped for this reason. Its `goal` judges it if it is silent, or if it has `lasted` for
-/// its intended length.
-pub(super) fn verdict(stop: Stop, lasted: bool, goal: impl FnOnce() -> Result<(), Shortfall>) -> Result<(), Shortfall> {
+/// What the stages of a run amount to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Length {
+    /// Those that were asked for with `--stages`.
+    Intended,
+    /// All that its case has.
+    WholeCase,
+    Other,
+}
+
+/// The verdict on a run that stopped for this reason. Its `goal` judges it if it is silent, or has its intended length.
+pub(super) fn verdict(
+    stop: Stop,
+    length: Length,
+    goal: impl FnOnce() -> Result<(), Shortfall>,
+) -> Result<(), Shortfall> {
     let limit = |reason: &str| Err((Outcome::Limit, reason.to_owned()));
     match stop {
         Stop::Silent => goal(),
-        Stop::Limit if lasted => goal().or_else(|_| limit("its stages were over before it reached its goal")),
+        Stop::Limit if length == Length::WholeCase => limit("its case has no more stages, and work is left"),
+        Stop::Limit if length == Length::Intended => {
+            goal().or_else(|_| limit("its stages were over before it reached its goal"))
+        }
         Stop::Limit => limit("it reached its stage limit"),
         Stop::OutOfTime => limit("it reached its time limit"),
         Stop::Interrupted => limit("it was interrupted"),

@@ -25,7 +25,7 @@ pub(crate) fn catching<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     CAUGHT.set(Some(String::new()));
     let result = panic::catch_unwind(AssertUnwindSafe(work));
     let description = CAUGHT.take().unwrap_or_default();
-    result.map_err(|_| description)
+    result.map_err(|cause| if amoebot_progress::is_stop(&*cause) { panic::resume_unwind(cause) } else { description })
 }
 
 /// Makes the run that `watch` steps. A panic is its outcome `failed`, and leaves the camera with what it has seen.

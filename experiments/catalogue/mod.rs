@@ -7,18 +7,20 @@ mod finish;
 pub(crate) mod guard;
 mod parameters;
 mod program;
+mod schedulers;
 mod sequential;
 mod shaping;
 
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use self::built_in::DEFAULT_PROTOCOL;
+pub(crate) use self::built_in::{DEFAULT_PROTOCOL, STRAIGHTENINGS};
 pub use self::experiment::Experiment;
-pub(crate) use self::experiment::{Held, Keep, Model, Setup};
+pub(crate) use self::experiment::{Held, Keep, Lengths, Model, Setup};
 pub(crate) use self::finish::{Finish, Shortfall};
 pub use self::parameters::{Parameter, Parameters};
 pub(crate) use self::program::{Choice, Program, split};
+use self::schedulers::Schedulers;
 pub(crate) use self::sequential::NO_TRACE;
 pub(crate) use self::shaping::{DISMANTLINGS, MACHINES};
 use crate::error::{Error, Result};
@@ -28,6 +30,7 @@ use crate::input::names;
 #[derive(Clone)]
 pub struct Catalogue {
     entries: Vec<Entry>,
+    pub(crate) schedulers: Schedulers,
     /// The program's name as one word of a shell, for the commands that repeat a run.
     pub(crate) command: String,
 }
@@ -47,7 +50,9 @@ type Make = dyn Fn(&Parameters) -> Result<Experiment, String> + Send + Sync;
 #[derive(Clone)]
 enum Maker {
     Plain(Arc<Make>),
-    /// Its program depends on `--shape`, `--machine` and `--dismantle`.
+    /// Its program depends on `--straightening`.
+    LineFormation,
+    /// Its program depends on that, and on `--shape`, `--machine` and `--dismantle`.
     ShapeFormation,
 }
 
@@ -115,17 +120,22 @@ impl Catalogue {
     pub(crate) fn program(&self, choice: &Choice, base: &Path) -> Result<Program> {
         let entry = self.entry(&choice.protocol)?;
         let parameters = entry.values(choice)?;
+        let straightening = (!matches!(entry.maker, Maker::Plain(_))).then(|| choice.straightening.unwrap_or_default());
         let (experiment, shaping) = match &entry.maker {
             Maker::Plain(make) => {
                 shaping::check_name(choice, base)?;
                 (make(&parameters).map_err(|cause| Error::invalid(cause).at(&choice.protocol))?, None)
+            }
+            Maker::LineFormation => {
+                shaping::check_name(choice, base)?;
+                (built_in::line_formation(straightening.unwrap_or_default()), None)
             }
             Maker::ShapeFormation => {
                 let shaping = shaping::Shaping::load(choice, base)?;
                 (shaping.experiment(), Some(shaping))
             }
         };
-        Ok(Program::new(entry, parameters, experiment, shaping, &self.command))
+        Ok(Program::new(entry, parameters, experiment, straightening, shaping, self))
     }
 }
 

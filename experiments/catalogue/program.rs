@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use amoebot_protocols::lines::Straightening;
 use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 
 use super::shaping::Shaping;
-use super::{Entry, Experiment, Parameters};
+use super::{Catalogue, Entry, Experiment, Parameters, Schedulers};
 use crate::input::picture::Scan;
 
 /// The options that decide what the particles run. `None` asks for the default.
@@ -20,6 +21,7 @@ pub(crate) struct Choice {
     pub(crate) scan: Scan,
     pub(crate) machine: Option<Machine>,
     pub(crate) dismantle: Option<Dismantle>,
+    pub(crate) straightening: Option<Straightening>,
 }
 
 /// `compression:4` gives `compression` and `4`.
@@ -35,9 +37,12 @@ pub(crate) struct Program {
     /// The parameters that `protocol` does not hold, as `--set` takes them.
     pub(crate) set: BTreeMap<String, String>,
     pub(crate) experiment: Experiment,
+    /// How it forms its lines, if it does.
+    pub(crate) straightening: Option<Straightening>,
     pub(crate) shaping: Option<Arc<Shaping>>,
-    /// The command that has it.
+    /// The command that has it, and that command's own schedulers.
     pub(crate) command: String,
+    pub(crate) schedulers: Schedulers,
 }
 
 impl Program {
@@ -45,15 +50,17 @@ impl Program {
         entry: &Entry,
         parameters: Parameters,
         experiment: Experiment,
+        straightening: Option<Straightening>,
         shaping: Option<Arc<Shaping>>,
-        command: &str,
+        catalogue: &Catalogue,
     ) -> Self {
         let mut set: BTreeMap<_, _> =
             parameters.0.iter().map(|(key, value)| (key.clone(), value.to_string())).collect();
         let inline = entry.inline().and_then(|parameter| set.remove(&parameter.name));
         let name = split(&entry.form).0;
         let protocol = inline.map_or(name.to_owned(), |value| format!("{name}:{value}"));
-        Self { protocol, parameters, set, experiment, shaping, command: command.to_owned() }
+        let (command, schedulers) = (catalogue.command.clone(), catalogue.schedulers.clone());
+        Self { protocol, parameters, set, experiment, straightening, shaping, command, schedulers }
     }
 
     /// The protocol with all its parameters. Seeds follow from this text.
@@ -63,12 +70,17 @@ impl Program {
 
     /// Differs between any two programs. The ids of runs follow from this text.
     pub(crate) fn identity(&self) -> String {
-        match self.shaping.as_deref() {
+        let serial = match self.shaping.as_deref() {
             Some(Shaping { identity, machine, dismantle, .. }) => {
                 format!("{} {identity} {machine} {dismantle}", self.variant())
             }
             None => self.variant(),
-        }
+        };
+        if self.is_parallel() { serial + " parallel" } else { serial }
+    }
+
+    fn is_parallel(&self) -> bool {
+        self.straightening == Some(Straightening::Parallel)
     }
 
     /// 81 is the size of a whole Sierpinski triangle, and every built-in start can have 120 particles.
@@ -78,9 +90,10 @@ impl Program {
 
     /// What to call it in a sentence.
     pub(crate) fn title(&self) -> String {
-        match &self.shaping {
+        let serial = match &self.shaping {
             Some(shaping) => format!("{} on the {} machine", shaping.name, shaping.machine),
             None => self.variant(),
-        }
+        };
+        if self.is_parallel() { serial + " with parallel straightening" } else { serial }
     }
 }

@@ -6,15 +6,15 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
-use amoebot_model::{Counters, Particle, Poll, Role, Stop};
+use amoebot_model::{Counters, Particle, Poll, Role, Script, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::experiment::Runner;
-use super::finish::{cast, reached, verdict};
+use super::finish::{Length, cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use super::{Experiment, Finish, Held, Keep, Lengths, Model, Setup, Shortfall};
 use crate::error::{Error, Result};
 
 pub(crate) const NO_TRACE: &str =
@@ -43,7 +43,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
 
     fn hold(&self, setup: &Setup) -> Result<Box<dyn Held>> {
         let run = self.begin(setup, false).map_err(Error::impossible)?;
-        Ok(Box::new(UnderWay { protocol: self.0.clone(), run, duration: setup.duration }))
+        Ok(Box::new(UnderWay { protocol: self.0.clone(), run, lengths: setup.lengths }))
     }
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
@@ -63,6 +63,15 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
         Err(Error::impossible(NO_TRACE))
     }
 
+    fn write_down(&self, setup: &Setup) -> Result<Script> {
+        let settings = Settings { stepper: Stepper::Reference, ..setup.settings.clone() };
+        Ok(Run::new(self.0.clone(), &setup.start, &settings, false).map_err(Error::impossible)?.write_down())
+    }
+
+    fn state_bytes(&self) -> usize {
+        size_of::<P::State>()
+    }
+
     fn duration(&self, n: usize) -> Option<u64> {
         self.0.duration(n)
     }
@@ -80,12 +89,14 @@ impl<P: Protocol> Sequential<P> {
             Ok(run) => run,
             Err(refusal) => return Finish::failed(refusal.to_string(), began.elapsed()),
         };
-        let stop = run.advance(u64::MAX, observer, &|stage| setup.poll(stage)).unwrap_or(Stop::Limit);
+        let stop = run.advance(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
         let ending = run.end(stop, observer);
         let (system, stage) = (&ending.system, ending.tally.total.stages);
         let mut finish = Finish::counted(&ending.tally, [&["run"], &[]], |&count| count.into())
             .spent(ending.steps, began.elapsed())
-            .stopped(stop, judge(&*self.0, stop, ending.complete, setup.duration == Some(stage), system))
+            .stopped(stop, judge(&*self.0, stop, ending.complete, setup.lengths.of(stage), system))
+            .timed(setup, Some(stage.into()))
+            .after_crash(setup)
             .led_by(system.count(|state| self.0.role(&state) == Role::Leader));
         if setup.keep != Keep::Series {
             let last = |(measure, value): (&str, f64)| Sample { stage, measure: measure.into(), value };
@@ -98,16 +109,17 @@ impl<P: Protocol> Sequential<P> {
     }
 }
 
-/// The verdict on a run that is `complete` by the protocol's own lights, or has `lasted` for the stages that were asked.
+/// The verdict on a run that is `complete` by the protocol's own lights, or else has this `length`.
 fn judge<P: Protocol>(
     protocol: &P,
     stop: Stop,
     complete: bool,
-    lasted: bool,
+    length: Length,
     system: &System<P::State>,
 ) -> Result<(), Shortfall> {
-    let is_over = complete || stop == Stop::Limit && lasted && protocol.duration(system.n()).is_some();
-    verdict(if is_over { Stop::Silent } else { stop }, lasted, || reached(P::GOAL.is_none_or(|goal| goal(system))))
+    let is_over =
+        complete || stop == Stop::Limit && length == Length::Intended && protocol.duration(system.n()).is_some();
+    verdict(if is_over { Stop::Silent } else { stop }, length, || reached(P::GOAL.is_none_or(|goal| goal(system))))
 }
 
 fn measures<P: Protocol>(system: &System<P::State>) -> Vec<(&'static str, f64)> {
@@ -117,7 +129,7 @@ fn measures<P: Protocol>(system: &System<P::State>) -> Vec<(&'static str, f64)> 
 struct UnderWay<P: Protocol> {
     protocol: Arc<P>,
     run: Run<Arc<P>>,
-    duration: Option<u64>,
+    lengths: Lengths,
 }
 
 impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
@@ -134,8 +146,8 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     }
 
     fn verdict(&self, stop: Stop) -> Result<(), Shortfall> {
-        let lasted = self.duration == Some(self.run.stage());
-        judge(&*self.protocol, stop, self.run.is_complete(stop), lasted, &self.run.system())
+        let length = self.lengths.of(self.run.stage());
+        judge(&*self.protocol, stop, self.run.is_complete(stop), length, &self.run.system())
     }
 
     fn particles(&self) -> Vec<Particle<Role>> {
@@ -151,6 +163,6 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     }
 
     fn boxed_clone(&self) -> Box<dyn Held> {
-        Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), duration: self.duration })
+        Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), lengths: self.lengths })
     }
 }

@@ -16,7 +16,7 @@ use amoebot_tables::{Counts, Outcome};
 
 use super::built_in::straightening;
 use super::concurrent::Goal;
-use super::finish::{reached, verdict};
+use super::finish::{Length, reached, verdict};
 use super::{Choice, Experiment, Finish, Setup, Shortfall};
 use crate::error::{Error, Result};
 use crate::input::names;
@@ -61,7 +61,10 @@ impl Shaping {
         let (machine, dismantle) = (choice.machine.unwrap_or(Machine::Godel), choice.dismantle.unwrap_or_default());
         let name = choice.shape.as_deref().unwrap_or(DEFAULT_SHAPE);
         let NamedShape { shape, name, identity } = shape::load(name, base, (machine, dismantle).into(), choice.scan)?;
-        let protocol = Arc::new(ShapeFormation::new(machine, shape.routines().clone()));
+        let protocol = Arc::new(
+            ShapeFormation::new(machine, shape.routines().clone())
+                .straightened_by(choice.straightening.unwrap_or_default()),
+        );
         let (forward, levels) = (Forward::new(protocol.clone()), Mutex::default());
         Ok(Arc::new(Self { shape, name, identity, machine, dismantle, protocol, forward, levels }))
     }
@@ -120,7 +123,7 @@ impl Shaping {
             Ok(forwarded) => forwarded,
             Err(amoebot_forward::Error::Limit(_)) => return None,
             Err(amoebot_forward::Error::Stopped(stop)) => {
-                return Some(Finish::default().spent(0, time).stopped(stop, verdict(stop, false, || reached(false))));
+                return Some(Finish::cut_short(stop, time));
             }
             Err(error) => return Some(Finish::failed(error.to_string(), time)),
         };
@@ -137,8 +140,8 @@ impl Shaping {
         let nodes = finish.particles.iter().flat_map(Particle::nodes).collect();
         // The jumps are stopped by nothing but a level that does not exist, and the verdict says so.
         let stop = if stop == Stop::Observer { Stop::Silent } else { stop };
-        let verdict = verdict(stop, false, || self.verdict(&setup.start, nodes, leaders));
-        Some(finish.spent(steps, time).stopped(stop, verdict).led_by(leaders.into()))
+        let verdict = verdict(stop, Length::Other, || self.verdict(&setup.start, nodes, leaders));
+        Some(finish.spent(steps, time).stopped(stop, verdict).timed(setup, None).led_by(leaders.into()))
     }
 
     /// Whether `start` may have these leaders, and `nodes` are its level under them.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use amoebot_model::Case;
 use amoebot_tables::Outcome;
-use amoebot_verify::{Checker, Labellings, Survey};
+use amoebot_verify::{Checker, Fairness, Labellings, Survey};
 
 use crate::catalogue::{Catalogue, Keep, Program};
 use crate::control::{Control, Progress};
@@ -25,18 +25,20 @@ pub struct VerifyOptions {
     pub memory: usize,
     /// Whether to use the symmetry and partial-order reductions, as by default.
     pub reductions: bool,
+    /// Which schedules must end: the fair ones by default.
+    pub fairness: Fairness,
 }
 
 impl Default for VerifyOptions {
     fn default() -> Self {
-        Self { labellings: None, memory: Checker::default().memory, reductions: true }
+        Self { labellings: None, memory: Checker::default().memory, reductions: true, fairness: Fairness::Fair }
     }
 }
 
 /// What an exhaustive check found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
-    /// Every fair schedule ends, and ends in the goal.
+    /// Every schedule of the fairness that was asked for ends, and ends in the goal.
     Holds,
     /// One does not.
     Violated(Violation),
@@ -84,7 +86,8 @@ pub struct Verification {
 
 impl Catalogue {
     /// Follows every schedule from every start of n particles that has no hole. Of `run`, only n and what the particles
-    /// run count: the protocol, its parameters, the shape, the machine and the way to dismantle.
+    /// run count: the protocol, its parameters, the shape, the machine, the way to dismantle and the
+    /// straightening.
     pub fn verify(&self, run: &RunOptions, options: &VerifyOptions, control: &Control) -> Result<Verification> {
         let n = run.n.ok_or_else(|| Error::invalid("an exhaustive check needs n"))?.try_into().unwrap_or(usize::MAX);
         let program = Arc::new(self.program(&run.choice(), Path::new(""))?);
@@ -97,6 +100,7 @@ impl Catalogue {
             memory: options.memory,
             partial_order: options.reductions,
             symmetry: options.reductions,
+            fairness: options.fairness,
             interrupt: Some(&control.cancel.0),
         };
         let mut tell = |survey: &Survey| control.tell(Progress::new("states", survey.states, None));

@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use amoebot_model::{Layout, Node, Ports, Scheduler, Settings, Start, hole_free_starts};
+use amoebot_model::{Layout, Node, Ports, Scheduler, Start, hole_free_starts};
+use amoebot_protocols::lines::Straightening;
 use amoebot_protocols::machine::Machine;
 use amoebot_ram::Shape;
 use amoebot_tables::{Outcome, Run};
@@ -14,7 +15,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use crate::catalogue::{Catalogue, Keep, MACHINES, Program, Setup};
+use crate::catalogue::{Catalogue, Keep, MACHINES, Program};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 use crate::input::picture::Scan;
@@ -52,11 +53,13 @@ pub struct WideOptions {
     pub runs: u64,
     /// Fixes all the runs: 1 by default.
     pub seed: u64,
+    /// How the lines are formed: by the serial rule by default.
+    pub straightening: Straightening,
 }
 
 impl Default for WideOptions {
     fn default() -> Self {
-        Self { up_to: 9, runs: 100_000, seed: DEFAULT_SEED }
+        Self { up_to: 9, runs: 100_000, seed: DEFAULT_SEED, straightening: Straightening::Serial }
     }
 }
 
@@ -138,6 +141,7 @@ struct Urn<'a> {
     compiled_shapes: Vec<Recipe>,
     origins: Vec<Arc<Origin>>,
     schedulers: Vec<Scheduler>,
+    straightening: Straightening,
     seed: u64,
     control: Control<'static>,
 }
@@ -148,7 +152,7 @@ impl Catalogue {
         if options.up_to > Survey::MAX_PARTICLES {
             return Err(Error::invalid(format_args!("up_to is at most {}", Survey::MAX_PARTICLES)));
         }
-        let urn = Urn::new(self, options.seed, control.quiet())?;
+        let urn = Urn::new(self, options, control.quiet())?;
         let starts: Vec<_> = (1..=options.up_to).flat_map(hole_free_starts).collect();
         let (done, total) = (AtomicU64::new(0), options.runs.saturating_add(starts.len() as u64));
         let counted = |check: Result<WideCheck>| {
@@ -162,10 +166,10 @@ impl Catalogue {
 }
 
 impl<'a> Urn<'a> {
-    fn new(catalogue: &'a Catalogue, seed: u64, control: Control<'static>) -> Result<Self> {
-        let here = Path::new("");
+    fn new(catalogue: &'a Catalogue, options: &WideOptions, control: Control<'static>) -> Result<Self> {
+        let (here, &WideOptions { seed, straightening, .. }) = (Path::new(""), options);
         let program =
-            |protocol: &str| catalogue.program(&RunOptions::new().protocol(protocol).choice(), here).map(Arc::new);
+            |protocol: &str| catalogue.program(&RunOptions::new().protocol(protocol).straightening(straightening).choice(), here).map(Arc::new);
         let on_both =
             |(shape, _)| MACHINES.iter().map(move |&(machine, _)| Recipe { shape, machine, program: OnceLock::new() });
         let (cheap_shapes, compiled_shapes) =
@@ -181,6 +185,7 @@ impl<'a> Urn<'a> {
                 .map(|(_, name)| Origin::load(name, here, Scan::default()).map(Arc::new))
                 .collect::<Result<_>>()?,
             schedulers: SCHEDULERS.iter().map(|name| name.parse()).collect::<Result<_, _>>().map_err(Error::invalid)?,
+            straightening,
             seed,
             control,
         })
@@ -199,13 +204,14 @@ impl<'a> Urn<'a> {
         let mut check = WideCheck { starts: 1, ..WideCheck::default() };
         for (ports, scheduler) in [(Ports::Symmetric, Scheduler::Synchronous), (Ports::Random, drawn)] {
             let seed = dice.random::<u32>().into();
-            let settings = Settings { scheduler, seed, max_stages: Some(STAGE_LIMIT), ..Settings::default() };
-            let start = Arc::new(Start::new(nodes.to_vec(), ports, seed).map_err(Error::impossible)?);
-            let setup = Setup { start, settings, duration: None, keep: Keep::Measures, control: &self.control };
-            let run = self.lines.experiment.runner.run(&setup).record.run;
-            check = check.plus(WideCheck::of(&run, setup.start.symmetry(), false, || {
+            let start = Start::new(nodes.to_vec(), ports, seed).map_err(Error::impossible)?;
+            let (symmetry, options) = (start.symmetry(), RunOptions::new().scheduler(scheduler).max_stages(STAGE_LIMIT));
+            let job = Request::new(self.lines.clone(), Arc::new(Origin::of_start(start)), options).admit()?;
+            let run = job.run(seed, Keep::Measures, None, &self.control)?.record.run;
+            check = check.plus(WideCheck::of(&run, symmetry, false, || {
                 let nodes: String = nodes.iter().map(|node| format!("{},{}\\n", node.x, node.y)).collect();
-                let options = format!("--ports {ports} --scheduler {scheduler} --seed {seed}");
+                let rule = self.straightening;
+                let options = format!("--straightening {rule} --ports {ports} --scheduler {scheduler} --seed {seed}");
                 let run = format!("{} run --protocol line-formation --start start.csv", self.catalogue.command);
                 format!("printf '%b' '{nodes}' > start.csv; {run} {options}")
             }));
@@ -221,12 +227,13 @@ impl<'a> Urn<'a> {
         let refused = job.program.shaping.as_ref().zip(run.leaders).filter(|_| run.outcome == Outcome::Refused);
         let least = refused.and_then(|(shaping, k)| least_size(&shaping.shape, k as u8));
         let too_few = least.is_some_and(|least| (job.particles as u64) < least);
-        Ok(WideCheck::of(&run, job.setup(seed, &self.control)?.start.symmetry(), too_few, || run.command.clone()))
+        let start = job.origin.start(job.particles, Ports::Aligned, seed)?;
+        Ok(WideCheck::of(&run, start.symmetry(), too_few, || run.command.clone()))
     }
 
     fn shape(&self, recipes: &[Recipe], dice: &mut Xoshiro256PlusPlus) -> Result<Arc<Program>> {
         let Recipe { shape, machine, program } = recipes.choose(dice).expect("there are shapes");
-        let choice = RunOptions::new().shape(*shape).machine(*machine).choice();
+        let choice = RunOptions::new().shape(*shape).machine(*machine).straightening(self.straightening).choice();
         program.get_or_init(|| self.catalogue.program(&choice, Path::new("")).map(Arc::new)).clone()
     }
 

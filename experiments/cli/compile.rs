@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use amoebot_ram::godel::Godel;
 use amoebot_ram::{Machine, Shape};
 
+use super::options::number;
 use super::shape::ShapeArgs;
 use super::{columns, print};
 use crate::error::{Error, Result};
@@ -22,7 +23,7 @@ pub(super) struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
     /// Print only the part for this number of leaders
-    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(1..=3))]
+    #[arg(long, value_name = "K", value_parser = number::<u8>(1..=3))]
     leaders: Option<u8>,
     /// Print the two-register form that the godel machine runs, for one leader unless --leaders says otherwise
     #[arg(long, group = "form")]

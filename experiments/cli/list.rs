@@ -7,7 +7,7 @@ use amoebot_model::{Ports, Role, Scheduler};
 use amoebot_ram::Shape;
 
 use super::print;
-use crate::catalogue::{Catalogue, DISMANTLINGS, MACHINES};
+use crate::catalogue::{Catalogue, DISMANTLINGS, MACHINES, STRAIGHTENINGS};
 use crate::error::Result;
 use crate::run::{Engine, Origin};
 use crate::sweep::presets;
@@ -24,7 +24,8 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     if let Some(name) = args.preset {
         return print(presets::find(&name)?.trim_end()).map(|()| ExitCode::SUCCESS);
     }
-    let roles = format!("like laggard, for one ROLE: {}", names(Role::NAMES).collect::<Vec<_>>().join(", "));
+    let roles = format!("like laggard, for one ROLE: {}", names(Role::OF_PROTOCOLS).collect::<Vec<_>>().join(", "));
+    let own = catalogue.schedulers.0.iter().map(|own| (own.name.as_str(), own.about.as_str()));
     let sections = [
         section("Protocols (--protocol), and their parameters (--set NAME=VALUE)", protocols(catalogue)),
         section("Shapes (--shape), or a .shape, .ram, .json, .png or node file", Shape::builtins()),
@@ -42,6 +43,13 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
                 _ => "they are added to the start, and leave at the end",
             }),
         ),
+        section(
+            "Straightening (--straightening)",
+            described(names(STRAIGHTENINGS), |name| match name {
+                "serial" => "each line grows by one node at a time",
+                _ => "many particles move at once; several leaders fall back on serial",
+            }),
+        ),
         section("Starts (--start), or a .png or node file", described(Origin::names(), start)),
         section(
             "Port labellings (--ports)",
@@ -53,7 +61,7 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
         ),
         section(
             "Schedulers (--scheduler)",
-            described(Scheduler::FORMS.iter().copied(), |form| scheduler(form).unwrap_or(&roles)),
+            described(Scheduler::FORMS.iter().copied(), |form| scheduler(form).unwrap_or(&roles)).chain(own),
         ),
         section(
             "Engines (--engine)",
@@ -120,6 +128,10 @@ fn scheduler(form: &str) -> Option<&'static str> {
         "symmetric" => "each orbit of the start's rotation with probability 1/2",
         "laggard:F" => "whoever has work to do is held back F stages",
         "slow:K:F" => "the same for the first K particles only",
+        "rates:S" => "one random particle a stage, each at its own rate from 1 to S",
+        "bounded:K" => "the same at one rate, but at most K times between two turns of another",
+        "front" => "those on a line that crosses the system again and again",
+        "unfair:RULE" => "sequential: the first, last or a random particle of those with work",
         "starve:ROLE:F" => return None,
         _ => "",
     })

@@ -85,7 +85,7 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
-    let status = match command {
+    let status = progress::showing(|| match command {
         Command::Run(args) => run::run(args, catalogue),
         Command::Sweep(args) => sweep::run(args, catalogue),
         Command::Merge(args) => merge::run(args, catalogue),
@@ -100,7 +100,7 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
         Command::Ram(args) => ram::run(args),
         Command::Verify(args) => verify::run(args, catalogue),
         Command::WorstCase(args) => worst_case::run(args, catalogue),
-    };
+    });
     status.unwrap_or_else(|error| {
         note(format_args!("error: {error}"));
         ExitCode::from(2)
@@ -120,7 +120,7 @@ fn ended(run: &Run) -> ExitCode {
 /// Writes a command's data and a line end to standard output. A reader that has seen enough is no error.
 fn print(data: impl std::fmt::Display) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
-    match writeln!(out, "{data}").and_then(|()| out.flush()) {
+    match progress::aside(|| writeln!(out, "{data}").and_then(|()| out.flush())) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::io(format_args!("cannot write to standard output: {error}")))
         }
@@ -130,7 +130,7 @@ fn print(data: impl std::fmt::Display) -> Result<()> {
 
 /// Writes a line to standard error. If that is a log on a full disk, the work must still go on.
 fn note(line: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = progress::aside(|| writeln!(io::stderr(), "{line}"));
 }
 
 /// Rows of text as a table, with the first column flush left and the others flush right.

@@ -1,17 +1,30 @@
 //! The options of a run as flags.
 
 use std::ffi::OsString;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, ValueHint};
 
-use super::note;
-use crate::run::{Declaration, Form, Job, OPTIONS, RunOptions};
+use indicatif::HumanDuration;
 
+use super::note;
+use crate::catalogue::Catalogue;
+use crate::error::Result as Checked;
+use crate::input::numbers::within;
+use crate::input::picture::is_png;
+use crate::run::{Declaration, Engine, Form, Job, OPTIONS, RunOptions};
+
+/// A run of more seconds than this says so before it begins.
+const LONG: f64 = 60.0;
 /// The group of these flags, for others that conflict with them.
 pub(super) const GROUP: &str = "run-options";
 /// With `set`, the options that say what the particles run, and how many they are.
-const OF_PROGRAM: [&str; 7] = ["protocol", "shape", "machine", "dismantle", "n", "invert", "threshold"];
+pub(super) const OF_PROGRAM: [&str; 8] =
+    ["protocol", "shape", "machine", "dismantle", "straightening", "n", "invert", "threshold"];
 
 /// A flag for every option, or for a command that chooses starts and schedules itself, only those of the program.
 pub(super) struct RunArgs<const ALL: bool = true>(pub(super) RunOptions);
@@ -22,14 +35,61 @@ impl<const ALL: bool> RunArgs<ALL> {
     }
 }
 
+impl<const ALL: bool> RunArgs<ALL> {
+    /// For a command that makes no one run: warns of the options that have no effect on what the particles run.
+    pub(super) fn warn_of_unused_in_program(&self, catalogue: &Catalogue) -> Checked<()> {
+        let program = catalogue.program(&self.0.choice(), Path::new(""))?;
+        let is_unused = |field| match field {
+            "protocol" | "n" => false,
+            "straightening" => program.straightening.is_none(),
+            "shape" | "machine" | "dismantle" => program.shaping.is_none(),
+            "invert" | "threshold" => !program.shaping.as_ref().is_some_and(|shaping| is_png(&shaping.name)),
+            _ => true,
+        };
+        self.0
+            .given()
+            .filter(|(option, _)| is_unused(option.field))
+            .for_each(|(option, _)| warn(&option.key(), "here"));
+        Ok(())
+    }
+}
+
 impl RunArgs {
+    /// Says what a user should know before `job` begins: which options have no effect, and that it will take long.
+    ///
     /// A sweep gives every option to every protocol, but whoever types one for a single run expects an effect.
-    pub(super) fn warn_of_unused(&self, job: &Job) {
+    pub(super) fn announce(&self, job: &Job) {
         let used = job.all_options(job.seed());
-        for (option, _) in self.0.given().filter(|(option, _)| (option.get)(&used).is_none()) {
-            note(format_args!("warning: --{} has no effect on this run of {}", option.key(), job.program.protocol));
+        let is_overruled = self.0.engine.is_some_and(|engine| engine != Engine::Auto && engine != job.engine());
+        for (option, _) in self.0.given() {
+            if (option.get)(&used).is_none() || option.field == "engine" && is_overruled {
+                warn(&option.key(), format_args!("on this run of {}", job.program.protocol));
+            }
+        }
+        if let Some(seconds) = job.seconds().filter(|&seconds| seconds > LONG) {
+            let time = HumanDuration(Duration::from_secs_f64(seconds));
+            let work =
+                if job.engine().jumps() { String::new() } else { format!("some {:.0e} activations, and ", job.work) };
+            note(format_args!(
+                "this run takes {work}about {time}, by a rough estimate; --max-seconds or Ctrl-C ends it sooner"
+            ));
         }
     }
+}
+
+/// Says that the flag `key` has no effect, and where.
+pub(super) fn warn(key: &str, place: impl Display) {
+    note(format_args!("warning: --{key} has no effect {place}"));
+}
+
+/// The parser of a flag whose value is a whole number in `range`.
+pub(super) fn number<T: TryFrom<u64>>(range: RangeInclusive<u64>) -> impl Fn(&str) -> Checked<T> + Clone {
+    move |text| within(text, range.clone())
+}
+
+/// The parser of `--threads`.
+pub(super) fn threads(text: &str) -> Checked<u16> {
+    within(text, 1..=4096)
 }
 
 fn flag(option: &'static Declaration) -> Arg {

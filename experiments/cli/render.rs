@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use amoebot_pictures::{Framing, animation};
-use clap::{ValueHint, value_parser};
+use amoebot_progress::tell;
+use clap::ValueHint;
 
 use super::files::{check_outputs, write};
-use super::options::{GROUP, RunArgs};
+use super::options::{GROUP, RunArgs, number, warn};
 use super::{ended, interrupt};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
 use crate::input::numbers::whole;
 use crate::input::picture::{Scan, is_png};
-use crate::pictures::{Layout, MAX_MOMENTS, Moments, Picture, Preset};
+use crate::pictures::{Layout, MAX_MOMENTS, Moments, Picture, Preset, watched};
 use crate::run::OPTIONS;
 
 /// Draw a configuration, a level, moments of a run or a figure of the paper
@@ -39,25 +40,25 @@ pub(super) struct Args {
     #[arg(long, conflicts_with_all = ["preset", "moments", "at", "protocol", "case"])]
     level: bool,
     /// The number of leaders that the level is for [default: 1]
-    #[arg(long, value_name = "K", requires = "level", value_parser = value_parser!(u8).range(1..=3))]
+    #[arg(long, value_name = "K", requires = "level", value_parser = number::<u8>(1..=3))]
     leaders: Option<u8>,
     /// Redraw a figure of the paper from real runs
     #[arg(long, value_name = "NAME", conflicts_with_all = [GROUP, "moments", "at"])]
     preset: Option<Preset>,
     /// Draw a strip of about this many moments, from the start to the end
-    #[arg(long, value_name = "K", conflicts_with = "at", value_parser = value_parser!(u64).range(2..=MAX_MOMENTS))]
+    #[arg(long, value_name = "K", conflicts_with = "at", value_parser = number::<u64>(2..=MAX_MOMENTS))]
     moments: Option<u64>,
     /// Draw the configurations after these stages
     #[arg(long, value_name = "STAGE,...", value_delimiter = ',', value_parser = whole)]
     at: Vec<u64>,
-    /// About how many frames an animation has
-    #[arg(long, value_name = "K", default_value_t = 160, value_parser = value_parser!(u64).range(2..=2000))]
-    frames: u64,
+    /// About how many frames an animation has [default: 160]
+    #[arg(long, value_name = "K", value_parser = number::<u64>(2..=2000))]
+    frames: Option<u64>,
     /// The width [default: one column for one configuration, two for several]
-    #[arg(long, value_name = "1|2", value_parser = value_parser!(u8).range(1..=2))]
+    #[arg(long, value_name = "1|2", value_parser = number::<u8>(1..=2))]
     columns: Option<u8>,
     /// Pixels to the inch [default: 300 for PNG, 110 for GIF]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(20..=2400))]
+    #[arg(long, value_name = "N", value_parser = number::<u16>(20..=2400))]
     dpi: Option<u16>,
     /// Turn or mirror the grid, so that lines lie level; a formed shape always stands as it was drawn
     #[arg(long)]
@@ -111,21 +112,38 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
             Error::impossible("--n, --invert and --threshold cannot be used with a list of nodes").at(file.display())
         );
     }
+    if args.frames.is_some() && !animated {
+        warn("frames", "without a GIF");
+    }
+    if args.dpi.is_some() && !animated && !formats.contains(&Format::Png) {
+        warn("dpi", "without a PNG or a GIF");
+    }
     check_outputs(&args.out, options, args.file.as_deref())?;
     let layout = Layout { framing: Framing { upright: args.upright, whole: args.whole }, columns: args.columns };
     let (page, frames, run) = match (&args.file, args.preset) {
         (Some(path), _) => (layout.file(path, options.scan())?, Vec::new(), None),
         (_, Some(preset)) => (preset.draw(catalogue, layout)?, Vec::new(), None),
-        _ if args.level => (layout.level(catalogue, options, args.leaders.unwrap_or(1))?, Vec::new(), None),
+        _ if args.level => {
+            args.run.warn_of_unused_in_program(catalogue)?;
+            (layout.level(catalogue, options, args.leaders.unwrap_or(1))?, Vec::new(), None)
+        }
         _ => {
             let chosen = if args.at.is_empty() { Moments::End } else { Moments::At(args.at) };
-            let (moments, frames) = (args.moments.map_or(chosen, Moments::Spread), animated.then_some(args.frames));
-            let Picture { page, frames, run } =
-                layout.run(catalogue, options, &moments, frames, &interrupt::caught(None))?;
+            let (moments, frames) =
+                (args.moments.map_or(chosen, Moments::Spread), animated.then_some(args.frames.unwrap_or(160)));
+            let control = interrupt::caught(None);
+            let job = match (&moments, frames) {
+                (Moments::End, None) => catalogue.job(options, false, &control)?,
+                _ => watched(catalogue, options, &control)?,
+            };
+            args.run.announce(&job);
+            let Picture { page, frames, run } = layout.run(&job, &moments, frames, &control)?;
+            interrupt::release();
             (page, frames, Some(run))
         }
     };
     for (path, format) in args.out.iter().zip(formats) {
+        tell("drawing", None);
         let dpi = |usual: f64| args.dpi.map_or(usual, f64::from);
         match format {
             Format::Svg => write(path, page.svg()),

@@ -12,7 +12,7 @@ use super::{ended, interrupt};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
 use crate::input::numbers::whole;
-use crate::pictures::replay;
+use crate::pictures::{replay, watched};
 
 /// Write one self-contained page that plays a run
 #[derive(clap::Args)]
@@ -43,7 +43,10 @@ fn window(text: &str) -> Result<RangeInclusive<u64>> {
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     check_outputs([&args.out], &args.run.0, None)?;
-    let (page, run) = replay(catalogue, &args.run.0, args.window, &interrupt::caught(None))?;
+    let control = interrupt::caught(None);
+    let job = watched(catalogue, &args.run.0, &control)?;
+    args.run.announce(&job);
+    let (page, run) = replay(&job, args.window, &control)?;
     write(&args.out, page)?;
     Ok(ended(&run))
 }

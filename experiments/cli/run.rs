@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use amoebot_model::{Particle, Role};
-use amoebot_tables::{Counters, Counts, Outcome, Record};
+use amoebot_tables::{Count, Counters, Counts, Outcome, Record};
 use serde_json::Value;
 
 use super::files::check_outputs;
@@ -14,7 +14,7 @@ use super::options::RunArgs;
 use super::{columns, ended, interrupt, note, print, status};
 use crate::catalogue::{Catalogue, Keep};
 use crate::error::{Error, Result};
-use crate::run::{Engine, Job, Run};
+use crate::run::{Job, Run};
 
 /// Make one run and print what it cost
 #[derive(clap::Args)]
@@ -42,14 +42,18 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
-    let options = &args.run.0;
-    let job = if args.trace.is_some() { catalogue.traced_job(options)? } else { catalogue.job(options, false)? };
-    args.run.warn_of_unused(&job);
+    let (options, control) = (&args.run.0, interrupt::caught(None));
+    let job = if args.trace.is_some() {
+        catalogue.traced_job(options, &control)?
+    } else {
+        catalogue.job(options, false, &control)?
+    };
+    args.run.announce(&job);
     check_outputs(args.last.iter().chain(&args.trace), options, None)?;
     let mut trace =
         args.trace.as_deref().map(|path| File::create(path).map_err(Error::unwritable(path))).transpose()?;
     let keep = if args.last.is_some() { Keep::Particles } else { Keep::Measures };
-    let finish = job.run(job.seed(), keep, trace.as_mut().map(|file| file as &mut dyn Write), &interrupt::caught(None));
+    let finish = job.run(job.seed(), keep, trace.as_mut().map(|file| file as &mut dyn Write), &control);
     let mut run = Run::from(finish.map_err(Error::unwritable(args.trace.as_deref().unwrap_or(Path::new("the run"))))?);
     let status = if args.json {
         print(Value::Object(run.row()))?;
@@ -59,8 +63,11 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
         status(run.outcome() == Outcome::Done)
     };
     if let Some(path) = &args.last {
-        if run.particles.is_empty() && job.engine() == Engine::FastForward && run.outcome() != Outcome::Done {
-            note(format_args!("{} is empty: there is no configuration in the middle of a jump", path.display()));
+        if run.particles.is_empty() && run.outcome() == Outcome::Limit {
+            note(format_args!(
+                "{} is empty: there is no configuration during the set-up, or in the middle of a jump",
+                path.display()
+            ));
         } else if run.particles.is_empty() && run.outcome() == Outcome::Failed {
             note("running again, to find the configuration before the failure");
             run.particles = job.before_failure(&interrupt::caught(None))?.unwrap_or_default().particles;
@@ -87,15 +94,22 @@ fn summary(job: &Job, record: &Record) -> String {
     let leaders = run.leaders.map_or(String::new(), |k| format!(", {k} leader{}", if k == 1 { "" } else { "s" }));
     let mut text = format!("{}: {}, n = {}{leaders}\n", run.outcome, job.program.title(), run.n);
     text.extend(run.reason.iter().map(|reason| format!("{reason}\n")));
+    if !run.crashed.is_empty() {
+        text += &format!("{} of the particles had crashed\n", run.crashed.len());
+    }
     if record.phases.is_empty() {
         return text + &run.command;
     }
-    let row = |name: &str, Counters { stages, rounds, moves, messages }: &Counters| {
-        vec![name.to_owned(), stages.brief(), rounds.brief(), moves.brief(), messages.brief()]
+    let row = |name: &str, Counters { stages, rounds, moves, messages, work }: &Counters| {
+        let counts = [stages, rounds, moves, messages].into_iter().chain(work);
+        Vec::from_iter([name.to_owned()].into_iter().chain(counts.map(Count::brief)))
     };
-    let mut rows = vec![["", "stages", "rounds", "moves", "messages"].map(String::from).to_vec()];
+    let mut rows = vec![["", "stages", "rounds", "moves", "messages", "work"].map(String::from).to_vec()];
     if record.phases.len() > 1 {
-        let begun = record.phases.iter().filter(|phase| phase.counters != Counters::default());
+        let begun = record
+            .phases
+            .iter()
+            .filter(|phase| phase.counters != Counters { work: Some(0.into()), ..Counters::default() });
         rows.extend(begun.map(|phase| row(&phase.phase, &phase.counters)));
     }
     rows.push(row("total", &run.counters));
@@ -105,6 +119,6 @@ fn summary(job: &Job, record: &Record) -> String {
         (Counts::Estimated, Some(error)) => format!("estimated counts (relative error at most {error:.1e})"),
         (counts, _) => format!("{counts} counts"),
     };
-    let steps = amoebot_tables::Count::from(run.steps).brief();
+    let steps = Count::from(run.steps).brief();
     text + &format!("{counts}; {} computed {steps} activations in {:.3} s\n{}", run.engine, run.seconds, run.command)
 }

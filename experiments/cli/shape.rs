@@ -4,6 +4,7 @@ use std::process::ExitCode;
 
 use amoebot_ram::{Dismantle, Machine, NoLevel, Particle, Target};
 
+use super::options::number;
 use super::{note, print};
 use crate::error::{Error, Result};
 use crate::input::numbers::{real, whole};
@@ -23,7 +24,7 @@ pub(super) struct Args {
     #[command(flatten)]
     shape: ShapeArgs,
     /// The number of leaders
-    #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=3))]
+    #[arg(long, value_name = "K", default_value_t = 1, value_parser = number::<u8>(1..=3))]
     leaders: u8,
     /// Print one particle a line, an expanded one as `head_x,head_y,tail_x,tail_y`
     #[arg(long)]

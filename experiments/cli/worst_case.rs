@@ -4,11 +4,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::value_parser;
 use serde_json::json;
 
 use super::files::save_case;
-use super::options::RunArgs;
+use super::options::{RunArgs, threads};
 use super::{columns, interrupt, note, print, status};
 use crate::catalogue::Catalogue;
 use crate::checks::{WorstCase, WorstCaseOptions};
@@ -16,7 +15,7 @@ use crate::error::Result;
 use crate::input::numbers::whole;
 use crate::run::{Counter, DEFAULT_SEED};
 
-const MEASURES: [Counter; 3] = [Counter::Rounds, Counter::Moves, Counter::Messages];
+const MEASURES: [Counter; 4] = [Counter::Rounds, Counter::Moves, Counter::Messages, Counter::Work];
 
 /// Search for the start, labels and schedule that cost the most
 #[derive(clap::Args)]
@@ -24,6 +23,7 @@ const MEASURES: [Counter; 3] = [Counter::Rounds, Counter::Moves, Counter::Messag
 Examples:
   amoebot worst-case --n 30
   amoebot worst-case --protocol leader-election --n 20 --measure moves --save worst.json
+  amoebot worst-case --protocol hexagon --n 20 --measure work
   amoebot replay --case worst.json
 
 What it finds is a lower bound on the worst case. Ctrl-C ends the search and saves the worst so far.
@@ -43,7 +43,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED, value_parser = whole, allow_negative_numbers = true)]
     seed: u64,
     /// How many runs to make at a time [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "T", value_parser = threads)]
     threads: Option<u16>,
     /// Where to write the case for `run` and `replay` [default: a new file worst-*.json]
     #[arg(long, value_name = "FILE")]
@@ -59,6 +59,7 @@ fn measure() -> impl TypedValueParser<Value = Counter> {
 }
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
+    args.run.warn_of_unused_in_program(catalogue)?;
     let (wanted, options) = (args.run.0.seed(args.seed), WorstCaseOptions { counter: args.measure, runs: args.runs });
     let found = catalogue.worst_case(&wanted, &options, &interrupt::caught(args.threads))?;
     let WorstCase { run, case, scheduler, typical, tried, too_long, title } = found;
@@ -84,7 +85,9 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
         print(format_args!("{measure} of {title}, n = {}\n{table}\n{command}", n.unwrap_or_default()))?;
     }
     if too_long > 0 {
-        note(format_args!("{too_long} runs were too long to save, or never end; they may cost more than this one"));
+        note(format_args!(
+            "{too_long} of the runs were too long to save, or never end; they may cost more than this one"
+        ));
     }
     if outcome.is_fault() {
         note(format_args!("this run misses its goal: {}", run.reason().unwrap_or_default()));

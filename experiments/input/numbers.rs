@@ -1,5 +1,6 @@
 //! Numbers as users write them.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
@@ -10,6 +11,14 @@ pub(crate) fn whole(text: &str) -> Result<u64> {
     let exact = |number: &f64| number.fract() == 0.0 && (0.0..u64::MAX as f64).contains(number);
     let number = digits.parse().ok().or_else(|| digits.parse().ok().filter(exact).map(|number| number as u64));
     number.ok_or_else(|| Error::invalid(format_args!("`{text}` is not a whole number from 0 to {}", u64::MAX)))
+}
+
+/// A [`whole`] number in `range`.
+pub(crate) fn within<T: TryFrom<u64>>(text: &str, range: RangeInclusive<u64>) -> Result<T> {
+    let number = whole(text).ok().filter(|number| range.contains(number)).and_then(|number| number.try_into().ok());
+    number.ok_or_else(|| {
+        Error::invalid(format_args!("`{text}` is not a whole number from {} to {}", range.start(), range.end()))
+    })
 }
 
 /// A finite number.

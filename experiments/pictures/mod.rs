@@ -69,15 +69,9 @@ impl Layout {
         self.unturned_if(true).still(level.particles.iter().map(body).collect())
     }
 
-    /// Some `moments` of a run, and an animation of about so many `frames`.
-    pub(crate) fn run(
-        self,
-        catalogue: &Catalogue,
-        options: &RunOptions,
-        moments: &Moments,
-        frames: Option<u64>,
-        control: &Control,
-    ) -> Result<Picture> {
+    /// Some `moments` of a run, and an animation of about so many `frames`. For more than its end, `job` must be
+    /// [`watched`].
+    pub(crate) fn run(self, job: &Job, moments: &Moments, frames: Option<u64>, control: &Control) -> Result<Picture> {
         let (count, at) = match moments {
             Moments::End => (0, &[][..]),
             Moments::Spread(count) => (*count, &[][..]),
@@ -87,17 +81,16 @@ impl Layout {
             return Err(Error::impossible(format_args!("a strip has at most {MAX_MOMENTS} moments")));
         }
         let is_watched = frames.is_some() || count > 0;
-        let job = if is_watched { watched(catalogue, options)? } else { catalogue.job(options, false)? };
         check_size(job.particles * count.max(1) as usize)?;
         // The end alone can come from any engine. But only a camera sees the object of the sequential model.
         if !is_watched && job.program.experiment.model == Model::Concurrent {
             let run = Run::from(job.run(job.seed(), Keep::Particles, None, control)?);
             let mut bodies = run.particles.iter().map(Body::from).collect();
-            let is_faced = as_drawn(&job, &run.record.run).any(|drawn| face(&mut bodies, &drawn));
+            let is_faced = as_drawn(job, &run.record.run).any(|drawn| face(&mut bodies, &drawn));
             return Ok(Picture { page: self.unturned_if(is_faced).still(bodies)?, frames: Vec::new(), run });
         }
         let (finish, mut film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
-        let framing = self.unturned_if(as_drawn(&job, &finish.record.run).any(|drawn| film.face(&drawn))).framing;
+        let framing = self.unturned_if(as_drawn(job, &finish.record.run).any(|drawn| film.face(&drawn))).framing;
         let end = finish.record.run.counters.stages.to_u64().unwrap_or(u64::MAX);
         if let Some(late) = at.iter().find(|&&at| at > end) {
             return Err(Error::impossible(format_args!("there is no stage {late}: the run ends with stage {end}")));
@@ -128,16 +121,10 @@ impl Layout {
 }
 
 /// One self-contained page that plays a run, with every change of the stages in `windows`.
-pub(crate) fn replay(
-    catalogue: &Catalogue,
-    options: &RunOptions,
-    windows: Vec<RangeInclusive<u64>>,
-    control: &Control,
-) -> Result<(String, Run)> {
-    let job = watched(catalogue, options)?;
+pub(crate) fn replay(job: &Job, windows: Vec<RangeInclusive<u64>>, control: &Control) -> Result<(String, Run)> {
     let (finish, mut film) = job.film(Plan { windows }, control)?;
     let run = &finish.record.run;
-    as_drawn(&job, run).any(|drawn| film.face(&drawn));
+    as_drawn(job, run).any(|drawn| film.face(&drawn));
     let title = format!("{}, n = {}", job.program.title(), run.n);
     let [stages, rounds, moves] =
         [&run.counters.stages, &run.counters.rounds, &run.counters.moves].map(|count| count.brief());
@@ -167,10 +154,10 @@ fn check_size(particles: usize) -> Result<()> {
 }
 
 /// The job of a run that is to be filmed. The default machine is too slow for most shapes, so point to the other.
-fn watched(catalogue: &Catalogue, options: &RunOptions) -> Result<Job> {
+pub(crate) fn watched(catalogue: &Catalogue, options: &RunOptions, control: &Control) -> Result<Job> {
     let unary_would_do =
-        || options.machine.is_none() && catalogue.job(&options.clone().machine(Machine::Unary), true).is_ok();
-    catalogue.job(options, true).map_err(|cause| match unary_would_do() {
+        || options.machine.is_none() && catalogue.job(&options.clone().machine(Machine::Unary), true, control).is_ok();
+    catalogue.job(options, true, control).map_err(|cause| match unary_would_do() {
         true => Error::impossible(format_args!("{cause}. With --machine unary it can be watched to its end")),
         false => cause,
     })

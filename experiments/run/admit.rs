@@ -6,6 +6,7 @@ use std::sync::Arc;
 use amoebot_forward::Forward;
 use amoebot_model::{Ports, Scheduler, Start, sequential};
 
+use super::estimate::ACTIVATIONS_PER_SECOND;
 use super::{Engine, Job, Origin, RunOptions};
 use crate::catalogue::{Model, Program};
 use crate::error::{Error, Result};
@@ -15,11 +16,11 @@ use crate::input::picture::is_png;
 const HOPELESS: f64 = 14.0;
 /// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
 const AFFORDABLE: f64 = 9.3;
-const ACTIVATIONS_PER_SECOND: f64 = 3e7;
 /// The jumps take about as long as stepping this many activations for each particle.
 const JUMPING: f64 = 1e4;
 
 /// A run as the user asked for it.
+#[derive(Clone)]
 pub(crate) struct Request {
     program: Arc<Program>,
     origin: Arc<Origin>,
@@ -29,6 +30,8 @@ pub(crate) struct Request {
     watched: bool,
     /// Whether the user steps it, and so decides how long it takes.
     held: bool,
+    /// Whether it has been stopped already, so that nothing slow is worth finding out.
+    stopped: bool,
 }
 
 impl Request {
@@ -41,6 +44,7 @@ impl Request {
             shape: None,
             machine: None,
             dismantle: None,
+            straightening: None,
             case: None,
             start: None,
             invert: options.invert.filter(|&invert| invert && has_png),
@@ -48,7 +52,7 @@ impl Request {
             stages: options.stages.filter(|_| !program.experiment.is_known_to_end()),
             ..options
         };
-        Self { program, origin, options, watched: false, held: false }
+        Self { program, origin, options, watched: false, held: false, stopped: false }
     }
 
     pub(super) fn watched(self, watched: bool) -> Self {
@@ -59,13 +63,17 @@ impl Request {
         Self { watched: true, held: true, ..self }
     }
 
+    pub(super) fn stopped(self) -> Self {
+        Self { stopped: true, ..self }
+    }
+
     pub(crate) fn admit(self) -> Result<Job> {
         let Self { program, origin, options, .. } = &self;
         let (model, ports, is_case) = (program.experiment.model, options.ports.unwrap_or_default(), self.is_case());
         let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
         let scheduler = options.scheduler.unwrap_or(usual);
-        if model != Model::Concurrent && !is_case {
-            sequential::accepts(scheduler).map_err(|refusal| Error::impossible(refusal).at(&program.protocol))?;
+        if program.schedulers.find(scheduler)?.is_none() && !is_case {
+            check_scheduler(scheduler, model).map_err(|refusal| refusal.at(&program.protocol))?;
         }
         let n = origin.own_n().map(|n| n as u64).or(options.n).unwrap_or_else(|| program.default_n());
         if n > Start::MAX_PARTICLES as u64 {
@@ -73,15 +81,18 @@ impl Request {
             return Err(Error::invalid(format_args!("n = {n} is beyond the limit of {limit} particles")));
         }
         let n = n as usize;
-        origin.check(n, model == Model::Sequential { holes: true })?;
+        origin.check(n, model)?;
+        if let Some(crash) = options.crash.filter(|crash| crash.particles > n as u64) {
+            return Err(Error::impossible(format_args!("{} of {n} particles cannot crash", crash.particles)));
+        }
 
         let (mut particles, mut machines) = (n, None);
-        if let Some(shaping) = &program.shaping {
+        if let Some(shaping) = program.shaping.as_ref().filter(|_| !self.stopped) {
             // Proposition 1: nothing can break a symmetry that the labels and the schedule share with the start.
-            let impartial = !scheduler.is_sequential() && (!scheduler.is_random() || scheduler == Scheduler::Symmetric);
-            let leaders = if ports == Ports::Symmetric && impartial { origin.symmetry(n)? as u8 } else { 1 };
+            let leaders =
+                if ports == Ports::Symmetric && scheduler.is_impartial() { origin.symmetry(n)? as u8 } else { 1 };
             particles += if origin.own_n().is_none() { shaping.spares(leaders) } else { 0 };
-            origin.check(particles, false)?;
+            origin.check(particles, model)?;
             machines = shaping.admit(particles, leaders)?.then_some((shaping, leaders));
         }
         let predicted = LazyCell::new(|| machines.map_or(0.0, |(shaping, k)| shaping.activations(particles, k)));
@@ -101,7 +112,7 @@ impl Request {
         let in_time = options.max_seconds.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
         let work = 10f64.powf(activations.min(HOPELESS)).min(in_time);
         let options = self.options.n(n as u64).ports(ports).scheduler(scheduler).engine(engine);
-        Ok(Job { program: self.program, origin: self.origin, options, particles, work })
+        Ok(Job { program: self.program, origin: self.origin, options, particles, work, began: None })
     }
 
     fn is_case(&self) -> bool {
@@ -117,8 +128,12 @@ impl Request {
         if let Some(duration) = experiment.runner.duration(n) {
             return (self.options.last_stage().unwrap_or(duration) as f64).log10();
         }
-        // The plain stepper also computes every idle activation.
-        let idle = if engine == Engine::Reference { (n as f64).log10() } else { 0.0 };
+        // The plain stepper also computes every idle activation, and `bounded` draws them.
+        let idle = if engine == Engine::Reference || matches!(scheduler, Scheduler::Bounded(_)) {
+            (n as f64).log10()
+        } else {
+            0.0
+        };
         let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
         let bound = self.options.last_stage().map_or(f64::INFINITY, |stages| (stages as f64 * at_once).log10());
         bound.min(experiment.activations(n).log10().max(machines()) + idle)
@@ -128,6 +143,9 @@ impl Request {
     fn engine(&self, scheduler: Scheduler, machines: &dyn Fn() -> f64) -> Result<Engine> {
         let wanted = self.options.engine.unwrap_or_default();
         if self.is_case() && wanted != Engine::FastForward {
+            return Ok(Engine::Reference);
+        }
+        if matches!((wanted, scheduler), (Engine::Auto | Engine::Stepped, Scheduler::Own(_))) {
             return Ok(Engine::Reference);
         }
         if matches!(wanted, Engine::Stepped | Engine::Reference) {
@@ -159,10 +177,23 @@ impl Request {
             ))
         } else if self.watched {
             Some("it skips the activations that a trace, a picture or a simulation shows".to_owned())
+        } else if self.options.crash.is_some_and(|crash| crash.particles > 0) {
+            Some("a crash breaks the regular work that it jumps over".to_owned())
         } else if self.is_case() {
             Some("a case is played stage by stage".to_owned())
         } else {
             (!Forward::supports(scheduler)).then(|| format!("it cannot time the scheduler {scheduler}"))
         }
+    }
+}
+
+fn check_scheduler(scheduler: Scheduler, model: Model) -> Result<()> {
+    match (model, scheduler) {
+        (Model::Sequential { .. }, _) => sequential::accepts(scheduler).map_err(Error::impossible),
+        (Model::Concurrent, Scheduler::Unfair(_)) => Err(Error::impossible(format_args!(
+            "the scheduler {scheduler} belongs to the sequential model, and the paper's model demands a fair one; \
+             laggard:F and starve:ROLE:F hold particles back"
+        ))),
+        (Model::Concurrent, _) => Ok(()),
     }
 }

@@ -4,19 +4,21 @@ use std::io::Write;
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
-use amoebot_model::{Settings, Stepper};
+use amoebot_model::{Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
-use amoebot_tables::{Outcome, Run};
+use amoebot_tables::{Outcome, Run, Value};
 
 use super::{DEFAULT_SEED, Engine, OPTIONS, Origin, RunOptions};
-use crate::catalogue::{Finish, Keep, Program, Setup, guard};
+use crate::catalogue::{Finish, Keep, Lengths, Program, Setup, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::huge_pages;
 
 /// A frame of more particles than this would be neither small nor smooth.
 const MAX_FILMED: usize = 100_000;
+/// The column for the stage of `--crash`, whose own column holds the number of particles.
+pub(super) const CRASH_STAGE: &str = "crash_stage";
 
 /// A run that is known to be possible, for any seed.
 #[derive(Clone)]
@@ -29,6 +31,8 @@ pub(crate) struct Job {
     pub(crate) particles: usize,
     /// A rough number of activations, by which a sweep orders its runs.
     pub(crate) work: f64,
+    /// When its time limit began to count, if that was before the run itself.
+    pub(crate) began: Option<Instant>,
 }
 
 impl Job {
@@ -50,21 +54,43 @@ impl Job {
         Self { options: change(self.options.clone()), ..self.clone() }
     }
 
-    /// The start and the settings that `seed` gives. The time limit counts from now.
-    pub(crate) fn setup<'a>(&self, seed: u64, control: &'a Control) -> Result<Setup<'a>> {
+    /// The start and the settings that `seed` gives. The time limit counts from when it `began`.
+    pub(crate) fn setup<'a>(&self, seed: u64, began: Instant, control: &'a Control) -> Result<Setup<'a>> {
         huge_pages::prepare_for(self.particles);
-        let options = &self.options;
+        let (options, scheduler) = (&self.options, self.options.scheduler.unwrap_or_default());
         let start = Arc::new(self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?);
         let settings = Settings {
-            scheduler: options.scheduler.unwrap_or_default(),
+            scheduler,
+            own: self.program.schedulers.find(scheduler)?.map(|own| own.for_seed(seed)),
+            crash: options.crash.unwrap_or_default(),
             seed,
             stepper: if self.engine() == Engine::Reference { Stepper::Reference } else { Stepper::Tuned },
             max_stages: options.last_stage(),
-            deadline: options.max_seconds.map(|time| Instant::now() + time),
+            deadline: options.deadline(began),
             interrupt: Some(control.cancel.0.clone()),
             script: self.origin.script(),
         };
-        Ok(Setup { start, settings, duration: options.stages, keep: Keep::Particles, control })
+        let lengths = Lengths {
+            intended: options.stages,
+            own: self.program.experiment.runner.duration(self.particles),
+            of_case: settings
+                .script
+                .as_ref()
+                .map(|script| script.stages.len() as u64)
+                .filter(|&all| Some(all) != options.max_stages),
+        };
+        Ok(Setup { start, settings, lengths, began, keep: Keep::Particles, control })
+    }
+
+    /// Sets the run of `seed` up and lets `work` make it, unless they are stopped where they have nothing to give.
+    fn attempt<T>(
+        &self,
+        seed: u64,
+        control: &Control,
+        work: impl FnOnce(Setup) -> Result<T>,
+    ) -> Result<Result<T>, Stop> {
+        let began = self.began.unwrap_or_else(Instant::now);
+        control.attend(self.options.deadline(began), || work(self.setup(seed, began, control)?))
     }
 
     /// Makes the run. A panic is its outcome `failed`, and an error means that the trace could not be written.
@@ -76,16 +102,21 @@ impl Job {
         control: &Control,
     ) -> Result<Finish> {
         let began = Instant::now();
-        let attempt = guard::catching(|| {
-            let setup = Setup { keep, ..self.setup(seed, control)? };
+        let make = |setup: Setup| {
+            let setup = Setup { keep, ..setup };
             let runner = &self.program.experiment.runner;
             match (&self.program.shaping, self.engine(), trace) {
                 (Some(shaping), Engine::FastForward, _) => Ok(shaping.fast_forward(&setup)),
                 (_, _, Some(out)) => runner.trace(&setup, &self.program.identity(), out).map(Some),
                 (_, _, None) => Ok(Some(runner.run(&setup))),
             }
-        });
-        let Some(mut finish) = attempt.unwrap_or_else(|panic| Ok(Some(Finish::failed(panic, began.elapsed()))))? else {
+        };
+        let finish = match guard::catching(|| self.attempt(seed, control, make)) {
+            Ok(Ok(finish)) => finish?,
+            Ok(Err(stop)) => Some(Finish::cut_short(stop, began.elapsed())),
+            Err(panic) => Some(Finish::failed(panic, began.elapsed())),
+        };
+        let Some(mut finish) = finish else {
             return self.with(|options| options.engine(Engine::Stepped)).run(seed, keep, None, control);
         };
         self.describe(seed, &mut finish.record.run);
@@ -98,7 +129,10 @@ impl Job {
             let limit = with_commas(MAX_FILMED as u64);
             return Err(Error::impossible(format_args!("a film has at most {limit} particles")));
         }
-        let (mut finish, film) = self.program.experiment.runner.film(&self.setup(self.seed(), control)?, plan)?;
+        let filmed = self.attempt(self.seed(), control, |setup| self.program.experiment.runner.film(&setup, plan));
+        let (mut finish, mut film) = filmed.map_err(Error::stopped)??;
+        let victims = Vec::from_iter(finish.record.run.crashed.iter().map(|&victim| victim as usize));
+        self.options.crash.inspect(|crash| film.crash(&victims, crash.stage));
         if finish.record.run.outcome == Outcome::Failed {
             // A panic leaves no counters, but the camera saw how far the run came.
             finish.record.run.counters.stages = film.last_stage().into();
@@ -133,6 +167,7 @@ impl Job {
             shape: shaping.map(|shaping| shaping.name.clone()),
             machine: shaping.map(|shaping| shaping.machine),
             dismantle: shaping.map(|shaping| shaping.dismantle),
+            straightening: self.program.straightening,
             case: self.origin.script().map(|_| self.origin.name.clone().into()),
             start: Some(self.origin.name.clone()),
             seed: Some(seed),
@@ -145,6 +180,10 @@ impl Job {
         let mut options = self.all_options(seed);
         for (column, value) in options.given().filter_map(|(option, value)| Some((option.column?, value))) {
             row.set(column, value);
+        }
+        if let Some(crash) = options.crash.filter(|crash| crash.stage > 0) {
+            row.set("crash", Value::Whole(crash.particles));
+            row.set(CRASH_STAGE, Value::Whole(crash.stage));
         }
         for (name, value) in &self.program.parameters.0 {
             row.set(&column_of(name), value.clone());
@@ -160,6 +199,7 @@ impl Job {
             options = RunOptions { n: None, start: None, ports: None, scheduler: None, engine: None, ..options };
         }
         options.dismantle.take_if(|dismantle| *dismantle == Default::default());
+        options.straightening.take_if(|rule| *rule == Default::default());
         row.command = options.command(&self.program.command);
         row.results_version = self.program.experiment.results_version;
     }
@@ -168,7 +208,7 @@ impl Job {
 /// The column of a protocol's parameter: its name, after `set_` if a row uses that name for something else.
 pub(crate) fn column_of(parameter: &str) -> String {
     static TAKEN: LazyLock<Vec<String>> = LazyLock::new(|| {
-        let of_options = OPTIONS.iter().filter_map(|option| option.column).chain(["measures"]);
+        let of_options = OPTIONS.iter().filter_map(|option| option.column).chain(["measures", CRASH_STAGE]);
         Run::fixed_columns().into_iter().chain(of_options.map(str::to_owned)).collect()
     });
     let is_taken = TAKEN.iter().any(|taken| taken == parameter) || parameter.starts_with("set_");

@@ -1,6 +1,7 @@
 //! One run: its options become a checked job, and a job and a seed give its rows.
 
 mod admit;
+mod estimate;
 mod job;
 mod loader;
 mod options;
@@ -11,8 +12,10 @@ mod values;
 
 use std::io::Write;
 use std::path::Path;
+use std::time::Instant;
 
 pub(crate) use self::admit::Request;
+use self::job::CRASH_STAGE;
 pub(crate) use self::job::{Job, column_of};
 pub(crate) use self::loader::Loader;
 pub use self::options::RunOptions;
@@ -29,23 +32,29 @@ use crate::error::{Error, Result};
 impl Catalogue {
     /// Makes one run. However it ends, cancelled too, that is its [`outcome`](Run::outcome) and no error.
     pub fn run(&self, options: &RunOptions, control: &Control) -> Result<Run> {
-        let job = self.job(options, false)?;
+        let job = self.job(options, false, control)?;
         job.run(job.seed(), Keep::Particles, None, control).map(Run::from)
     }
 
     /// Makes one run of the paper's model, and writes every activation that is not idle to `out`, as JSON Lines.
     pub fn trace(&self, options: &RunOptions, out: &mut dyn Write, control: &Control) -> Result<Run> {
-        let job = self.traced_job(options)?;
+        let job = self.traced_job(options, control)?;
         job.run(job.seed(), Keep::Particles, Some(out), control).map(Run::from)
     }
 
-    /// Checks everything that can be checked before a particle moves. A `watched` run has to be stepped.
-    pub(crate) fn job(&self, options: &RunOptions, watched: bool) -> Result<Job> {
-        self.request(options)?.watched(watched).admit()
+    /// Checks everything that can be checked before a particle moves. A `watched` run has to be stepped. Its time
+    /// limit counts from now.
+    pub(crate) fn job(&self, options: &RunOptions, watched: bool, control: &Control) -> Result<Job> {
+        let (began, deadline) = (Instant::now(), options.deadline(Instant::now()));
+        let request = control.attend(deadline, || self.request(options)).map_err(Error::stopped)??.watched(watched);
+        // A run that is stopped here still gets its row.
+        let job = control.attend(deadline, || request.clone().admit()).unwrap_or_else(|_| request.stopped().admit())?;
+        job.check_memory()?;
+        Ok(Job { began: Some(began), ..job })
     }
 
-    pub(crate) fn traced_job(&self, options: &RunOptions) -> Result<Job> {
-        let job = self.job(options, true)?;
+    pub(crate) fn traced_job(&self, options: &RunOptions, control: &Control) -> Result<Job> {
+        let job = self.job(options, true, control)?;
         if job.program.experiment.model == Model::Concurrent { Ok(job) } else { Err(Error::impossible(NO_TRACE)) }
     }
 
@@ -58,6 +67,9 @@ impl Catalogue {
         };
         for (option, text) in OPTIONS.iter().filter_map(|option| Some((option, text(option.column?)?))) {
             (option.set)(&mut options, text.as_ref())?;
+        }
+        if let Some((crash, stage)) = options.crash.as_mut().zip(columns.get(CRASH_STAGE).and_then(|it| it.as_u64())) {
+            crash.stage = stage;
         }
         for parameter in &self.entry(&row.protocol)?.parameters {
             options.set.extend(text(&column_of(&parameter.name)).map(|text| (parameter.name.clone(), text)));

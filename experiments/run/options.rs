@@ -4,9 +4,10 @@
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use amoebot_model::{Ports, Scheduler};
+use amoebot_model::{Crash, Ports, Scheduler};
+use amoebot_protocols::lines::Straightening;
 use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 use amoebot_tables::Value;
@@ -89,6 +90,8 @@ options! {
     machine(Machine): Machine, "M", Some("machine");
     /// What the machine's particles do at the end: place or vanish (default: place)
     dismantle(Dismantle): Dismantle, "HOW", Some("dismantle");
+    /// How line-formation and shapes form their lines: serial or parallel (default: serial)
+    straightening(Straightening): Straightening, "RULE", Some("straightening");
     /// Play the start and schedule that `verify` or `worst-case` saved
     case(impl Into<PathBuf>): PathBuf, "FILE", None;
     /// The number of particles; a list of nodes sets it, and a PNG is scaled to it (default: 81 for a shape, otherwise 120)
@@ -103,6 +106,8 @@ options! {
     ports(Ports): Ports, "L", Some("ports");
     /// Who is active in each stage (default: synchronous, or uniform in the sequential model)
     scheduler(Scheduler): Scheduler, "S", Some("scheduler");
+    /// So many random particles never act from that stage on (default: none; the stage is 0 unless it is given)
+    crash(Crash): Crash, "F[@STAGE]", Some("crash");
     /// auto, stepped, reference or fast-forward (default: auto)
     engine(Engine): Engine, "E", Some("engine");
     /// The intended length of a run that never ends; reaching it is `done`
@@ -146,10 +151,15 @@ impl RunOptions {
         self.stages.into_iter().chain(self.max_stages).min()
     }
 
+    /// When a run that `began` then is out of time.
+    pub(crate) fn deadline(&self, began: Instant) -> Option<Instant> {
+        self.max_seconds.map(|time| began + time)
+    }
+
     /// Only those that say what the particles run.
     pub(crate) fn program(&self) -> Self {
-        let Self { protocol, set, shape, machine, dismantle, invert, threshold, .. } = self.clone();
-        Self { protocol, set, shape, machine, dismantle, invert, threshold, ..Self::default() }
+        let Self { protocol, set, shape, machine, dismantle, straightening, invert, threshold, .. } = self.clone();
+        Self { protocol, set, shape, machine, dismantle, straightening, invert, threshold, ..Self::default() }
     }
 
     /// Those that play a `case` which was found for these. It names its protocol itself, but nothing else.
@@ -158,9 +168,9 @@ impl RunOptions {
     }
 
     pub(crate) fn choice(&self) -> Choice {
-        let Self { protocol, set, shape, machine, dismantle, .. } = self.clone();
+        let Self { protocol, set, shape, machine, dismantle, straightening, .. } = self.clone();
         let (protocol, scan) = (protocol.unwrap_or_else(|| DEFAULT_PROTOCOL.into()), self.scan().of(shape.as_deref()));
-        Choice { protocol, set, shape, scan, machine, dismantle }
+        Choice { protocol, set, shape, scan, machine, dismantle, straightening }
     }
 
     pub(crate) fn scan(&self) -> Scan {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use amoebot_model::{Case, Layout, Node, Ports, Script, Start, StartError, sequential};
 
 use super::RunOptions;
-use crate::catalogue::Choice;
+use crate::catalogue::{Choice, Model};
 use crate::error::{Error, Result};
 use crate::input::picture::{Scan, is_png};
 use crate::input::{names, nodes, text};
@@ -25,9 +25,11 @@ pub(crate) struct Origin {
 enum Source {
     Layout(Layout),
     Porous,
-    /// Connected nodes, and why an algorithm that needs a start without holes cannot have them.
+    /// Connected particles, and why an algorithm cannot have them if it needs them contracted, or without a hole.
     File {
         nodes: Vec<Node>,
+        tails: Vec<Option<Node>>,
+        expanded: Option<Error>,
         hole: Option<String>,
     },
     /// A start with its own labels.
@@ -61,23 +63,31 @@ impl Origin {
             true => Error::invalid(cause).at(&name),
             false => Error::invalid(format_args!("{name}: line {line}: {cause}")),
         };
-        if let Some(row) = rows.iter().find(|row| row.tail.is_some()) {
-            return Err(fault(row.line, "this particle is expanded, and all start contracted".into()));
-        }
-        let nodes: Vec<Node> = rows.iter().map(|row| row.head).collect();
-        let hole = match Start::new(nodes.clone(), Ports::Aligned, 0) {
+        let (nodes, tails): (Vec<_>, Vec<_>) = rows.iter().map(|row| (row.head, row.tail)).unzip();
+        let all: Vec<Node> = nodes.iter().chain(tails.iter().flatten()).copied().collect();
+        let lines: Vec<u32> =
+            rows.iter().chain(rows.iter().filter(|row| row.tail.is_some())).map(|row| row.line).collect();
+        let is_expanded = "this particle is expanded, and in the paper's model all start contracted";
+        let expanded = lines.get(rows.len()).map(|&line| fault(line, is_expanded.into()));
+        let hole = match Start::new(all.clone(), Ports::Aligned, 0) {
             Ok(_) => None,
             Err(error @ StartError::Hole { .. }) => Some(format!("{name}: {error}")),
             Err(error @ StartError::Repeat { first, index, .. }) => {
-                return Err(fault(rows[index].line, format!("{error}, which line {} gave already", rows[first].line)));
+                return Err(fault(lines[index], format!("{error}, which line {} gave already", lines[first])));
             }
             Err(error @ (StartError::Gap { index, .. } | StartError::TooFar { index, .. })) => {
-                return Err(fault(rows[index].line, error.to_string()));
+                return Err(fault(lines[index], error.to_string()));
             }
             Err(error) => return Err(Error::invalid(error).at(name)),
         };
-        let bytes: Vec<u8> = nodes.iter().flat_map(|node| [node.x, node.y]).flat_map(i32::to_le_bytes).collect();
-        Ok(Self { identity: names::identity(&path, &bytes), name, source: Source::File { nodes, hole } })
+        let owners = tails.iter().zip(0..).filter_map(|(tail, owner)| tail.and(Some(owner)));
+        let bytes: Vec<u8> =
+            all.iter().flat_map(|node| [node.x, node.y]).chain(owners).flat_map(i32::to_le_bytes).collect();
+        Ok(Self {
+            identity: names::identity(&path, &bytes),
+            name,
+            source: Source::File { nodes, tails, expanded, hole },
+        })
     }
 
     /// The case in the file at `path`.
@@ -125,14 +135,21 @@ impl Origin {
     }
 
     /// Whether there is such a start of `n` particles.
-    pub(crate) fn check(&self, n: usize, holes_allowed: bool) -> Result<()> {
+    pub(crate) fn check(&self, n: usize, model: Model) -> Result<()> {
+        let holes_allowed = model == Model::Sequential { holes: true };
         match &self.source {
+            Source::File { expanded: Some(refusal), .. } if model == Model::Concurrent => Err(refusal.clone()),
             Source::Layout(layout) => layout.check(n).map_err(Error::impossible),
             Source::Porous if holes_allowed => Layout::Blob.check(n).map_err(Error::impossible),
             Source::Porous => Err(Error::impossible("the start porous has holes, which this protocol does not allow")),
             Source::File { hole: Some(hole), .. } if !holes_allowed => Err(Error::impossible(hole)),
             _ => Ok(()),
         }
+    }
+
+    /// Whether it is one particle wide, so that the tiles of the grid hold few particles each.
+    pub(crate) fn is_thin(&self) -> bool {
+        matches!(self.source, Source::Layout(Layout::Line))
     }
 
     /// The order of the rotation that this start has whatever the seed.
@@ -147,7 +164,7 @@ impl Origin {
         let start = match &self.source {
             Source::Layout(layout) => Start::generate(*layout, n, ports, seed),
             Source::Porous => Start::allowing_holes(sequential::porous(n, seed), ports, seed),
-            Source::File { nodes, .. } => Start::allowing_holes(nodes.clone(), ports, seed),
+            Source::File { nodes, tails, .. } => Start::with_tails(nodes.clone(), tails.clone(), ports, seed),
             Source::Labelled(start) | Source::Case { start, .. } => Ok(start.clone()),
         };
         start.map_err(Error::impossible)

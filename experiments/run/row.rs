@@ -1,6 +1,7 @@
 //! A run that has ended, as users of the library see it.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use amoebot_model::{Particle, Role};
 use amoebot_tables::{Count, Counters, Counts, Outcome, Record};
@@ -20,19 +21,21 @@ pub enum Counter {
     Moves,
     /// Messages sent.
     Messages,
+    /// Activations that were not idle. Unlike the steps that were computed, they do not depend on the engine.
+    Work,
 }
 
 impl Counter {
     /// The name of its column.
     pub fn name(self) -> &'static str {
-        self.pick(["stages", "rounds", "moves", "messages"])
+        self.pick(["stages", "rounds", "moves", "messages", "work"])
     }
 
-    pub(crate) fn of(self, Counters { stages, rounds, moves, messages }: &Counters) -> &Count {
-        self.pick([stages, rounds, moves, messages])
+    pub(crate) fn of(self, Counters { stages, rounds, moves, messages, work }: &Counters) -> Option<&Count> {
+        self.pick([Some(stages), Some(rounds), Some(moves), Some(messages), work.as_ref()])
     }
 
-    pub(super) fn pick<T: Copy>(self, by_counter: [T; 4]) -> T {
+    pub(super) fn pick<T: Copy>(self, by_counter: [T; 5]) -> T {
         by_counter[self as usize]
     }
 }
@@ -76,9 +79,25 @@ impl Run {
         self.record.run.leaders
     }
 
-    /// What it cost.
+    /// What it cost, or 0 for a counter that it does not [have](Self::has).
     pub fn count(&self, counter: Counter) -> &Count {
-        counter.of(&self.record.run.counters)
+        static NONE: LazyLock<Count> = LazyLock::new(Count::default);
+        counter.of(&self.record.run.counters).unwrap_or(&NONE)
+    }
+
+    /// Whether it has this counter. Rows of the first release lack the work, and so do runs that left no counters.
+    pub fn has(&self, counter: Counter) -> bool {
+        counter.of(&self.record.run.counters).is_some()
+    }
+
+    /// How often each particle was active on average, if that is known and a float can hold it.
+    pub fn time(&self) -> Option<f64> {
+        self.record.run.time?.value
+    }
+
+    /// The indices of the particles that had crashed when it ended.
+    pub fn crashed(&self) -> &[u64] {
+        &self.record.run.crashed
     }
 
     /// Whether the counts are exact, sampled or estimated.
@@ -88,7 +107,7 @@ impl Run {
 
     /// Each phase by name, in order, with its share of the count.
     pub fn phases(&self, counter: Counter) -> impl Iterator<Item = (&str, &Count)> {
-        self.record.phases.iter().map(move |phase| (phase.phase.as_str(), counter.of(&phase.counters)))
+        self.record.phases.iter().filter_map(move |phase| Some((phase.phase.as_str(), counter.of(&phase.counters)?)))
     }
 
     /// The protocol's measures at the end, by name.

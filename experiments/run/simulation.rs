@@ -1,8 +1,9 @@
 //! A run in the caller's hands.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
-use amoebot_model::{Counters, Particle, Role, Stop};
+use amoebot_model::{Counters, Crash, Particle, Pulse, Role, Stop};
 use amoebot_tables::Outcome;
 
 use super::{Counter, RunOptions};
@@ -28,6 +29,8 @@ use crate::error::{Error, Result};
 pub struct Simulation {
     held: Box<dyn Held>,
     n: usize,
+    crash: Crash,
+    seed: u64,
     end: Option<End>,
 }
 
@@ -43,10 +46,11 @@ impl Catalogue {
     /// effect and no run is too long to begin.
     pub fn simulation(&self, options: &RunOptions) -> Result<Simulation> {
         let job = self.request(options)?.held().admit()?;
-        let control = Control::new();
-        let setup = job.setup(job.seed(), &control)?;
+        job.check_memory()?;
+        let (control, seed) = (Control::new(), job.seed());
+        let setup = job.setup(seed, Instant::now(), &control)?;
         let held = guard::catching(|| job.program.experiment.runner.hold(&setup)).map_err(Error::impossible)??;
-        Ok(Simulation { held, n: job.particles, end: None })
+        Ok(Simulation { held, n: job.particles, crash: setup.settings.crash, seed, end: None })
     }
 }
 
@@ -59,8 +63,8 @@ impl Simulation {
     /// The same, with progress and a way to stop. A simulation that was stopped so can go on, and gives the same run.
     pub fn step_with(&mut self, stages: u64, control: &Control) -> Option<Outcome> {
         let from = self.count(Counter::Stages);
-        let poll = |stage: u64| {
-            control.tell(Progress::new("stages", stage.saturating_sub(from), Some(stages)));
+        let poll = |Pulse { stage, phase }| {
+            control.tell(Progress { phase, ..Progress::new("stages", stage.saturating_sub(from), Some(stages)) });
             control.is_cancelled().then_some(Stop::Interrupted)
         };
         self.drive(|held| held.advance(from.saturating_add(stages), &poll))
@@ -90,14 +94,21 @@ impl Simulation {
 
     /// What it has cost so far. Rounds that have begun since the last activation that was not idle may be missing.
     pub fn count(&self, counter: Counter) -> u64 {
-        let Counters { stages, rounds, moves, messages } =
+        let Counters { stages, rounds, moves, messages, work } =
             self.held.counters(self.end.as_ref().and_then(|end| end.stop));
-        counter.pick([stages, rounds, moves, messages])
+        counter.pick([stages, rounds, moves, messages, work])
     }
 
     /// The particles with their roles, by index.
     pub fn particles(&self) -> Vec<Particle<Role>> {
-        self.held.particles()
+        let mut particles = self.held.particles();
+        if self.crash.stage <= self.count(Counter::Stages).max(1) || self.outcome() == Some(Outcome::Stuck) {
+            self.crash
+                .victims(self.n, self.seed)
+                .into_iter()
+                .for_each(|victim| particles[victim].state = Role::Crashed);
+        }
+        particles
     }
 
     /// The particles with their states, by index, if `S` is the protocol's type of state.
@@ -125,6 +136,6 @@ impl Simulation {
 
 impl Clone for Simulation {
     fn clone(&self) -> Self {
-        Self { held: self.held.boxed_clone(), n: self.n, end: self.end.clone() }
+        Self { held: self.held.boxed_clone(), end: self.end.clone(), ..*self }
     }
 }

@@ -1,16 +1,19 @@
 //! The types that an option of a run can have.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use amoebot_model::{Ports, Scheduler, SchedulerError};
+use amoebot_model::{Crash, Ports, Scheduler, SchedulerError};
+use amoebot_protocols::lines::Straightening;
 use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 use amoebot_tables::Value;
 
-use crate::catalogue::{DISMANTLINGS, MACHINES};
+use crate::catalogue::{DISMANTLINGS, MACHINES, STRAIGHTENINGS};
 use crate::error::{Error, Result};
 use crate::input::{names, numbers};
 
@@ -36,6 +39,11 @@ impl Engine {
         (Self::Reference, "reference"),
         (Self::FastForward, "fast-forward"),
     ];
+
+    /// Whether it leaves out activations that are not idle.
+    pub(crate) fn jumps(self) -> bool {
+        self == Self::FastForward
+    }
 }
 
 impl fmt::Display for Engine {
@@ -87,16 +95,42 @@ named! {
     String = |name: &str| Ok(name.to_owned());
     Machine = |name| names::choose("machine", name, MACHINES);
     Dismantle = |name| names::choose("way to dismantle", name, DISMANTLINGS);
+    Straightening = |name| names::choose("straightening", name, STRAIGHTENINGS);
     Ports = |name| names::choose("port labelling", name, Ports::NAMES);
     Engine = |name| names::choose("engine", name, Engine::NAMES);
     Scheduler = scheduler;
 }
 
+/// Only a catalogue knows whether any other name is that of a user's scheduler.
 fn scheduler(name: &str) -> Result<Scheduler> {
-    name.parse().map_err(|error| match error {
-        SchedulerError::Unknown(unknown) => names::unknown(unknown.what, &unknown.name, &unknown.choices),
-        other => Error::invalid(other),
-    })
+    /// Each such name is kept once for good, so that a scheduler can be copied freely.
+    static OWN: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    match name.parse() {
+        Err(SchedulerError::Unknown(unknown)) if unknown.what == "scheduler" => {
+            let mut own = OWN.lock().unwrap_or_else(PoisonError::into_inner);
+            let name = own.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+            own.insert(name);
+            Ok(Scheduler::Own(name))
+        }
+        Err(SchedulerError::Unknown(unknown)) => Err(names::unknown(unknown.what, &unknown.name, &unknown.choices)),
+        parsed => parsed.map_err(Error::invalid),
+    }
+}
+
+impl OptionValue for Crash {
+    const FORM: Form = Form::Whole;
+
+    fn parse(text: &str) -> Result<Self> {
+        let (particles, stage) = text.split_once('@').unwrap_or((text, "0"));
+        let [particles, stage] = [particles, stage].map(|part| numbers::within(part, 0..=i64::MAX as u64));
+        let crash = particles.and_then(|particles| Ok(Self { particles, stage: stage? }));
+        crash.map_err(|cause| cause.at("write it as F or F@STAGE, such as 3@100"))
+    }
+
+    fn value(&self) -> Value {
+        let Self { particles, stage } = *self;
+        if stage == 0 { Value::Whole(particles) } else { Value::Text(format!("{particles}@{stage}")) }
+    }
 }
 
 impl OptionValue for u64 {

@@ -22,6 +22,7 @@ pub(crate) fn look(role: Role) -> (Colour, &'static str) {
         Role::Marker => (Colour(0xe69f00), "M"),
         Role::Pivot => (Colour(0x009e73), "P"),
         Role::Settled => (Colour(0x0b63a0), ""),
+        Role::Crashed => (Colour(0x262626), "X"),
         _ => (Colour(0xa9cfe8), ""),
     }
 }

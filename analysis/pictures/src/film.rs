@@ -1,6 +1,7 @@
 //! What is kept of a run, with its protocol's types turned into text.
 
 use amoebot_model::{Labelling, Node, Particle, Role};
+use hashbrown::HashMap;
 
 /// A particle as a picture shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,7 @@ pub struct Gauge {
 }
 
 /// A particle that differs from the frame before.
+#[derive(Clone, Copy)]
 pub(crate) struct Change {
     pub particle: usize,
     pub body: Body,
@@ -120,6 +122,24 @@ impl Film {
         let mut stages: Vec<_> = (0..count.saturating_sub(1)).map(read).chain([self.last_stage()]).collect();
         stages.dedup();
         stages
+    }
+
+    /// Shows `victims` as crashed from the first frame that is not before `stage`, or else in the last.
+    pub fn crash(&mut self, victims: &[usize], stage: u64) {
+        let stage = if stage > 1 { stage } else { 0 };
+        let first = self.frames.partition_point(|frame| frame.stage < stage).min(self.frames.len() - 1);
+        let mut latest: HashMap<usize, Option<Change>> = victims.iter().map(|&victim| (victim, None)).collect();
+        for change in self.frames[..=first].iter().flat_map(|frame| &frame.changes) {
+            latest.entry(change.particle).and_modify(|latest| *latest = Some(*change));
+        }
+        let changes = &mut self.frames[first].changes;
+        changes.retain(|change| !latest.contains_key(&change.particle));
+        changes.extend(latest.values().flatten());
+        changes.sort_unstable_by_key(|change| change.particle);
+        let later = self.frames[first..].iter_mut().flat_map(|frame| &mut frame.changes);
+        later
+            .filter(|change| latest.contains_key(&change.particle))
+            .for_each(|change| change.body.role = Role::Crashed);
     }
 
     /// The last stage in which something happened.

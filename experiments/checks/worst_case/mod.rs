@@ -4,6 +4,7 @@ mod search;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
 use amoebot_model::{Case, Layout, Scheduler};
 use rayon::prelude::*;
@@ -14,7 +15,7 @@ use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 use crate::run::{Counter, Engine, Job, Origin, Run, RunOptions};
 
-/// So many random blobs under `synchronous` give the cost that the finding is compared with.
+/// So many random blobs give the cost that the finding is compared with.
 const TYPICAL_RUNS: u64 = 20;
 
 /// How [`Catalogue::worst_case`] searches.
@@ -44,7 +45,7 @@ pub struct WorstCase {
     pub case: String,
     /// The scheduler whose schedule the case holds.
     pub scheduler: Scheduler,
-    /// The mean cost of a random blob with random labels under `synchronous`.
+    /// The mean cost of a random blob with random labels under `synchronous`, or `round-robin` in the sequential model.
     pub typical: f64,
     /// The runs that were tried.
     pub tried: u64,
@@ -54,7 +55,7 @@ pub struct WorstCase {
 }
 
 impl Catalogue {
-    /// Searches for a costly run of the paper's model. Of `run`, only n, the seed and what the particles run count. The
+    /// Searches for a costly run. Of `run`, only n, the seed and what the particles run count. The
     /// seed fixes the search, whatever the number of threads.
     pub fn worst_case(&self, run: &RunOptions, options: &WorstCaseOptions, control: &Control) -> Result<WorstCase> {
         if options.runs == 0 {
@@ -64,11 +65,12 @@ impl Catalogue {
         }
         // The search sets a limit of its own, so no run is hopeless.
         let stepped = RunOptions { n: run.n, seed: run.seed, ..run.program() }.engine(Engine::Stepped).max_stages(1);
-        let job = self.job(&stepped, false)?;
+        let job = self.job(&stepped, false, control)?;
         let title = job.program.title();
-        if job.program.experiment.model != Model::Concurrent {
-            let cause = format!("worst-case needs a protocol of the paper's model, and {title} is sequential");
-            return Err(Error::impossible(cause));
+        if job.program.experiment.runner.duration(job.particles).is_some() {
+            return Err(Error::impossible(format_args!("{title} never ends, so it has no worst case")));
+        } else if job.program.experiment.model != Model::Concurrent && options.counter == Counter::Messages {
+            return Err(Error::impossible(format_args!("{title} is sequential, and sends no messages")));
         }
         let search = Search { job, counter: options.counter, control: control.quiet() };
         let typical = typical(&search)?;
@@ -112,10 +114,9 @@ fn typical(search: &Search) -> Result<f64> {
 
 /// The finding as a case, and the run that playing this case gives. Neither is cut short if the search was cancelled.
 fn write_down(search: &Search, Finding { candidate, run }: &Finding) -> Result<(String, Run)> {
-    let (seed, control) = (search.job.seed(), Control::new());
+    let (seed, control) = (search.run_seed(), Control::new());
     let job = search.job(candidate).with(|options| RunOptions { max_stages: run.counters.stages.to_u64(), ..options });
-    let script = job.program.experiment.runner.write_down(&job.setup(seed, &control)?);
-    let script = script.ok_or_else(|| Error::impossible("the run has no script"))?;
+    let script = job.program.experiment.runner.write_down(&job.setup(seed, Instant::now(), &control)?)?;
     let (cost, counter) = (search.cost(run), search.counter.name());
     let note = format!("worst-case: {cost} {counter} of {}, under {}", job.program.title(), candidate.scheduler);
     let case = Case { protocol: job.program.protocol.clone(), note, start: candidate.start.clone(), script };

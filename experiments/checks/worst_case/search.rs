@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use amoebot_model::{Direction, Labelling, Layout, Ports, Role, Scheduler, Start};
-use amoebot_tables::{Outcome, Run};
+use amoebot_model::{Direction, Labelling, Layout, Pick, Ports, Role, Scheduler, Start};
+use amoebot_tables::{Count, Outcome, Run};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::catalogue::Keep;
+use crate::catalogue::{Keep, Model};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::run::{Counter, Job, Origin};
@@ -55,13 +55,22 @@ pub(super) struct Search {
 }
 
 impl Search {
+    fn is_sequential(&self) -> bool {
+        self.job.program.experiment.model != Model::Concurrent
+    }
+
+    /// The seed of every run. A case of the sequential model has the coins and the object of seed 0.
+    pub(super) fn run_seed(&self) -> u64 {
+        if self.is_sequential() { 0 } else { self.job.seed() }
+    }
+
     /// The longest run that is tried, in stages of `synchronous`.
     pub(super) fn most_stages(&self) -> u64 {
         MOST_ENTRIES / self.job.particles as u64
     }
 
     pub(super) fn cost(&self, run: &Run) -> u64 {
-        self.counter.of(&run.counters).to_u64().expect("a stepper counts in 64 bits")
+        self.counter.of(&run.counters).and_then(Count::to_u64).unwrap_or(0)
     }
 
     /// Orders findings from harmless to worst.
@@ -69,7 +78,7 @@ impl Search {
         (finding.is_violation(), self.cost(&finding.run))
     }
 
-    /// A generated start under `synchronous`. A layout that has no start of this size gives way to a blob.
+    /// A generated start under the plainest scheduler of its model. A layout that has no start of this size gives way to a blob.
     pub(super) fn generated(&self, layout: Layout, seed: u64) -> Result<Candidate> {
         let n = self.job.particles;
         let layout = if layout.check(n).is_ok() { layout } else { Layout::Blob };
@@ -77,7 +86,7 @@ impl Search {
             if matches!(layout, Layout::Symmetric2 | Layout::Symmetric3) { Ports::Symmetric } else { Ports::Random };
         Ok(Candidate {
             start: Start::generate(layout, n, ports, seed).map_err(Error::impossible)?,
-            scheduler: Scheduler::Synchronous,
+            scheduler: if self.is_sequential() { Scheduler::RoundRobin } else { Scheduler::Synchronous },
         })
     }
 
@@ -85,16 +94,24 @@ impl Search {
     pub(super) fn job(&self, Candidate { start, scheduler }: &Candidate) -> Job {
         let stretch = match *scheduler {
             Scheduler::Slow(_, delay) | Scheduler::Starve(_, delay) => u64::from(delay) + 1,
-            Scheduler::RoundRobin => start.n() as u64,
+            Scheduler::RoundRobin | Scheduler::Permutation => start.n() as u64,
             _ => 1,
         };
         let job = self.job.with(|options| options.scheduler(*scheduler).max_stages(self.most_stages() * stretch));
         Job { origin: Arc::new(Origin::of_start(start.clone())), ..job }
     }
 
+    /// In the sequential model, those to choose from. `unfair` has rounds of its own, which a case does not keep.
+    fn sequential_schedulers(&self) -> Option<&'static [Scheduler]> {
+        use Scheduler::{Permutation, RoundRobin, Unfair};
+        const ALL: &[Scheduler] =
+            &[RoundRobin, Permutation, Unfair(Pick::First), Unfair(Pick::Last), Unfair(Pick::Random)];
+        self.is_sequential().then_some(if self.counter == Counter::Rounds { &ALL[..2] } else { ALL })
+    }
+
     /// Runs `candidate`. Gives nothing if the run was too long or was interrupted.
     pub(super) fn try_out(&self, candidate: Candidate) -> Result<Option<Finding>> {
-        let run = self.job(&candidate).run(self.job.seed(), Keep::Measures, None, &self.control)?.record.run;
+        let run = self.job(&candidate).run(self.run_seed(), Keep::Measures, None, &self.control)?.record.run;
         if run.outcome == Outcome::Failed && run.steps == 0 {
             return Err(Error::impossible(format_args!("the protocol failed: {}", run.reason.unwrap_or_default())));
         }
@@ -111,7 +128,8 @@ impl Search {
         let (mut chain, mut present) = (Chain::default(), None::<Finding>);
         while chain.runs < runs && !chain.worst.as_ref().is_some_and(Finding::is_violation) && go_on() {
             let base = present.as_ref().map_or(&first, |finding| &finding.candidate);
-            let candidate = if chain.runs == 0 { base.clone() } else { vary(base, &mut random) };
+            let candidate =
+                if chain.runs == 0 { base.clone() } else { vary(base, self.sequential_schedulers(), &mut random) };
             chain.runs += 1;
             let Some(finding) = self.try_out(candidate)? else {
                 chain.too_long += u64::from(!self.control.is_cancelled());
@@ -131,7 +149,7 @@ impl Search {
 }
 
 /// Moves a particle, relabels one, exchanges two in the order, or changes the scheduler.
-fn vary(base: &Candidate, random: &mut Xoshiro256PlusPlus) -> Candidate {
+fn vary(base: &Candidate, sequential: Option<&[Scheduler]>, random: &mut Xoshiro256PlusPlus) -> Candidate {
     let n = base.start.n();
     let mut below = |bound: usize| random.random_range(0..bound as u32) as usize;
     loop {
@@ -151,12 +169,13 @@ fn vary(base: &Candidate, random: &mut Xoshiro256PlusPlus) -> Candidate {
             }
             4 | 5 => particles[one].1 = Labelling::new(below(12)),
             6 => particles.swap(one, other),
+            _ if let Some(choices) = sequential => scheduler = choices[below(choices.len())],
             _ => {
                 let delay = 1 << below(7);
                 scheduler = match below(6) {
                     0 => Scheduler::Synchronous,
                     1 => Scheduler::RoundRobin,
-                    2 => Scheduler::Starve(Role::NAMES[below(Role::NAMES.len())].0, delay),
+                    2 => Scheduler::Starve(Role::OF_PROTOCOLS[below(Role::OF_PROTOCOLS.len())].0, delay),
                     _ => Scheduler::Slow(one as u32 + 1, delay),
                 };
             }

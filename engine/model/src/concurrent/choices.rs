@@ -107,8 +107,13 @@ impl Choices {
                 .filter(|&particle| self.orbits.first(particle) == particle && self.random.unit() < 0.5)
                 .flat_map(|first| self.orbits.members(first))
                 .collect(),
-            Scheduler::Rates(_) | Scheduler::Bounded(_) | Scheduler::Unfair(_) => {
-                vec![self.order.as_mut().expect("only the sequential model has `unfair`").draw() as usize]
+            Scheduler::Rates(_) | Scheduler::Bounded(_) | Scheduler::Unfair(_) | Scheduler::Own(_) => {
+                vec![
+                    self.order
+                        .as_mut()
+                        .expect("`unfair` is for the sequential model, and a user's scheduler needs its schedule")
+                        .draw() as usize,
+                ]
             }
             Scheduler::Front => {
                 if self.crossing.as_ref().is_none_or(RangeInclusive::is_empty) {

@@ -72,6 +72,8 @@ impl Role {
         (Self::Gone, "gone"),
         (Self::Crashed, "crashed"),
     ];
+    /// Those that a protocol gives.
+    pub const OF_PROTOCOLS: &[(Self, &str)] = Self::NAMES.split_at(Self::NAMES.len() - 1).0;
 }
 
 crate::shared::names::named!(Role, "role");

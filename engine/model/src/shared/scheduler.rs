@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use crate::{Role, UnknownName};
 
-/// Who is active in each stage. All but `Unfair` are fair.
+/// Who is active in each stage. All are fair, but for `Unfair` and perhaps `Own`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Scheduler {
@@ -36,6 +36,8 @@ pub enum Scheduler {
     Front,
     /// One of the particles that are not idle. Only the sequential model has this.
     Unfair(Pick),
+    /// The [`Schedule`](crate::Schedule) that a program has added under this name.
+    Own(&'static str),
 }
 
 /// Which of the particles that are not idle the scheduler `unfair` takes.
@@ -115,6 +117,12 @@ impl Scheduler {
         matches!(self, RoundRobin | Uniform | Permutation | Rates(_) | Bounded(_) | Unfair(_))
     }
 
+    /// Whether it can be expected to treat alike the particles that a rotation of the start maps onto each other.
+    pub fn is_impartial(self) -> bool {
+        use Scheduler::*;
+        matches!(self, Synchronous | Symmetric | Laggard(_) | Starve(..) | Slow(..))
+    }
+
     /// The mean share of `n` particles that is active in a stage, unless that depends on what they do.
     pub fn active_share(self, n: usize) -> Option<f64> {
         match self {
@@ -134,7 +142,7 @@ impl Scheduler {
             Self::Symmetric => 2,
             Self::Laggard(delay) | Self::Starve(_, delay) | Self::Slow(_, delay) => u64::from(delay) + 1,
             Self::Rates(spread) => n as u64 * (spread as u64 + 1),
-            Self::Bounded(_) | Self::Front | Self::Unfair(_) => 2 * n as u64,
+            Self::Bounded(_) | Self::Front | Self::Unfair(_) | Self::Own(_) => 2 * n as u64,
         }
     }
 
@@ -218,6 +226,7 @@ impl fmt::Display for Scheduler {
             Self::Bounded(bound) => write!(f, "bounded:{bound}"),
             Self::Front => f.write_str("front"),
             Self::Unfair(pick) => write!(f, "unfair:{pick}"),
+            Self::Own(name) => f.write_str(name),
         }
     }
 }

@@ -137,8 +137,9 @@ impl Clock {
                 Self::Poisson(Box::new(Poisson::new(Rates::new(n, spread, seeds), random)))
             }
             Scheduler::Front => Self::Front(Box::default()),
-            Scheduler::Rates(_) | Scheduler::Bounded(_) | Scheduler::Unfair(_) => {
-                let order = Order::new(scheduler, n, seeds).expect("only the sequential model has `unfair`");
+            Scheduler::Rates(_) | Scheduler::Bounded(_) | Scheduler::Unfair(_) | Scheduler::Own(_) => {
+                let order = Order::new(scheduler, n, seeds)
+                    .expect("`unfair` is for the sequential model, and a user's scheduler needs its schedule");
                 Self::EveryStage(Box::new(EveryStage::new(n, order)))
             }
         }

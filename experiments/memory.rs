@@ -1,0 +1,60 @@
+//! How much memory this process may still take.
+
+use std::fs;
+use std::path::Path;
+
+/// Some bytes that can be had, and what sets that limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Room {
+    pub(crate) bytes: u64,
+    pub(crate) limit: &'static str,
+}
+
+/// The tightest of the machine's, the cgroup's and `ulimit`'s limits. Only Linux tells them.
+pub(crate) fn room() -> Option<Room> {
+    room_under(Path::new("/"))
+}
+
+fn room_under(root: &Path) -> Option<Room> {
+    let read = |file: &str| fs::read_to_string(root.join(file)).unwrap_or_default();
+    let (machine, limits, status) = (read("proc/meminfo"), read("proc/self/limits"), read("proc/self/status"));
+    let kibibytes = |text: &str, key: &str| number_after(text, key).map(|kibibytes| kibibytes << 10);
+    let ulimit = |key, used| Some(number_after(&limits, key)?.saturating_sub(kibibytes(&status, used)?));
+    let free = kibibytes(&machine, "MemAvailable:").map(|free| free + kibibytes(&machine, "SwapFree:").unwrap_or(0));
+    let rooms = [
+        (free, "the machine"),
+        (
+            cgroups(&read("proc/self/cgroup"), &root.join("sys/fs/cgroup")),
+            "the cgroup (a job's or a container's limit)",
+        ),
+        // The allocator reserves addresses long before it uses them, so what is resident counts as used.
+        (ulimit("Max address space", "VmRSS:"), "ulimit -v"),
+        (ulimit("Max data size", "RssAnon:"), "ulimit -d"),
+    ];
+    rooms.into_iter().filter_map(|(bytes, limit)| Some(Room { bytes: bytes?, limit })).min()
+}
+
+/// The least room in the process's cgroups and their ancestors. Cached files do not count, since they give way.
+fn cgroups(memberships: &str, mount: &Path) -> Option<u64> {
+    let of_membership = |line: &str| {
+        let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
+        let (mount, limit, used) = match controllers {
+            "" => (mount.to_owned(), "memory.max", "anon "),
+            _ if controllers.split(',').any(|name| name == "memory") => {
+                (mount.join("memory"), "memory.limit_in_bytes", "total_rss ")
+            }
+            _ => return None,
+        };
+        let room = |group: &Path| {
+            let read = |file| fs::read_to_string(mount.join(group).join(file)).unwrap_or_default();
+            Some(number_after(&read(limit), "")?.saturating_sub(number_after(&read("memory.stat"), used).unwrap_or(0)))
+        };
+        Path::new(group.trim_start_matches('/')).ancestors().filter_map(room).min()
+    };
+    memberships.lines().filter_map(of_membership).min()
+}
+
+/// The number that follows `key` at the beginning of a line. `max` and `unlimited` are none.
+fn number_after(text: &str, key: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}

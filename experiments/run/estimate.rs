@@ -1,0 +1,57 @@
+//! What a run will cost the computer, roughly. `docs/reference/performance.md` says how near these figures come.
+
+use amoebot_print::with_commas;
+
+use super::{Engine, Job};
+use crate::catalogue::Model;
+use crate::error::{Error, Result};
+use crate::memory;
+
+pub(super) const ACTIVATIONS_PER_SECOND: f64 = 3e7;
+/// Below this many bytes nobody asks whether a run fits.
+const SMALL: u64 = 16 << 20;
+
+impl Job {
+    /// The seconds that it takes on one core, unless nothing is known of its protocol.
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        let experiment = &self.program.experiment;
+        let is_known = experiment.is_known_to_end() || experiment.runner.duration(self.particles).is_some();
+        is_known.then_some(self.work / ACTIVATIONS_PER_SECOND)
+    }
+
+    /// The most bytes that it holds at once.
+    pub(crate) fn memory(&self) -> u64 {
+        let experiment = &self.program.experiment;
+        let (state, is_thin) = (experiment.runner.state_bytes() as u64, self.origin.is_thin());
+        let each = match (self.engine(), experiment.model) {
+            (Engine::Reference, _) => 400 + 4 * state,
+            (_, Model::Concurrent) => 100 + 2 * state + if is_thin { 110 } else { 0 },
+            (_, Model::Sequential { .. }) => 50 + 2 * state + if is_thin { 160 } else { 0 },
+        };
+        each * self.particles as u64
+    }
+
+    /// Refuses a run that the memory of this process cannot hold now.
+    pub(crate) fn check_memory(&self) -> Result<()> {
+        let needed = self.memory();
+        match (needed > SMALL).then(memory::room).flatten().filter(|room| room.bytes < needed) {
+            None => Ok(()),
+            Some(room) => Err(Error::impossible(format_args!(
+                "{} at n = {} needs about {} of memory, and {} leaves {}",
+                self.program.title(),
+                with_commas(self.n()),
+                bytes(needed),
+                room.limit,
+                bytes(room.bytes)
+            ))),
+        }
+    }
+}
+
+/// A size for people.
+pub(crate) fn bytes(bytes: u64) -> String {
+    let units = [(1e12, "TB"), (1e9, "GB"), (1e6, "MB")];
+    let (unit, name) = units.into_iter().find(|&(unit, _)| bytes as f64 >= unit).unwrap_or((1e3, "kB"));
+    let number = bytes as f64 / unit;
+    format!("{number:.*} {name}", usize::from(number < 10.0))
+}
