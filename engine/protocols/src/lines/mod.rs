@@ -183,12 +183,16 @@ impl Protocol for Lines {
     #[inline]
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
         let now = &mut Activation { view, mail, actions, straightening: self.straightening };
+        // Nearly all activations of a serial run end here, which is cheaper than the jump below.
+        if let Phase::Straightening(serial) = &mut state.0 {
+            return serial.step(now);
+        }
         state.0 = match &mut state.0 {
             Phase::Erosion(erosion) => erosion.step(now),
             Phase::Forest(forest) => forest.step(now),
             Phase::Handedness(handedness) => handedness.step(now),
             Phase::Election(election) => election.step(now),
-            Phase::Straightening(straightening) => return straightening.step(now),
+            Phase::Straightening(_) => return,
             Phase::Survey(survey) => survey.step(now),
             Phase::Flow(flow) if flow.stride(now) => return,
             Phase::Flow(flow) => flow.step(now),

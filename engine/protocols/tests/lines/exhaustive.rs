@@ -2,7 +2,7 @@
 
 use amoebot_model::{Actions, Labelling, Mail, Node, Particle, Port, Ports, Protocol, Role, Seen, Start, View, World};
 use amoebot_protocols::lines::goal::{elected, lined_up};
-use amoebot_protocols::lines::{Lines, Message, State};
+use amoebot_protocols::lines::{Lines, Message, State, Straightening};
 use amoebot_verify::{Checker, Kind, Labellings, Survey, Verdict};
 
 use crate::seats::Deserters;
@@ -24,6 +24,27 @@ fn line_formation_holds_up_to_three_particles() {
         let survey = survey(&Lines::line_formation(), n, labellings, lined_up);
         assert_eq!((survey.verdict, survey.states), (Verdict::Holds, states));
     }
+}
+
+const PARALLEL: Lines = Lines::straightened_by(Straightening::Parallel);
+
+#[test]
+fn the_parallel_rule_holds_up_to_four_particles() {
+    for (n, labellings, starts) in
+        [(1, Labellings::All, 1), (2, Labellings::All, 3), (3, Labellings::All, 11), (4, Labellings::Handedness, 44)]
+    {
+        let survey = survey(&PARALLEL, n, labellings, lined_up);
+        println!("n = {n}: {survey:?}");
+        assert_eq!((survey.verdict, survey.starts), (Verdict::Holds, starts));
+    }
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_parallel_rule_holds_for_five_particles() {
+    let survey = survey(&PARALLEL, 5, Labellings::Handedness, lined_up);
+    println!("{survey:?}");
+    assert_eq!((survey.verdict, survey.starts), (Verdict::Holds, 186));
 }
 
 #[test]
@@ -77,6 +98,8 @@ enum Without {
     Recast,
     /// A leader that is told of a complete line always answers in kind.
     LastWord,
+    /// The parallel rule lets the tree drain through the leader's node, whoever is in the line's way.
+    Survey,
 }
 
 impl Protocol for Without {
@@ -88,7 +111,7 @@ impl Protocol for Without {
     }
 
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
-        let lines = Lines::line_formation();
+        let lines = if matches!(self, Self::Survey) { PARALLEL } else { Lines::line_formation() };
         let view = View::new(Port::ALL.map(|port| match (self, view.at(port)) {
             (Self::Wait, Seen::Head) if lines.role(state) == Role::Candidate && view.is_expanded() => Seen::Empty,
             (_, seen) => seen,
@@ -97,6 +120,7 @@ impl Protocol for Without {
         for (port, message) in mail.iter() {
             match (self, message) {
                 (Self::Lock, Message::Offer) | (Self::Recast, Message::Recast(..)) => {}
+                (Self::Survey, Message::Farther) => drop(heeded.put(port, Message::Exhausted)),
                 _ => drop(heeded.put(port, message)),
             }
         }
@@ -114,11 +138,13 @@ fn each_missing_safeguard_is_caught() {
     let pair =
         |second| Start::labelled([(0, 0), (1, second)].map(|(x, ports)| (Node::new(x, 0), Labelling::new(ports))));
     let (rotated, mirrored) = (pair(3).unwrap(), pair(9).unwrap());
+    let row = Start::new((0..3).map(|x| Node::new(x, 0)).collect(), Ports::Aligned, 0).unwrap();
     for (protocol, start, kind) in [
         (Without::Lock, &rotated, Kind::Stuck),
         (Without::Recast, &rotated, Kind::Stuck),
         (Without::Wait, &mirrored, Kind::Stuck),
         (Without::LastWord, &rotated, Kind::Livelock),
+        (Without::Survey, &row, Kind::Stuck),
     ] {
         let verdict = verdict(&protocol, start, lined_up);
         assert!(

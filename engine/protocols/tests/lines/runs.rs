@@ -5,17 +5,17 @@ use amoebot_model::{
     Activation, Layout, Ledger, Node, Observer, Particle, Ports, Protocol, Role, Start, Stop, goal, hole_free_starts,
     run,
 };
+use amoebot_protocols::lines::Straightening::{Parallel, Serial};
 use amoebot_protocols::lines::goal::elected;
-use amoebot_protocols::lines::{Lines, Message, State};
+use amoebot_protocols::lines::{Lines, Message, State, Straightening};
 
 use crate::{SCHEDULERS, settings, straighten};
 
 const SYMMETRIC: [(Layout, usize); 2] = [(Layout::Symmetric2, 2), (Layout::Symmetric3, 3)];
 
-#[test]
-fn every_start_of_up_to_seven_straightens() {
-    let starts: Vec<_> = (1..=7).flat_map(hole_free_starts).collect();
-    assert_eq!(starts.len(), 4698);
+/// Straightens every start of up to `n` particles in six ways, and gives the number of starts.
+fn straighten_all(rule: Straightening, n: usize) -> usize {
+    let starts: Vec<_> = (1..=n).flat_map(hole_free_starts).collect();
     let runs = [
         ("synchronous", Ports::Random),
         ("synchronous", Ports::Aligned),
@@ -24,12 +24,26 @@ fn every_start_of_up_to_seven_straightens() {
         ("bernoulli:0.5", Ports::Random),
         ("bernoulli:0.9", Ports::Symmetric),
     ];
-    for (nodes, seed) in starts.into_iter().zip((0..).step_by(runs.len())) {
+    for (nodes, seed) in starts.iter().zip((0..).step_by(runs.len())) {
         for ((scheduler, ports), seed) in runs.into_iter().zip(seed..) {
             let start = Start::new(nodes.clone(), ports, seed).unwrap();
-            straighten(&start, &settings(scheduler, seed), &mut ());
+            straighten(rule, &start, &settings(scheduler, seed), &mut ());
         }
     }
+    starts.len()
+}
+
+#[test]
+fn every_start_of_up_to_seven_straightens() {
+    for rule in Straightening::ALL {
+        assert_eq!(straighten_all(rule, 7), 4698);
+    }
+}
+
+#[test]
+#[ignore = "takes half a minute"]
+fn every_start_of_up_to_nine_straightens_in_parallel() {
+    assert_eq!(straighten_all(Parallel, 9), 97_951);
 }
 
 #[test]
@@ -37,7 +51,9 @@ fn every_layout_straightens_under_every_scheduler() {
     for (&(layout, _), seed) in Layout::NAMES.iter().zip((0..).step_by(SCHEDULERS.len())) {
         for (scheduler, seed) in SCHEDULERS.into_iter().zip(seed..) {
             let start = Start::generate(layout, 30, Ports::Random, seed).unwrap();
-            straighten(&start, &settings(scheduler, seed), &mut ());
+            for rule in Straightening::ALL {
+                straighten(rule, &start, &settings(scheduler, seed), &mut ());
+            }
         }
     }
 }
@@ -98,7 +114,9 @@ fn proposition_1_a_symmetric_start_stays_symmetric_and_ends_with_k_leaders() {
         for seed in 0..40 {
             let start = Start::generate(layout, k * (1 + seed as usize % 14), Ports::Symmetric, seed).unwrap();
             let scheduler = if seed % 2 == 0 { "symmetric" } else { "synchronous" };
-            assert_eq!(straighten(&start, &settings(scheduler, seed), &mut Symmetry::of(&start)).0, k);
+            for rule in Straightening::ALL {
+                assert_eq!(straighten(rule, &start, &settings(scheduler, seed), &mut Symmetry::of(&start)).0, k);
+            }
         }
     }
 }
@@ -108,7 +126,7 @@ fn proposition_1_random_labels_break_the_symmetry() {
     for (layout, _) in SYMMETRIC {
         for seed in 0..30 {
             let start = Start::generate(layout, 18, Ports::Random, seed).unwrap();
-            assert_eq!(straighten(&start, &settings("symmetric", seed), &mut ()).0, 1);
+            assert_eq!(straighten(Serial, &start, &settings("symmetric", seed), &mut ()).0, 1);
         }
     }
 }
@@ -119,7 +137,7 @@ fn several_lines_come_out_equal_when_the_leaders_are_out_of_step() {
     for (layout, k) in SYMMETRIC {
         let several = (0..300).filter(|&seed| {
             let start = Start::generate(layout, k * (2 + seed as usize % 5), Ports::Symmetric, seed).unwrap();
-            straighten(&start, &settings("bernoulli:0.9", seed), &mut ()).0 == k
+            straighten(Serial, &start, &settings("bernoulli:0.9", seed), &mut ()).0 == k
         });
         assert!(several.count() >= 20);
     }
@@ -138,17 +156,38 @@ impl Observer<Lines> for Census {
 fn states_and_messages_are_small_and_have_distinct_texts() {
     assert!(size_of::<State>() <= 16 && size_of::<Option<Message>>() <= 4);
     let mut census = Census::default();
-    for (layout, _) in SYMMETRIC {
+    for (rule, layout) in [(Serial, Layout::Symmetric2), (Serial, Layout::Symmetric3), (Parallel, Layout::Blob)] {
         let start = Start::generate(layout, 60, Ports::Symmetric, 1).unwrap();
-        straighten(&start, &settings("synchronous", 0), &mut census);
+        straighten(rule, &start, &settings("synchronous", 0), &mut census);
     }
     let texts: HashSet<_> = census.0.iter().map(|state| format!("{state:?}")).collect();
     assert_eq!(texts.len(), census.0.len());
 }
 
 #[test]
+fn the_states_of_the_parallel_rule_level_off() {
+    for layout in [Layout::Blob, Layout::Tree, Layout::Comb] {
+        let [small, large] = [400, 1600].map(|n| {
+            let (start, mut census) = (Start::generate(layout, n, Ports::Random, 1).unwrap(), Census::default());
+            straighten(Parallel, &start, &settings("synchronous", 0), &mut census);
+            census.0.len()
+        });
+        assert!(large < 2 * small && large < 5_000, "{layout}: {small} and {large} states");
+    }
+}
+
+#[test]
 fn straightening_takes_about_n_squared_moves() {
     let start = Start::generate(Layout::Blob, 100, Ports::Random, 1).unwrap();
-    let (_, ending) = straighten(&start, &settings("synchronous", 0), &mut ());
-    assert!((9_000..11_000).contains(&ending.tally.total.moves), "{:?}", ending.tally.total);
+    for (rule, moves) in [(Serial, 9_000..11_000), (Parallel, 10_000..13_000)] {
+        let (_, ending) = straighten(rule, &start, &settings("synchronous", 0), &mut ());
+        assert!(moves.contains(&ending.tally.total.moves), "{rule}: {:?}", ending.tally.total);
+    }
+}
+
+#[test]
+fn rules_are_chosen_by_name() {
+    assert_eq!(["serial", "parallel"].map(str::parse), Straightening::ALL.map(Ok));
+    assert_eq!(Lines::straightened_by(Straightening::default()), Lines::line_formation());
+    assert!("quick".parse::<Straightening>().unwrap_err().contains("`quick`: it is `serial` or `parallel`"));
 }

@@ -3,7 +3,7 @@
 use amoebot_model::{
     Actions, Activation, Layout, Mail, Observer, Particle, Port, Ports, Protocol, Start, Stop, View, goal, run,
 };
-use amoebot_protocols::lines::{Lines, Message, Seat, State};
+use amoebot_protocols::lines::{Lines, Message, Seat, State, Straightening};
 
 use crate::{SCHEDULERS, settings, straighten};
 
@@ -39,11 +39,13 @@ impl Observer<Lines> for Usher {
 fn seats_are_true_and_leaders_sit_last() {
     let mut seen = [0; 3];
     for (start, scheduler, seed) in cases() {
-        let mut usher = Usher(start.particles(Lines::line_formation().initial()).collect());
-        let (k, _) = straighten(&start, &settings(scheduler, seed), &mut usher);
-        seen[k - 1] += 1;
+        for rule in Straightening::ALL {
+            let mut usher = Usher(start.particles(Lines::line_formation().initial()).collect());
+            let (k, _) = straighten(rule, &start, &settings(scheduler, seed), &mut usher);
+            seen[k - 1] += 1;
+        }
     }
-    assert!(seen.iter().all(|&runs| runs >= 20), "{seen:?}");
+    assert!(seen.iter().all(|&runs| runs >= 40), "{seen:?}");
 }
 
 /// Line formation, after which each leader leaves its node as soon as it has a seat.

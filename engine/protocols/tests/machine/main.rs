@@ -1,7 +1,8 @@
-//! The marker machines, from finished lines or in the middle of their work.
+//! The marker machines, from a start, from finished lines or in the middle of their work.
 
 mod paper;
 mod schedules;
+mod straightened;
 
 use amoebot_model::{Labelling, Node, Particle};
 use amoebot_protocols::lines::Seat;
