@@ -50,6 +50,8 @@ pub struct Settings {
     pub own: Option<OwnSchedule>,
     /// The particles that crash.
     pub crash: Crash,
+    /// How many threads may share a large stage of the concurrent model; 0 and 1 mean one. It changes no result.
+    pub threads: usize,
 }
 
 impl Settings {
