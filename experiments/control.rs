@@ -93,7 +93,7 @@ impl<'a> Control<'a> {
         Self { callback: Some(Box::new(callback)), ..self }
     }
 
-    /// Makes so many runs or searches at a time. 0 is one for each core.
+    /// Makes so many runs or searches at a time, or shares one large run among so many threads. 0 is one for each core.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -122,7 +122,7 @@ impl<'a> Control<'a> {
 
     /// For the parts of some work: they stop with it, and tell nothing of their own.
     pub(crate) fn quiet(&self) -> Control<'static> {
-        Control::new().cancelled_by(&self.cancel)
+        Control::new().cancelled_by(&self.cancel).threads(1)
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {
@@ -134,14 +134,17 @@ impl<'a> Control<'a> {
         if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
     }
 
+    pub(crate) fn thread_count(&self) -> usize {
+        if self.threads > 0 { self.threads } else { std::thread::available_parallelism().map_or(1, usize::from) }
+    }
+
     /// Threads for this work alone, so that other work in the process keeps its own.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
         rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| {
-            let wanted =
-                if self.threads == 0 { "a thread for each core".into() } else { format!("{} threads", self.threads) };
             Error::io(format_args!(
-                "cannot start {wanted}: the system limits this process's threads or memory (ulimit -u or -v, or a \
-                 cgroup), so give --threads a smaller number. It says: {cause}"
+                "cannot start {} threads: the system limits this process's threads or memory (ulimit -u or -v, or a \
+                 cgroup), so give --threads a smaller number. It says: {cause}",
+                self.thread_count()
             ))
         })
     }

@@ -168,8 +168,11 @@ impl Catalogue {
 impl<'a> Urn<'a> {
     fn new(catalogue: &'a Catalogue, options: &WideOptions, control: Control<'static>) -> Result<Self> {
         let (here, &WideOptions { seed, straightening, .. }) = (Path::new(""), options);
-        let program =
-            |protocol: &str| catalogue.program(&RunOptions::new().protocol(protocol).straightening(straightening).choice(), here).map(Arc::new);
+        let program = |protocol: &str| {
+            catalogue
+                .program(&RunOptions::new().protocol(protocol).straightening(straightening).choice(), here)
+                .map(Arc::new)
+        };
         let on_both =
             |(shape, _)| MACHINES.iter().map(move |&(machine, _)| Recipe { shape, machine, program: OnceLock::new() });
         let (cheap_shapes, compiled_shapes) =
@@ -205,7 +208,8 @@ impl<'a> Urn<'a> {
         for (ports, scheduler) in [(Ports::Symmetric, Scheduler::Synchronous), (Ports::Random, drawn)] {
             let seed = dice.random::<u32>().into();
             let start = Start::new(nodes.to_vec(), ports, seed).map_err(Error::impossible)?;
-            let (symmetry, options) = (start.symmetry(), RunOptions::new().scheduler(scheduler).max_stages(STAGE_LIMIT));
+            let (symmetry, options) =
+                (start.symmetry(), RunOptions::new().scheduler(scheduler).max_stages(STAGE_LIMIT));
             let job = Request::new(self.lines.clone(), Arc::new(Origin::of_start(start)), options).admit()?;
             let run = job.run(seed, Keep::Measures, None, &self.control)?.record.run;
             check = check.plus(WideCheck::of(&run, symmetry, false, || {

@@ -10,7 +10,7 @@ use amoebot_tables::{Count, Counters, Counts, Outcome, Record};
 use serde_json::Value;
 
 use super::files::check_outputs;
-use super::options::RunArgs;
+use super::options::{RunArgs, threads};
 use super::{columns, ended, interrupt, note, print, status};
 use crate::catalogue::{Catalogue, Keep};
 use crate::error::{Error, Result};
@@ -37,12 +37,15 @@ pub(super) struct Args {
     /// Write every activation that is not idle, as JSON Lines
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    /// Threads for one large synchronous run; they change no result [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = threads)]
+    threads: Option<u16>,
     #[command(flatten)]
     run: RunArgs,
 }
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
-    let (options, control) = (&args.run.0, interrupt::caught(None));
+    let (options, control) = (&args.run.0, interrupt::caught(args.threads));
     let job = if args.trace.is_some() {
         catalogue.traced_job(options, &control)?
     } else {

@@ -112,7 +112,7 @@ impl Request {
         let in_time = options.max_seconds.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
         let work = 10f64.powf(activations.min(HOPELESS)).min(in_time);
         let options = self.options.n(n as u64).ports(ports).scheduler(scheduler).engine(engine);
-        Ok(Job { program: self.program, origin: self.origin, options, particles, work, began: None })
+        Ok(Job { program: self.program, origin: self.origin, options, particles, work, began: None, threads: 1 })
     }
 
     fn is_case(&self) -> bool {

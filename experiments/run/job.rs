@@ -33,6 +33,8 @@ pub(crate) struct Job {
     pub(crate) work: f64,
     /// When its time limit began to count, if that was before the run itself.
     pub(crate) began: Option<Instant>,
+    /// How many threads a large stage may use.
+    pub(crate) threads: usize,
 }
 
 impl Job {
@@ -69,6 +71,7 @@ impl Job {
             deadline: options.deadline(began),
             interrupt: Some(control.cancel.0.clone()),
             script: self.origin.script(),
+            threads: self.threads,
         };
         let lengths = Lengths {
             intended: options.stages,

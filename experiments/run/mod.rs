@@ -50,7 +50,7 @@ impl Catalogue {
         // A run that is stopped here still gets its row.
         let job = control.attend(deadline, || request.clone().admit()).unwrap_or_else(|_| request.stopped().admit())?;
         job.check_memory()?;
-        Ok(Job { began: Some(began), ..job })
+        Ok(Job { began: Some(began), threads: control.thread_count(), ..job })
     }
 
     pub(crate) fn traced_job(&self, options: &RunOptions, control: &Control) -> Result<Job> {

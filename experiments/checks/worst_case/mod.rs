@@ -65,7 +65,7 @@ impl Catalogue {
         }
         // The search sets a limit of its own, so no run is hopeless.
         let stepped = RunOptions { n: run.n, seed: run.seed, ..run.program() }.engine(Engine::Stepped).max_stages(1);
-        let job = self.job(&stepped, false, control)?;
+        let job = Job { threads: 1, ..self.job(&stepped, false, control)? };
         let title = job.program.title();
         if job.program.experiment.runner.duration(job.particles).is_some() {
             return Err(Error::impossible(format_args!("{title} never ends, so it has no worst case")));
