@@ -43,7 +43,7 @@ fn numbers_change_only_with_the_results_version() {
     desk.ok("sweep small.toml --out out --no-report");
     let mut rows = BTreeMap::<_, String>::new();
     for amoebot_tables::Record { run, .. } in desk.records("out") {
-        let amoebot_tables::Counters { stages, rounds, moves, messages } = run.counters;
+        let amoebot_tables::Counters { stages, rounds, moves, messages, .. } = run.counters;
         *rows.entry((run.machine.unwrap_or(run.protocol), run.results_version)).or_default() +=
             &format!("{} {} {} {stages} {rounds} {moves} {messages}\n", run.run_id, run.seed, run.outcome);
     }
