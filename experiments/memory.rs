@@ -58,3 +58,38 @@ fn cgroups(memberships: &str, mount: &Path) -> Option<u64> {
 fn number_after(text: &str, key: &str) -> Option<u64> {
     text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
 }
+
+/// The library has no unit tests of its own, so `tests/cli` takes this file in.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tightest_limit_counts() {
+        let root = tempfile::tempdir().unwrap();
+        let with = |files: &[(&str, &str)]| {
+            for (file, text) in files {
+                fs::create_dir_all(root.path().join(file).parent().unwrap()).unwrap();
+                fs::write(root.path().join(file), text).unwrap();
+            }
+            room_under(root.path()).map(|room| (room.bytes, room.limit.split(" (").next().unwrap()))
+        };
+        assert_eq!(with(&[]), None);
+        let machine = ("proc/meminfo", "MemTotal: 9000 kB\nMemAvailable:    800 kB\nSwapFree: 200 kB");
+        assert_eq!(with(&[machine]), Some((1_024_000, "the machine")));
+        let unified = [
+            ("proc/self/cgroup", "0::/job/step"),
+            ("sys/fs/cgroup/job/step/memory.max", "max"),
+            ("sys/fs/cgroup/job/memory.max", "900000\n"),
+            ("sys/fs/cgroup/job/memory.stat", "anon_thp 7\nanon 100000\nfile 700000"),
+        ];
+        assert_eq!(with(&unified), Some((800_000, "the cgroup")));
+        let old =
+            [("proc/self/cgroup", "5:cpu:/a\n4:memory:/b"), ("sys/fs/cgroup/memory/b/memory.limit_in_bytes", "700000")];
+        assert_eq!(with(&old), Some((700_000, "the cgroup")));
+        let limits = "Max data size   unlimited  unlimited  bytes\nMax address space  602400  unlimited  bytes";
+        let ulimit = [("proc/self/limits", limits), ("proc/self/status", "VmRSS:\t 100 kB")];
+        assert_eq!(with(&ulimit), Some((500_000, "ulimit -v")));
+        assert_eq!(room().is_some(), cfg!(target_os = "linux"));
+    }
+}

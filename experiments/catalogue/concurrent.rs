@@ -113,8 +113,9 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
         Ok(concurrent::write_down(&*self.protocol, &setup.start, &setup.settings))
     }
 
-    fn state_bytes(&self) -> usize {
-        size_of::<P::State>()
+    fn bytes_each(&self, plain: bool, thin: bool) -> usize {
+        let (state, message) = (size_of::<P::State>(), size_of::<P::Message>());
+        if plain { 200 + 4 * state + 40 * message } else { 80 + 2 * state + 6 * message + 80 * usize::from(thin) }
     }
 
     fn trace(&self, setup: &Setup, program: &str, out: &mut dyn Write) -> Result<Finish> {

@@ -84,8 +84,9 @@ pub(crate) trait Runner: Send + Sync {
     /// The schedule of one run as a script.
     fn write_down(&self, setup: &Setup) -> Result<Script>;
 
-    /// The size of a particle's state.
-    fn state_bytes(&self) -> usize;
+    /// About how many bytes a particle costs at the peak of a run, as measured on a million. They are more on the
+    /// `plain` stepper, and in a start so `thin` that the tiles of the grid hold few particles each.
+    fn bytes_each(&self, plain: bool, thin: bool) -> usize;
 
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
     fn duration(&self, _n: usize) -> Option<u64> {

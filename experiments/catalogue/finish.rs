@@ -75,9 +75,11 @@ impl Finish {
     /// Adds the time per particle, from all `activations` if they were counted, or else from the stages.
     pub(super) fn timed(mut self, setup: &Setup, activations: Option<u128>) -> Self {
         let (n, run) = (setup.start.n(), &mut self.record.run);
-        run.time = match activations {
-            Some(count) => Some(Time::of(&count.to_string().parse().expect("these are digits"), 1.0 / n as f64)),
-            None => setup.settings.scheduler.active_share(n).map(|share| Time::of(&run.counters.stages, share)),
+        let scheduler = setup.settings.scheduler;
+        let one_a_stage = run.counters.stages.to_u64().filter(|_| scheduler.is_sequential()).map(u128::from);
+        run.time = match activations.or(one_a_stage) {
+            Some(activations) => Some(Time::counted(activations, n)),
+            None => scheduler.active_share(n).map(|share| Time::of(&run.counters.stages, share)),
         };
         self
     }

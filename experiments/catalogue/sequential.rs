@@ -68,8 +68,9 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
         Ok(Run::new(self.0.clone(), &setup.start, &settings, false).map_err(Error::impossible)?.write_down())
     }
 
-    fn state_bytes(&self) -> usize {
-        size_of::<P::State>()
+    fn bytes_each(&self, plain: bool, thin: bool) -> usize {
+        let thin_rows = usize::from(thin) + usize::from(P::OBJECT.is_some());
+        80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows
     }
 
     fn duration(&self, n: usize) -> Option<u64> {

@@ -1,9 +1,9 @@
 //! What a run will cost the computer, roughly. `docs/reference/performance.md` says how near these figures come.
 
+use amoebot_model::Scheduler;
 use amoebot_print::with_commas;
 
 use super::{Engine, Job};
-use crate::catalogue::Model;
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -21,14 +21,8 @@ impl Job {
 
     /// The most bytes that it holds at once.
     pub(crate) fn memory(&self) -> u64 {
-        let experiment = &self.program.experiment;
-        let (state, is_thin) = (experiment.runner.state_bytes() as u64, self.origin.is_thin());
-        let each = match (self.engine(), experiment.model) {
-            (Engine::Reference, _) => 400 + 4 * state,
-            (_, Model::Concurrent) => 100 + 2 * state + if is_thin { 110 } else { 0 },
-            (_, Model::Sequential { .. }) => 50 + 2 * state + if is_thin { 160 } else { 0 },
-        };
-        each * self.particles as u64
+        let plain = self.engine() == Engine::Reference || matches!(self.options.scheduler, Some(Scheduler::Unfair(_)));
+        self.program.experiment.runner.bytes_each(plain, self.origin.is_thin()) as u64 * self.particles as u64
     }
 
     /// Refuses a run that the memory of this process cannot hold now.

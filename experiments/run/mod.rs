@@ -12,7 +12,7 @@ mod values;
 
 use std::io::Write;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub(crate) use self::admit::Request;
 use self::job::CRASH_STAGE;
@@ -46,7 +46,9 @@ impl Catalogue {
     /// limit counts from now.
     pub(crate) fn job(&self, options: &RunOptions, watched: bool, control: &Control) -> Result<Job> {
         let (began, deadline) = (Instant::now(), options.deadline(Instant::now()));
-        let request = control.attend(deadline, || self.request(options)).map_err(Error::stopped)??.watched(watched);
+        // There is no row without a program and a start, so reading those may take a second whatever the limit.
+        let patient = deadline.map(|deadline| deadline.max(began + Duration::from_secs(1)));
+        let request = control.attend(patient, || self.request(options)).map_err(Error::stopped)??.watched(watched);
         // A run that is stopped here still gets its row.
         let job = control.attend(deadline, || request.clone().admit()).unwrap_or_else(|_| request.stopped().admit())?;
         job.check_memory()?;

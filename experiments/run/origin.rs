@@ -147,9 +147,12 @@ impl Origin {
         }
     }
 
-    /// Whether it is one particle wide, so that the tiles of the grid hold few particles each.
+    /// Whether it is about as long as it has particles.
     pub(crate) fn is_thin(&self) -> bool {
-        matches!(self.source, Source::Layout(Layout::Line))
+        let Source::File { nodes, .. } = &self.source else {
+            return matches!(self.source, Source::Layout(Layout::Line));
+        };
+        nodes.iter().any(|node| node.x.abs_diff(nodes[0].x).max(node.y.abs_diff(nodes[0].y)) as usize > nodes.len() / 4)
     }
 
     /// The order of the rotation that this start has whatever the seed.

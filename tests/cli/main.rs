@@ -5,13 +5,17 @@ mod fixture;
 mod inputs;
 mod layout;
 mod library;
+#[path = "../../experiments/memory.rs"]
+mod memory;
 mod own_protocol;
 mod parameters;
 mod pictures;
 mod released;
 mod run;
+mod schedulers;
 mod shapes;
 mod support;
 mod sweep;
 mod verify;
+mod waiting;
 mod worst_case;

@@ -157,3 +157,47 @@ fn everything_listed_is_described_and_every_preset_has_a_plan() {
     let completions = desk.ok("completions bash").stdout;
     assert!(["--max-stages", "round-robin", "line-formation"].iter().all(|word| completions.contains(word)));
 }
+
+#[test]
+fn a_sequential_run_goes_on_from_its_final_file() {
+    let desk = Desk::new();
+    let first = desk.ok("run --protocol compression:1 --start line --n 40 --stages 2e4 --final half.csv --json").json();
+    assert!(desk.read("half.csv").lines().any(|line| line.split(',').count() == 4), "nobody is expanded");
+    let resumed = desk.ok("run --protocol compression:6 --start half.csv --stages 0 --final same.csv --json").json();
+    assert_eq!((desk.read("same.csv"), &resumed["measures"]), (desk.read("half.csv"), &first["measures"]));
+    let last = desk.ok("run --protocol compression:6 --start half.csv --stages 2e6 --json").json();
+    assert!(last["measures"]["perimeter"].as_f64().unwrap() < 0.6 * first["measures"]["perimeter"].as_f64().unwrap());
+    desk.refuses("run --protocol line-formation --start half.csv", &["half.csv: line", "expanded"]);
+    desk.write("overlap.csv", "0,0\n1,0,0,0");
+    desk.refuses("run --protocol compression --start overlap.csv", &["line 2", "which line 1 gave already"]);
+}
+
+#[test]
+fn messages_name_the_real_cause_and_an_option_without_effect() {
+    let desk = Desk::new();
+    let case = json!({"format": "amoebot-case", "version": 1, "protocol": "line-formation", "stages": [{"active": [0]}],
+        "particles": [{"x": 0, "y": 0, "port0": 0, "clockwise": false}, {"x": 1, "y": 0, "port0": 0, "clockwise": false}]});
+    desk.write("case.json", case.to_string());
+    let reason = |limit| desk.ends(1, &format!("run --case case.json --json {limit}")).json()["reason"].take();
+    assert_eq!(reason("--max-stages 9"), "its case has no more stages, and work is left");
+    assert_eq!(reason("--max-stages 0"), "it reached its stage limit");
+    for (command, flag) in [
+        ("run --protocol erosion --n 5 --straightening parallel", "straightening"),
+        ("run --case case.json --engine stepped", "engine"),
+        ("replay --protocol erosion --n 5 --machine unary", "machine"),
+        ("render --protocol erosion --n 5 --stages 9 --out a.svg", "stages"),
+        ("render --protocol erosion --n 5 --frames 1e2 --out a.svg", "frames"),
+        ("render --level --shape dashes --n 9 --dpi 1e2 --out a.svg", "dpi"),
+        ("render --level --shape dashes --n 9 --scheduler uniform --out a.svg", "scheduler"),
+        ("verify --protocol erosion --n 2 --dismantle vanish", "dismantle"),
+        ("worst-case --n 3 --runs 9 --shape disc", "shape"),
+    ] {
+        let said = desk.run(command).stderr;
+        assert!(
+            said.contains(&format!("warning: --{flag} has no effect")) && !said.contains("error"),
+            "{command}: {said}"
+        );
+    }
+    desk.refuses("render --frames 1e9 --out a.gif", &["from 2 to 2000"]);
+    desk.ok("verify --protocol erosion --n 2 --memory 1e3 --threads 1e0");
+}

@@ -19,6 +19,19 @@ fn the_finding_beats_random_starts_and_plays_again() {
 }
 
 #[test]
+fn so_does_that_of_a_sequential_protocol() {
+    let desk = Desk::new();
+    for (protocol, measure) in [("hexagon", "rounds"), ("hexagon", "work"), ("coating", "moves")] {
+        let search =
+            format!("worst-case --protocol {protocol} --n 8 --runs 600 --measure {measure} --save w.json --json");
+        let found = desk.ok(&search).json();
+        assert!(found["worst"].as_f64().unwrap() > 1.3 * found["typical"].as_f64().unwrap(), "{found}");
+        assert_eq!(desk.ok("run --case w.json --json").json()[measure], found["worst"]);
+        assert!(desk.read("w.json").contains(&format!("worst-case: {} {measure}", found["worst"])));
+    }
+}
+
+#[test]
 fn the_search_does_not_depend_on_the_threads() {
     let desk = Desk::new();
     let [one, three] =
@@ -60,7 +73,8 @@ fn a_run_that_misses_its_goal_is_the_worst() {
 #[test]
 fn what_cannot_be_searched_is_refused() {
     let desk = Desk::new();
-    desk.refuses("worst-case --protocol hexagon --n 10", &["sequential"]);
+    desk.refuses("worst-case --protocol hexagon --n 10 --measure messages", &["sends no messages"]);
+    desk.refuses("worst-case --protocol compression --n 10", &["never ends"]);
     desk.refuses("worst-case --n 0", &["at least one particle"]);
     desk.refuses("worst-case --n 5 --runs 0", &["--runs"]);
     desk.refuses("worst-case --n 5000", &["too many for a case file"]);

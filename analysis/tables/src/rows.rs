@@ -104,7 +104,13 @@ pub struct Time {
 }
 
 impl Time {
-    /// So many activations of all particles together, or so many stages, each of which is worth `share`.
+    /// That of so many `activations` of `n` particles.
+    pub fn counted(activations: u128, n: usize) -> Self {
+        let value = activations as f64 / n as f64;
+        Self { value: Some(value), log10: if activations == 0 { 0.0 } else { value.log10() } }
+    }
+
+    /// That of so many stages, in each of which this `share` of the particles is active.
     pub fn of(count: &Count, share: f64) -> Self {
         let log10 = Some(count.log10() + share.log10()).filter(|log10| log10.is_finite()).unwrap_or(0.0);
         let large = || (count.has_digits() && log10 < 300.0).then(|| 10f64.powf(log10));
