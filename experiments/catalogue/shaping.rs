@@ -1,23 +1,21 @@
 //! What the host knows about forming one shape on one machine: which levels exist, and what they cost.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
 
-use amoebot_forward::{BigUint, Forward, Forwarded};
-use amoebot_model::{Node, Particle, Protocol, Role, Start, Stop, goal};
+use amoebot_forward::{Forecast, Forward};
+use amoebot_model::{Node, Particle, Protocol, Role, Start, goal};
 use amoebot_pictures::Gauge;
 use amoebot_protocols::lines::goal::may_elect;
 use amoebot_protocols::machine::{Machine, ShapeFormation, State};
 use amoebot_ram::{Dismantle, NoLevel, Shape};
-use amoebot_tables::{Counts, Outcome};
+use amoebot_tables::Outcome;
 
 use super::built_in::straightening;
 use super::concurrent::Goal;
-use super::finish::{Length, reached, verdict};
-use super::{Choice, Experiment, Finish, Setup, Shortfall};
+use super::finish::reached;
+use super::{Choice, Experiment, Shortfall};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::shape::{self, NamedShape};
@@ -42,7 +40,8 @@ pub(crate) struct Shaping {
     pub(crate) machine: Machine,
     pub(crate) dismantle: Dismantle,
     pub(crate) protocol: Arc<ShapeFormation>,
-    forward: Forward,
+    pub(super) forward: Forward,
+    forecasts: Mutex<HashMap<(usize, u8), Forecast>>,
     /// By particles and leaders. Each is worked out once, by whichever run needs it first.
     levels: Mutex<HashMap<(usize, u8), Slot>>,
 }
@@ -65,8 +64,8 @@ impl Shaping {
             ShapeFormation::new(machine, shape.routines().clone())
                 .straightened_by(choice.straightening.unwrap_or_default()),
         );
-        let (forward, levels) = (Forward::new(protocol.clone()), Mutex::default());
-        Ok(Arc::new(Self { shape, name, identity, machine, dismantle, protocol, forward, levels }))
+        let (forward, (forecasts, levels)) = (Forward::new(protocol.clone()), Default::default());
+        Ok(Arc::new(Self { shape, name, identity, machine, dismantle, protocol, forward, forecasts, levels }))
     }
 
     pub(super) fn experiment(self: &Arc<Self>) -> Experiment {
@@ -90,62 +89,32 @@ impl Shaping {
         })
     }
 
-    /// The common logarithm of the activations that the machines take. Finding out can take as long as a
-    /// fast-forwarded run.
-    pub(crate) fn activations(&self, particles: usize, leaders: u8) -> f64 {
-        match self.forward.activations_log10(particles, leaders) {
-            Ok(activations) => activations,
-            Err(amoebot_forward::Error::TooLarge(_)) => 2.0 * particles as f64 * std::f64::consts::LOG10_2,
-            // A program that defeats the jumps can still be stepped.
-            Err(_) => 0.0,
+    pub(super) fn has_level(&self, particles: usize, leaders: u8) -> bool {
+        self.with_level(particles, leaders, Level::is_ok)
+    }
+
+    /// What the machines will take, within about a power of ten.
+    pub(crate) fn forecast(&self, particles: usize, leaders: u8) -> Forecast {
+        let forecasts = || self.forecasts.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = forecasts().get(&(particles, leaders)).copied();
+        let forecast = known.unwrap_or_else(|| self.forward.forecast(particles, leaders));
+        forecasts().insert((particles, leaders), forecast);
+        forecast
+    }
+
+    /// Whether the machines take more than 10 to this `power` activations. Where the forecast leaves a doubt, finding
+    /// out takes as long as a fast-forwarded run.
+    pub(crate) fn takes_more_than(&self, power: f64, particles: usize, leaders: u8) -> bool {
+        let forecast = self.forecast(particles, leaders).activations_log10;
+        if (forecast - power).abs() > 2.0 {
+            return forecast > power;
         }
-    }
-
-    /// The same at once and within a few powers of ten, for the runs that are known to be far from hopeless.
-    pub(crate) fn rough_activations(&self, n: usize) -> Option<f64> {
-        let known = self.machine == Machine::Unary && n <= 2000 && Shape::builtin_text(&self.name).is_some();
-        // A generator draws its whole level again for each particle.
-        (known && !self.shape.is_generator()).then(|| 3.0 + 2.0 * (n as f64).log10())
-    }
-
-    /// `None` if the stage limit falls inside a jump, so that the run has to be stepped.
-    pub(crate) fn fast_forward(&self, setup: &Setup) -> Option<Finish> {
-        let (n, began, host_time) = (setup.start.n(), Instant::now(), Cell::new(Duration::ZERO));
-        let admit = |leaders| {
-            let asked = Instant::now();
-            let exists = self.with_level(n, leaders, Level::is_ok);
-            host_time.update(|time| time + asked.elapsed());
-            exists
-        };
-        let forwarded = self.forward.run(&setup.start, &setup.settings, &admit);
-        let time = began.elapsed() - host_time.get();
-        let Forwarded { stop, leaders, tally, counts, steps, particles, .. } = match forwarded {
-            Ok(forwarded) => forwarded,
-            Err(amoebot_forward::Error::Limit(_)) => return None,
-            Err(amoebot_forward::Error::Stopped(stop)) => {
-                return Some(Finish::cut_short(stop, time));
-            }
-            Err(error) => return Some(Finish::failed(error.to_string(), time)),
-        };
-        let digits = |count: &BigUint| {
-            u64::try_from(count).map_or_else(|_| count.to_string().parse().expect("these are digits"), Into::into)
-        };
-        let mut finish = Finish::counted(&tally, [ShapeFormation::PHASES, ShapeFormation::KINDS], digits);
-        (finish.record.run.counts, finish.record.run.relative_error) = match counts {
-            amoebot_forward::Counts::Exact => (Counts::Exact, None),
-            amoebot_forward::Counts::Sampled => (Counts::Sampled, None),
-            amoebot_forward::Counts::Estimated { error } => (Counts::Estimated, Some(error)),
-        };
-        finish.keep(particles);
-        let nodes = finish.particles.iter().flat_map(Particle::nodes).collect();
-        // The jumps are stopped by nothing but a level that does not exist, and the verdict says so.
-        let stop = if stop == Stop::Observer { Stop::Silent } else { stop };
-        let verdict = verdict(stop, Length::Other, || self.verdict(&setup.start, nodes, leaders));
-        Some(finish.spent(steps, time).stopped(stop, verdict).timed(setup, None).led_by(leaders.into()))
+        // A program that defeats the jumps can still be stepped.
+        self.forward.activations_log10(particles, leaders).is_ok_and(|activations| activations > power)
     }
 
     /// Whether `start` may have these leaders, and `nodes` are its level under them.
-    fn verdict(&self, start: &Start, nodes: Vec<Node>, leaders: u8) -> Result<(), Shortfall> {
+    pub(super) fn verdict(&self, start: &Start, nodes: Vec<Node>, leaders: u8) -> Result<(), Shortfall> {
         reached(leaders > 0 && may_elect(start, leaders.into()))?;
         self.with_level(start.n(), leaders, |level| {
             reached(goal::congruent(&nodes, level.as_ref().map_err(shortfall)?))

@@ -253,7 +253,10 @@ impl<'a> Urn<'a> {
         let origin = self.origins.choose(dice).expect("there are layouts");
         // A job's own `work` is too rough for this.
         let is_affordable = |job: &Job| {
-            program.shaping.as_ref().is_none_or(|shaping| shaping.activations(job.particles, 1) <= f64::log10(budget))
+            program
+                .shaping
+                .as_ref()
+                .is_none_or(|shaping| !shaping.takes_more_than(f64::log10(budget), job.particles, 1))
         };
         let mut attempt = || {
             let n = Some(dice.random_range(sizes.clone()));

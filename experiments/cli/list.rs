@@ -71,7 +71,8 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
                 }
                 "stepped" => "the tuned stepper, in which idle particles sleep",
                 "reference" => "the plain stepper",
-                _ => "jumps over the regular stretches of shape-formation",
+                "fast-forward" => "jumps over the regular stretches of line-formation and shape-formation",
+                _ => "the same, keeping only the logarithm of each count; it reaches a million particles on godel",
             }),
         ),
         section("Presets (amoebot sweep PRESET --out DIR)", presets::summaries()),

@@ -1,14 +1,13 @@
 //! Decides whether a run can be made, and on which engine. The answer depends on its parameters alone.
 
-use std::cell::LazyCell;
 use std::sync::Arc;
 
-use amoebot_forward::Forward;
+use amoebot_forward::{Forecast, Forward};
 use amoebot_model::{Ports, Scheduler, Start, sequential};
 
-use super::estimate::ACTIVATIONS_PER_SECOND;
+use super::estimate::{ACTIVATIONS_PER_SECOND, effort};
 use super::{Engine, Job, Origin, RunOptions};
-use crate::catalogue::{Model, Program};
+use crate::catalogue::{Model, Program, Shaping};
 use crate::error::{Error, Result};
 use crate::input::picture::is_png;
 
@@ -16,8 +15,28 @@ use crate::input::picture::is_png;
 const HOPELESS: f64 = 14.0;
 /// `auto` steps up to 10 to this power activations, a minute's worth, rather than give a draw or an estimate.
 const AFFORDABLE: f64 = 9.3;
-/// The jumps take about as long as stepping this many activations for each particle.
-const JUMPING: f64 = 1e4;
+/// Line formation alone is stepped up to 10 to this power, a few seconds' worth.
+const QUICK: f64 = 8.0;
+/// The election and the jumps over the straightening take about as long as this many activations for each particle.
+const JUMPING: f64 = 200.0;
+
+/// The machines that a run is expected to have.
+#[derive(Clone, Copy)]
+struct Machines<'a> {
+    shaping: &'a Shaping,
+    particles: usize,
+    leaders: u8,
+}
+
+impl Machines<'_> {
+    fn forecast(self) -> Forecast {
+        self.shaping.forecast(self.particles, self.leaders)
+    }
+
+    fn take_more_than(self, power: f64) -> bool {
+        self.shaping.takes_more_than(power, self.particles, self.leaders)
+    }
+}
 
 /// A run as the user asked for it.
 #[derive(Clone)]
@@ -93,18 +112,16 @@ impl Request {
                 if ports == Ports::Symmetric && scheduler.is_impartial() { origin.symmetry(n)? as u8 } else { 1 };
             particles += if origin.own_n().is_none() { shaping.spares(leaders) } else { 0 };
             origin.check(particles, model)?;
-            machines = shaping.admit(particles, leaders)?.then_some((shaping, leaders));
+            machines = shaping.admit(particles, leaders)?.then_some(Machines { shaping, particles, leaders });
         }
-        let predicted = LazyCell::new(|| machines.map_or(0.0, |(shaping, k)| shaping.activations(particles, k)));
-        let engine = self.engine(scheduler, &|| *predicted)?;
-        let rough = || machines.and_then(|(shaping, _)| shaping.rough_activations(n)).unwrap_or_else(|| *predicted);
-        let activations = self.activations(n, scheduler, engine, &rough);
+        let (engine, forecast) = (self.engine(n, scheduler, machines)?, machines.map(Machines::forecast));
+        let activations = self.activations(n, scheduler, engine, forecast);
 
         let bounded = options.last_stage().is_some() || options.max_seconds.is_some() || is_case || self.held;
-        if engine != Engine::FastForward && activations > HOPELESS && !bounded {
+        if !engine.jumps() && activations > HOPELESS && !bounded {
             let jump = if self.obstacle(scheduler).is_none() { "use --engine fast-forward, " } else { "" };
             return Err(Error::impossible(format_args!(
-                "stepping {} at n = {n} would never finish: it takes some 10^{activations:.0} activations or more; \
+                "stepping {} at n = {n} would never finish: it takes some 10^{activations:.0} activations; \
                  {jump}bound it with --max-stages, or take a smaller n",
                 program.title()
             )));
@@ -112,7 +129,16 @@ impl Request {
         let in_time = options.max_seconds.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
         let work = 10f64.powf(activations.min(HOPELESS)).min(in_time);
         let options = self.options.n(n as u64).ports(ports).scheduler(scheduler).engine(engine);
-        Ok(Job { program: self.program, origin: self.origin, options, particles, work, began: None, threads: 1 })
+        Ok(Job {
+            program: self.program,
+            origin: self.origin,
+            options,
+            particles,
+            work,
+            forecast,
+            began: None,
+            threads: 1,
+        })
     }
 
     fn is_case(&self) -> bool {
@@ -120,10 +146,13 @@ impl Request {
     }
 
     /// The common logarithm of the activations that `engine` will compute, or of work that takes as long.
-    fn activations(&self, n: usize, scheduler: Scheduler, engine: Engine, machines: &dyn Fn() -> f64) -> f64 {
+    fn activations(&self, n: usize, scheduler: Scheduler, engine: Engine, forecast: Option<Forecast>) -> f64 {
         let experiment = &self.program.experiment;
-        if engine == Engine::FastForward {
-            return (experiment.activations(n) + JUMPING * n as f64).log10();
+        if engine.jumps() {
+            let lines =
+                if self.program.jumps_lines(scheduler) { JUMPING * n as f64 } else { experiment.activations(n) };
+            let seconds = forecast.and_then(|forecast| effort(forecast, engine)).map_or(0.0, |effort| effort.seconds);
+            return (lines + seconds * ACTIVATIONS_PER_SECOND).log10();
         }
         if let Some(duration) = experiment.runner.duration(n) {
             return (self.options.last_stage().unwrap_or(duration) as f64).log10();
@@ -136,13 +165,14 @@ impl Request {
         };
         let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
         let bound = self.options.last_stage().map_or(f64::INFINITY, |stages| (stages as f64 * at_once).log10());
-        bound.min(experiment.activations(n).log10().max(machines()) + idle)
+        let machines = forecast.map_or(0.0, |forecast| forecast.activations_log10);
+        bound.min(experiment.activations(n).log10().max(machines) + idle)
     }
 
-    /// The engine that will run. `machines` gives the common logarithm of the activations that the machines take.
-    fn engine(&self, scheduler: Scheduler, machines: &dyn Fn() -> f64) -> Result<Engine> {
+    /// The engine that will run.
+    fn engine(&self, n: usize, scheduler: Scheduler, machines: Option<Machines>) -> Result<Engine> {
         let wanted = self.options.engine.unwrap_or_default();
-        if self.is_case() && wanted != Engine::FastForward {
+        if self.is_case() && !wanted.jumps() {
             return Ok(Engine::Reference);
         }
         if matches!((wanted, scheduler), (Engine::Auto | Engine::Stepped, Scheduler::Own(_))) {
@@ -151,7 +181,8 @@ impl Request {
         if matches!(wanted, Engine::Stepped | Engine::Reference) {
             return Ok(wanted);
         }
-        let stops_early = |stages: &u64| (*stages as f64).log10() < machines();
+        let take_more_than = |power| machines.is_some_and(|machines| machines.take_more_than(power));
+        let stops_early = |stages: &u64| take_more_than((*stages as f64).log10());
         let obstacle = self.obstacle(scheduler).or_else(|| {
             let stages = self.options.last_stage().filter(stops_early)?;
             Some(format!(
@@ -159,8 +190,14 @@ impl Request {
             ))
         });
         match (wanted, obstacle) {
-            (Engine::Auto, None) if scheduler.is_random() && machines() <= AFFORDABLE => Ok(Engine::Stepped),
-            (_, None) => Ok(Engine::FastForward),
+            (Engine::Auto, None) if self.program.shaping.is_none() => {
+                let is_long = self.activations(n, scheduler, Engine::Stepped, None) > QUICK;
+                Ok(if is_long && self.program.jumps_lines(scheduler) { Engine::FastForward } else { Engine::Stepped })
+            }
+            (Engine::Auto, None) if scheduler.is_random() && !take_more_than(AFFORDABLE) => Ok(Engine::Stepped),
+            (Engine::Auto, None) if machines.is_some_and(|it| it.forecast().exact.is_none()) => Ok(Engine::Logarithmic),
+            (Engine::Auto, None) => Ok(Engine::FastForward),
+            (_, None) => Ok(wanted),
             (Engine::Auto, Some(_)) => Ok(Engine::Stepped),
             (_, Some(obstacle)) => Err(Error::impossible(format_args!(
                 "fast-forward cannot make this run: {obstacle}; use --engine stepped"
@@ -170,9 +207,9 @@ impl Request {
 
     /// Why this run cannot be fast-forwarded, whatever its limits.
     fn obstacle(&self, scheduler: Scheduler) -> Option<String> {
-        if self.program.shaping.is_none() {
+        if self.program.straightening.is_none() {
             Some(format!(
-                "it jumps over the work of shape-formation's machines, and {} has none",
+                "it jumps over the straightening of lines and the work of machines, and {} has neither",
                 self.program.protocol
             ))
         } else if self.watched {

@@ -1,5 +1,6 @@
 //! What a run will cost the computer, roughly. `docs/reference/performance.md` says how near these figures come.
 
+use amoebot_forward::{Effort, Forecast};
 use amoebot_model::Scheduler;
 use amoebot_print::with_commas;
 
@@ -22,7 +23,11 @@ impl Job {
     /// The most bytes that it holds at once.
     pub(crate) fn memory(&self) -> u64 {
         let plain = self.engine() == Engine::Reference || matches!(self.options.scheduler, Some(Scheduler::Unfair(_)));
-        self.program.experiment.runner.bytes_each(plain, self.origin.is_thin()) as u64 * self.particles as u64
+        let stepped =
+            self.program.experiment.runner.bytes_each(plain, self.origin.is_thin()) as u64 * self.particles as u64;
+        self.forecast
+            .and_then(|forecast| effort(forecast, self.engine()))
+            .map_or(stepped, |effort| effort.bytes.max(stepped))
     }
 
     /// Refuses a run that the memory of this process cannot hold now.
@@ -39,6 +44,15 @@ impl Job {
                 bytes(room.bytes)
             ))),
         }
+    }
+}
+
+/// What the jumps over the machines take on `engine`, if it makes them and can.
+pub(super) fn effort(forecast: Forecast, engine: Engine) -> Option<Effort> {
+    match engine {
+        Engine::FastForward => forecast.exact,
+        Engine::Logarithmic => Some(forecast.logarithmic),
+        _ => None,
     }
 }
 

@@ -4,13 +4,14 @@ use std::io::Write;
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
+use amoebot_forward::Forecast;
 use amoebot_model::{Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
 use amoebot_tables::{Outcome, Run, Value};
 
 use super::{DEFAULT_SEED, Engine, OPTIONS, Origin, RunOptions};
-use crate::catalogue::{Finish, Keep, Lengths, Program, Setup, guard};
+use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::huge_pages;
@@ -29,8 +30,10 @@ pub(crate) struct Job {
     pub(crate) options: RunOptions,
     /// The size of the start: n, and the particles that will vanish.
     pub(crate) particles: usize,
-    /// A rough number of activations, by which a sweep orders its runs.
+    /// A rough number of activations, or of those that take as long as its jumps. A sweep orders its runs by it.
     pub(crate) work: f64,
+    /// What the jumps over its machines are expected to take.
+    pub(crate) forecast: Option<Forecast>,
     /// When its time limit began to count, if that was before the run itself.
     pub(crate) began: Option<Instant>,
     /// How many threads a large stage may use.
@@ -108,10 +111,11 @@ impl Job {
         let make = |setup: Setup| {
             let setup = Setup { keep, ..setup };
             let runner = &self.program.experiment.runner;
-            match (&self.program.shaping, self.engine(), trace) {
-                (Some(shaping), Engine::FastForward, _) => Ok(shaping.fast_forward(&setup)),
-                (_, _, Some(out)) => runner.trace(&setup, &self.program.identity(), out).map(Some),
-                (_, _, None) => Ok(Some(runner.run(&setup))),
+            match (self.engine(), trace) {
+                (Engine::FastForward, _) => Ok(self.program.jump(&setup, Precision::Digits)),
+                (Engine::Logarithmic, _) => Ok(self.program.jump(&setup, Precision::Logarithm)),
+                (_, Some(out)) => runner.trace(&setup, &self.program.identity(), out).map(Some),
+                (_, None) => Ok(Some(runner.run(&setup))),
             }
         };
         let finish = match guard::catching(|| self.attempt(seed, control, make)) {

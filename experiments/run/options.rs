@@ -108,7 +108,7 @@ options! {
     scheduler(Scheduler): Scheduler, "S", Some("scheduler");
     /// So many random particles never act from that stage on (default: none; the stage is 0 unless it is given)
     crash(Crash): Crash, "F[@STAGE]", Some("crash");
-    /// auto, stepped, reference or fast-forward (default: auto)
+    /// auto, stepped, reference, fast-forward or logarithmic (default: auto)
     engine(Engine): Engine, "E", Some("engine");
     /// The intended length of a run that never ends; reaching it is `done`
     stages(u64): u64, "N", Some("duration");

@@ -28,8 +28,10 @@ pub enum Engine {
     Stepped,
     /// The plain stepper.
     Reference,
-    /// Jumps over the regular stretches of shape formation.
+    /// Jumps over the regular stretches of line formation and shape formation.
     FastForward,
+    /// The same, but it keeps only the logarithm of each count, and so reaches far larger sizes on `godel`.
+    Logarithmic,
 }
 
 impl Engine {
@@ -38,11 +40,12 @@ impl Engine {
         (Self::Stepped, "stepped"),
         (Self::Reference, "reference"),
         (Self::FastForward, "fast-forward"),
+        (Self::Logarithmic, "logarithmic"),
     ];
 
     /// Whether it leaves out activations that are not idle.
     pub(crate) fn jumps(self) -> bool {
-        self == Self::FastForward
+        matches!(self, Self::FastForward | Self::Logarithmic)
     }
 }
 

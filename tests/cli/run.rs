@@ -201,3 +201,50 @@ fn messages_name_the_real_cause_and_an_option_without_effect() {
     desk.refuses("render --frames 1e9 --out a.gif", &["from 2 to 2000"]);
     desk.ok("verify --protocol erosion --n 2 --memory 1e3 --threads 1e0");
 }
+
+#[test]
+fn line_formation_can_be_fast_forwarded_digit_for_digit() {
+    let desk = Desk::new();
+    let counts = |run: Value| {
+        ["outcome", "leaders", "stages", "rounds", "moves", "messages", "work"].map(|key| run[key].clone())
+    };
+    for options in [
+        "",
+        "--scheduler laggard:2",
+        "--scheduler uniform",
+        "--start symmetric3 --ports symmetric",
+        "--max-stages 5000",
+    ] {
+        let [jumped, stepped] = ["fast-forward", "stepped"].map(|engine| {
+            let run = desk.run(&format!(
+                "run --protocol line-formation --n 90 {options} --engine {engine} --json --final {engine}"
+            ));
+            (counts(run.json()), desk.read(engine))
+        });
+        assert_eq!(jumped, stepped, "{options}");
+    }
+    let large = desk.ok("run --protocol line-formation --n 2e4 --json").json();
+    assert!(
+        large["engine"] == "fast-forward" && large["steps"].as_u64().unwrap() < large["work"].as_u64().unwrap() / 100
+    );
+}
+
+#[test]
+fn the_logarithmic_engine_fills_only_the_logarithms_and_keeps_to_its_bound() {
+    let desk = Desk::new();
+    for options in ["--n 243", "--n 81 --machine unary --scheduler round-robin", "--protocol line-formation"] {
+        let [exact, rough] =
+            ["fast-forward", "logarithmic"].map(|it| desk.ok(&format!("run {options} --engine {it} --json")).json());
+        let bound = rough["relative_error"].as_f64().unwrap();
+        assert!(rough["counts"] == "estimated" && bound < 1e-6, "{rough}");
+        for counter in ["stages", "rounds", "moves", "messages", "work"] {
+            let [exact_log, rough_log] = [&exact, &rough].map(|run| run[format!("{counter}_log10")].as_f64().unwrap());
+            assert!((exact_log - rough_log).abs() <= bound / 2.3 + 1e-15 * exact_log, "{options}: {counter}");
+            assert!(rough[counter].is_null() && rough[format!("{counter}_exact")].is_null());
+        }
+    }
+    desk.write("spec.toml", "n = [27, 81]\nengine = 'logarithmic'");
+    desk.ok("sweep spec.toml --out out");
+    assert!(desk.ok("sweep spec.toml --out out --no-report").stdout.contains("0 new, 2 kept"));
+    assert!(desk.records("out").iter().all(|record| !record.run.counters.stages.has_digits()));
+}
