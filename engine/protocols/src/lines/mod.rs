@@ -10,6 +10,7 @@ mod erosion;
 mod forest;
 pub mod goal;
 mod handedness;
+mod link;
 mod message;
 mod ports;
 mod straightening;
@@ -20,6 +21,7 @@ use election::Election;
 use erosion::Erosion;
 use forest::Forest;
 use handedness::Handedness;
+pub use link::Link;
 pub use message::Message;
 use ports::PortSet;
 pub use straightening::Straightening;
@@ -183,12 +185,16 @@ impl Protocol for Lines {
     #[inline]
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
         let now = &mut Activation { view, mail, actions, straightening: self.straightening };
+        // Nearly all activations of a serial run end here, which is cheaper than the jump below.
+        if let Phase::Straightening(serial) = &mut state.0 {
+            return serial.step(now);
+        }
         state.0 = match &mut state.0 {
             Phase::Erosion(erosion) => erosion.step(now),
             Phase::Forest(forest) => forest.step(now),
             Phase::Handedness(handedness) => handedness.step(now),
             Phase::Election(election) => election.step(now),
-            Phase::Straightening(straightening) => return straightening.step(now),
+            Phase::Straightening(_) => return,
             Phase::Survey(survey) => survey.step(now),
             Phase::Flow(flow) if flow.stride(now) => return,
             Phase::Flow(flow) => flow.step(now),
