@@ -51,7 +51,7 @@ struct FigureArgs {
     /// The parameter along the curves: n, scheduler, start, lambda, ...
     #[arg(long, value_name = "PARAMETER")]
     x: Option<Dimension>,
-    /// stages, rounds, moves, messages, steps, seconds or a protocol's measure [default: stages]
+    /// stages, rounds, moves, messages, work, time, parallelism, steps, seconds or a protocol's measure [default: stages]
     #[arg(long, value_name = "QUANTITY")]
     y: Option<String>,
     /// The parameters that tell curves apart

@@ -63,14 +63,15 @@ function unfold(page) {
 onPage("the report opens with one figure and one table, and folds the rest away", "results/report.html", async (page) => {
   assert.equal(await page.locator("figure svg:visible").count(), 1);
   assert.equal(await page.locator("table:visible").count(), 1);
-  assert.ok(((await page.locator("#figure-stages svg").boundingBox())?.height ?? 0) > 200);
-  assert.match(await page.innerText("#table-summary"), /n2.* at n = 128/);
+  assert.ok(((await page.locator("#figure-scheduler-costs svg").boundingBox())?.height ?? 0) > 200);
+  assert.match(await page.innerText("#table-times"), /rounds/);
   assert.ok((await page.evaluate(() => document.documentElement.scrollHeight)) < 2000);
   await page.click("#tables > summary");
   assert.equal(await page.isVisible("#table-growth table"), false);
   await page.click("#table-growth summary");
   assert.equal(await page.isVisible("#table-growth table"), true);
   await unfold(page);
+  assert.match(await page.innerText("#table-summary"), /n2.* at n = 128/);
   assert.match(await page.innerText("#findings"), /Stages under synchronous: .* predicts/);
   assert.match(await page.innerText("#table-growth table"), /exact/);
   assert.match(await page.innerText("#table-unfinished table"), /limit/);
