@@ -5,7 +5,7 @@ mod engine_loads;
 use std::time::Duration;
 
 use amoebot_model::{Layout, Ports, Protocol, Settings, Start, Stepper, run};
-use amoebot_protocols::lines::Lines;
+use amoebot_protocols::lines::{Lines, Straightening};
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
 use engine_loads::{Relay, Walk};
@@ -51,6 +51,14 @@ fn against_the_reference(criterion: &mut Criterion) {
     }
 }
 
+/// Compare the throughputs here: the two rules take different numbers of steps.
+fn straightening(criterion: &mut Criterion) {
+    let mut group = group(criterion, "straightening");
+    for rule in Straightening::ALL {
+        measure(&mut group, format!("1000/{rule}"), &Lines::straightened_by(rule), &blob(1000), &Settings::default());
+    }
+}
+
 /// Whole elections, with the building of the grid and of the final configuration.
 fn against_n(criterion: &mut Criterion) {
     let mut group = group(criterion, "leader-election");
@@ -59,6 +67,8 @@ fn against_n(criterion: &mut Criterion) {
         for scheduler in ["synchronous", "uniform"] {
             measure(&mut group, format!("{n}/{scheduler}"), &Lines::leader_election(), &start, &under(scheduler));
         }
+        let shared = Settings { threads: 2, ..Settings::default() };
+        measure(&mut group, format!("{n}/two-threads"), &Lines::leader_election(), &start, &shared);
     }
 }
 
@@ -74,5 +84,5 @@ fn one_awake(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, against_the_reference, against_n, one_awake);
+criterion_group!(benches, against_the_reference, straightening, against_n, one_awake);
 criterion_main!(benches);

@@ -75,16 +75,18 @@ impl Ledger {
 
     /// Notes that the stage after the moment `before` left a particle in `phase`.
     #[inline]
-    pub(crate) fn reach(&mut self, phase: usize, before: impl FnOnce() -> Moment) {
+    pub(crate) fn reach(&mut self, phase: usize, before: Moment) {
         if phase > self.front {
-            self.begin(phase, before());
+            self.front = phase;
+            self.beginnings.resize(phase + 1, before);
         }
     }
 
-    #[cold]
-    fn begin(&mut self, phase: usize, before: Moment) {
-        self.front = phase;
-        self.beginnings.resize(phase + 1, before);
+    /// Notes work in the stage `now`, under a clock that counts no activations. Copying the whole moment would have to
+    /// wait until the clock's stores have reached memory.
+    #[inline]
+    pub(crate) fn keep_step(&mut self, now: &Moment) {
+        (self.now.stages, self.now.rounds) = (now.stages, now.rounds);
     }
 
     #[inline]
@@ -98,26 +100,48 @@ impl Ledger {
     }
 
     #[inline]
-    pub(crate) fn traffic(&mut self, phase: usize, kind: usize) -> &mut Traffic {
-        &mut self.traffic[phase * self.kinds + kind]
+    pub(crate) fn traffic<P: Protocol>(&mut self, protocol: &P, phase: usize, message: &P::Message) -> &mut Traffic {
+        &mut self.traffic[phase * P::KINDS.len() + protocol.kind(message)]
+    }
+
+    /// Counters at 0, for another thread of the same run.
+    pub(crate) fn blank(&self) -> Self {
+        let mut blank = self.clone();
+        self.clone().take_from(&mut blank, self.now);
+        blank
+    }
+
+    /// Takes all that `other` has counted in the stage after the moment `before`. Says whether there was any work.
+    pub(crate) fn take_from(&mut self, other: &mut Self, before: Moment) -> bool {
+        self.reach(other.front, before);
+        let worked = other.work.iter().any(|&work| work > 0);
+        for (own, more) in self.moves.iter_mut().zip(&mut other.moves).chain(self.work.iter_mut().zip(&mut other.work))
+        {
+            *own += std::mem::take(more);
+        }
+        for (own, more) in self.traffic.iter_mut().zip(&mut other.traffic) {
+            let Traffic { sent, overwritten, lost } = std::mem::take(more);
+            (own.sent, own.overwritten, own.lost) = (own.sent + sent, own.overwritten + overwritten, own.lost + lost);
+        }
+        worked
     }
 
     /// Counts all that happened in the stage after the moment `before`.
     pub(crate) fn enter<P: Protocol>(&mut self, protocol: &P, report: &Report<P::State, P::Message>, before: Moment) {
         for activation in &report.activations {
             let phase = protocol.phase(&activation.after.state);
-            self.reach(phase, || before);
+            self.reach(phase, before);
             self.count_work(phase, 1);
             self.count_moves(phase, activation.moved.into());
             for (_, message) in activation.actions.sent.iter() {
-                self.traffic(phase, protocol.kind(&message)).sent += 1;
+                self.traffic(protocol, phase, &message).sent += 1;
             }
         }
         for (sender, message) in &report.lost {
-            self.traffic(protocol.phase(sender), protocol.kind(message)).lost += 1;
+            self.traffic(protocol, protocol.phase(sender), message).lost += 1;
         }
         for (sender, message) in &report.overwritten {
-            self.traffic(protocol.phase(sender), protocol.kind(message)).overwritten += 1;
+            self.traffic(protocol, protocol.phase(sender), message).overwritten += 1;
         }
     }
 }

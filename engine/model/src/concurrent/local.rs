@@ -58,6 +58,12 @@ impl View {
         Self(self.0 ^ (from.bits() ^ to.bits()) << port.index())
     }
 
+    /// The particle's own tail as in this view, and the heads and tails of `others`, among which that tail is.
+    #[inline]
+    pub(crate) fn with_others(self, others: Self) -> Self {
+        Self(self.0 & 0xff_00_00 | others.0)
+    }
+
     /// A bit for each port with another particle's head.
     #[inline]
     pub(crate) fn heads(self) -> u32 {
@@ -181,6 +187,7 @@ impl<M: Copy + fmt::Debug> fmt::Debug for Mail<M> {
 
 /// The move that a particle attempts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub enum Motion {
     /// No move.
     Stay,
@@ -229,7 +236,13 @@ impl<M: Copy> Actions<M> {
     /// Whether nothing is sent and no move attempted.
     #[inline]
     pub(crate) fn is_none(&self) -> bool {
-        self.sent.is_empty() && self.motion == Motion::Stay
+        self.sent.is_empty() & !self.moves()
+    }
+
+    /// Whether a move is attempted.
+    #[inline]
+    pub(crate) fn moves(&self) -> bool {
+        !matches!(self.motion, Motion::Stay)
     }
 
     /// The messages sent so far.

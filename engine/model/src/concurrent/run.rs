@@ -73,7 +73,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
             self.stepper = Stepper::Tuned(tuned.with_mail_of(world).counting_on(ledger.clone(), *steps));
         }
         let stop = match &mut self.stepper {
-            Stepper::Tuned(tuned) => tuned.advance(until, observer, poll),
+            Stepper::Tuned(tuned) if observer.watches() => tuned.advance(until, Some(&mut &mut *observer), poll),
+            Stepper::Tuned(tuned) => tuned.advance(until, None, poll),
             Stepper::Reference(reference) => reference.advance(until, &mut &mut *observer, poll),
         };
         self.pause = if stop.is_none() { until.max(self.pause) } else { self.pause };

@@ -44,12 +44,7 @@ impl<S> Columns<S> {
         for (Particle { head, tail, labelling, state }, index) in
             ticking("placing the particles", n, particles).zip(0..)
         {
-            let mut occupy = |node, planes| {
-                let cell = grid.cell(node);
-                grid.toggle(cell, planes);
-                grid.set_owner(cell, index);
-                cell
-            };
+            let mut occupy = |node, planes| grid.occupy(node, planes, index);
             columns.heads.push(occupy(head, if tail.is_some() { HEAD } else { contracted }));
             columns.tails.push(tail.and_then(|tail| {
                 occupy(tail, TAIL);

@@ -3,17 +3,20 @@
 //! Each node has a head bit and a tail bit, and remembers who entered it last. A tile knows its eight neighbours, so
 //! the hash table is used only when one is made or freed.
 
+use amoebot_progress::{tell, ticking};
 use bitvec::prelude::{BitVec, Lsb0};
 use hashbrown::HashMap;
 
-use crate::shared::columns::prefetch;
-use crate::{Direction, Labelling, Node};
+use crate::shared::lattice::Wiring;
+use crate::{Direction, Labelling, Node, Port};
 
 /// The head bit of a node, for [`Grid::toggle`].
 pub(crate) const HEAD: u64 = 1;
 /// The tail bit of a node. A row of a tile is one word, with the heads in its low half and the tails in its high half.
 pub(crate) const TAIL: u64 = 1 << 32;
 const BOTH: u64 = HEAD | TAIL;
+/// A third bit of a node, for which only tiles of up to 16 by 16 nodes have room.
+pub(crate) const MARK: u64 = 1 << 16;
 
 /// The tile that stands for every missing one. It stays empty.
 const VOID: u32 = 0;
@@ -21,6 +24,8 @@ const VOID: u32 = 0;
 const CENTRE: usize = 4;
 /// So many tiles may be made between two sweeps at least, so that a particle pacing to and fro makes none.
 const SPARE_TILES: usize = 1024;
+/// A new grid tells its progress after clearing so many tiles.
+const TILES_AT_ONCE: usize = 1 << 13;
 
 /// A node as a place in memory: its tile, row and column. It stays valid while its tile has a bit set.
 ///
@@ -28,7 +33,7 @@ const SPARE_TILES: usize = 1024;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(u32);
 
-/// The bits of the three-by-three block around a node: nine of the head plane, and nine of the tail plane.
+/// The bits of the three-by-three block around a node: nine of each plane.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Around(u64);
 
@@ -53,9 +58,9 @@ impl Around {
 
     /// From the rows at `y - 1`, `y` and `y + 1`, each shifted so that `x - 1` is its lowest bit.
     #[inline(always)]
-    fn new([below, level, above]: [u64; 3]) -> Self {
-        const THREE: u64 = 7 * BOTH;
-        Self((below & THREE) + 8 * ((level & THREE) + 8 * (above & THREE)))
+    fn new([below, level, above]: [u64; 3], planes: u64) -> Self {
+        let three = 7 * planes;
+        Self((below & three) + 8 * ((level & three) + 8 * (above & three)))
     }
 
     /// The nine bits of the head plane and of the tail plane, as indices into [`PORTS`](Self::PORTS).
@@ -64,13 +69,13 @@ impl Around {
         (self.0 as usize & 511, (self.0 >> 32) as usize & 511)
     }
 
-    /// Bit `p` is set if port `p` of `labelling` has its head bit set. [`Labelling::ALIGNED`] gives directions.
+    /// The same for the marks.
     #[inline(always)]
-    pub(crate) fn heads(self, labelling: Labelling) -> u8 {
-        Self::PORTS[labelling.index()][self.keys().0]
+    pub(crate) fn marks_key(self) -> usize {
+        (self.0 >> 16) as usize & 511
     }
 
-    /// The same for the tail bits.
+    /// Bit `p` is set if port `p` of `labelling` has its tail bit set. [`Labelling::ALIGNED`] gives directions.
     #[inline(always)]
     pub(crate) fn tails(self, labelling: Labelling) -> u8 {
         Self::PORTS[labelling.index()][self.keys().1]
@@ -89,6 +94,8 @@ pub(crate) struct Grid<const LOG: u32> {
     /// Each tile's coordinates, in tiles.
     places: Vec<Node>,
     tiles: HashMap<Node, u32>,
+    /// The tile that was last looked up there, and its place. The next node mostly lies in it too.
+    recent: Option<(Node, u32)>,
     free: Vec<u32>,
     /// The number of tiles at which the empty ones are next freed.
     sweep_at: usize,
@@ -97,6 +104,7 @@ pub(crate) struct Grid<const LOG: u32> {
 impl<const LOG: u32> Grid<LOG> {
     const SIDE: u32 = 1 << LOG;
     const LAST: u32 = Self::SIDE - 1;
+    const PLANES: u64 = if LOG <= 4 { BOTH | MARK } else { BOTH };
     /// The origin lies mid-tile, so that a line along an axis does not run along a rim.
     const OFFSET: i32 = Self::SIDE as i32 / 2;
 
@@ -105,7 +113,8 @@ impl<const LOG: u32> Grid<LOG> {
         const { assert!(2 <= LOG && LOG <= 5) };
         // Tiles are numbered in the order of the nodes, which keeps neighbouring particles' tiles near in memory.
         let (mut tiles, mut places) = (HashMap::new(), vec![Node::new(0, 0)]);
-        for place in nodes.map(Self::place) {
+        let mut last = None;
+        for place in nodes.map(Self::place).filter(|&place| last.replace(place) != Some(place)) {
             tiles.entry(place).or_insert_with(|| {
                 places.push(place);
                 places.len() as u32 - 1
@@ -120,18 +129,44 @@ impl<const LOG: u32> Grid<LOG> {
             sweep_at: Self::next_sweep(places.len()),
             places,
             tiles,
+            recent: None,
             free: Vec::new(),
         };
-        grid.fit_to_places();
-        (1..grid.places.len() as u32).for_each(|tile| grid.link(tile));
+        // A long line needs gigabytes, and clearing them takes seconds.
+        let tiles = grid.places.len();
+        for cleared in (TILES_AT_ONCE..tiles).step_by(TILES_AT_ONCE) {
+            grid.fit_to(cleared);
+            tell("making the grid", Some(cleared as f64 / tiles as f64));
+        }
+        grid.fit_to(tiles);
+        ticking("making the grid", tiles, 1..tiles as u32).for_each(|tile| grid.link(tile));
         grid
     }
 
     /// The cell of `node`, whose tile is made if it is missing. The caveat of [`enter`](Self::enter) applies.
+    #[inline]
     pub(crate) fn cell(&mut self, node: Node) -> Cell {
         let place = Self::place(node);
-        let tile = self.tiles.get(&place).copied().unwrap_or_else(|| self.make(place));
+        let tile = match self.recent {
+            Some((recent, tile)) if recent == place => tile,
+            _ => self.look_up(place),
+        };
         Self::join(tile, node.x.wrapping_add(Self::OFFSET) as u32, node.y.wrapping_add(Self::OFFSET) as u32)
+    }
+
+    fn look_up(&mut self, place: Node) -> u32 {
+        let tile = self.tiles.get(&place).copied().unwrap_or_else(|| self.make(place));
+        self.recent = Some((place, tile));
+        tile
+    }
+
+    /// Sets the bits `planes` on `node`, which has none, and makes it `owner`'s.
+    #[inline]
+    pub(crate) fn occupy(&mut self, node: Node, planes: u64, owner: u32) -> Cell {
+        let cell = self.cell(node);
+        self.toggle(cell, planes);
+        self.set_owner(cell, owner);
+        cell
     }
 
     /// The coordinates of `cell`, whose tile must exist.
@@ -215,13 +250,6 @@ impl<const LOG: u32> Grid<LOG> {
         unsafe { *self.owners.get_unchecked(cell.0 as usize) }
     }
 
-    /// Starts to fetch the bits and the owner of `cell`.
-    #[inline(always)]
-    pub(crate) fn foresee(&self, cell: Cell) {
-        prefetch(self.row(cell));
-        prefetch(self.owners.as_ptr().wrapping_add(cell.0 as usize));
-    }
-
     #[inline(always)]
     pub(crate) fn set_owner(&mut self, cell: Cell, owner: u32) {
         // SAFETY: see `Cell`.
@@ -275,7 +303,7 @@ impl<const LOG: u32> Grid<LOG> {
         let (row, shift) = ((cell.0 >> LOG) as usize, (cell.0 - 1) & Self::LAST);
         // SAFETY: off the rim, the rows above and below lie in the same tile.
         let rows = unsafe { self.bits.as_raw_slice().get_unchecked(row - 1..row + 2) };
-        Around::new([rows[0] >> shift, rows[1] >> shift, rows[2] >> shift])
+        Around::new([rows[0] >> shift, rows[1] >> shift, rows[2] >> shift], Self::PLANES)
     }
 
     /// Splices each row from two tiles, without a branch on which rim it is.
@@ -286,7 +314,7 @@ impl<const LOG: u32> Grid<LOG> {
         let links = unsafe { self.links.get_unchecked(tile) };
         let (left, shift) = (usize::from(x > 0), x.wrapping_sub(1) & Self::LAST);
         let kept = (Self::SIDE - shift).min(3);
-        let from_left = (BOTH << kept) - BOTH;
+        let from_left = (Self::PLANES << kept) - Self::PLANES;
         let mut rows = [0; 3];
         for (row, (block, y)) in rows.iter_mut().zip([
             (usize::from(y > 0), y.wrapping_sub(1)),
@@ -297,7 +325,7 @@ impl<const LOG: u32> Grid<LOG> {
             let [west, east] = [self.row(Self::join(west, 0, y)), self.row(Self::join(east, 0, y))];
             *row = west >> shift & from_left | east << kept & !from_left;
         }
-        Around::new(rows)
+        Around::new(rows, Self::PLANES)
     }
 
     #[inline(always)]
@@ -324,7 +352,7 @@ impl<const LOG: u32> Grid<LOG> {
         }
         let tile = self.free.pop().unwrap_or_else(|| {
             self.places.push(place);
-            self.fit_to_places();
+            self.fit_to(self.places.len());
             self.places.len() as u32 - 1
         });
         self.places[tile as usize] = place;
@@ -333,8 +361,7 @@ impl<const LOG: u32> Grid<LOG> {
         tile
     }
 
-    fn fit_to_places(&mut self) {
-        let tiles = self.places.len();
+    fn fit_to(&mut self, tiles: usize) {
         assert!(tiles <= (u32::MAX >> LOG >> LOG) as usize, "the particles cover more tiles than a cell can name");
         let mut rows = std::mem::take(&mut self.bits).into_vec();
         rows.resize(tiles << LOG, 0);
@@ -368,10 +395,68 @@ impl<const LOG: u32> Grid<LOG> {
     }
 }
 
+impl Grid<4> {
+    /// For each cell of a tile and each direction: which of the tile's links the neighbour is behind, and its cell there.
+    const STEPS: &[[(u8, u8); 8]; 256] = &{
+        let (mut steps, mut entry) = ([[(0, 0); 8]; 256], 0);
+        while entry < 256 * 6 {
+            let (cell, (dx, dy)) = (entry / 6, Direction::ALL[entry % 6].offset());
+            let (x, y) = (16 + cell as i32 % 16 + dx, 16 + cell as i32 / 16 + dy);
+            steps[cell][entry % 6] = ((y / 16 * 3 + x / 16) as u8, (y % 16 * 16 + x % 16) as u8);
+            entry += 1;
+        }
+        steps
+    };
+
+    /// By [`Wiring::entry`], how far the cell at a port is in the same tile.
+    const STRIDES: &[i32; 256] = &{
+        let (mut strides, mut entry) = ([0; 256], 0);
+        while entry < 256 {
+            let (dx, dy) = Wiring::DIRECTIONS[entry].offset();
+            strides[entry] = 16 * dy + dx;
+            entry += 1;
+        }
+        strides
+    };
+
+    /// The same as [`step`](Self::step), without a branch: for many cells in a row.
+    #[inline(always)]
+    pub(crate) fn neighbour(&self, cell: Cell, direction: Direction) -> Cell {
+        let (block, within) = Self::STEPS[cell.0 as usize % 256][direction.index()];
+        // SAFETY: see `Cell`, and the table holds no block above 8.
+        let tile = unsafe { self.links.get_unchecked(cell.0 as usize / 256).get_unchecked(usize::from(block)) };
+        Cell(tile * 256 + u32::from(within))
+    }
+
+    /// The same for a `port`, after only one look-up: for when the next step has to wait for it.
+    #[inline(always)]
+    pub(crate) fn through(&self, cell: Cell, wiring: Wiring, port: Port) -> Cell {
+        let direction = wiring.direction(port);
+        if usize::from(Self::STEPS[cell.0 as usize % 256][direction.index()].0) == CENTRE {
+            Cell(cell.0.wrapping_add_signed(Self::STRIDES[wiring.entry(port)]))
+        } else {
+            self.across(cell, direction)
+        }
+    }
+
+    /// A call keeps its work from being prepared where it is seldom needed.
+    #[cold]
+    #[inline(never)]
+    fn across(&self, cell: Cell, direction: Direction) -> Cell {
+        self.neighbour(cell, direction)
+    }
+
+    /// The same as [`enter`](Self::enter), for a `port`.
+    #[inline(always)]
+    pub(crate) fn enter_through(&mut self, cell: Cell, wiring: Wiring, port: Port) -> Cell {
+        let next = self.through(cell, wiring, port);
+        if Self::split(next).0 == VOID as usize { self.enter_new_tile(cell, wiring.direction(port)) } else { next }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Port;
     use crate::shared::random::{Purpose, Random};
 
     /// Scatters bits along a drifting walk, and compares every reading with a plain map.
@@ -391,7 +476,10 @@ mod tests {
                 let direction = labelling.direction(port);
                 let expected = map.get(&node.step(direction)).copied().unwrap_or(0);
                 let bit = |mask: u8| u64::from(mask >> port.index() & 1);
-                assert_eq!(bit(around.heads(labelling)) * HEAD + bit(around.tails(labelling)) * TAIL, expected);
+                assert_eq!(
+                    bit(Around::PORTS[labelling.index()][around.keys().0]) * HEAD + bit(around.tails(labelling)) * TAIL,
+                    expected
+                );
                 assert_eq!(grid.get(grid.step(cell, direction)), expected);
             }
             let direction = Direction::ALL[random.below(6)];
@@ -405,6 +493,29 @@ mod tests {
         agrees_with_a_map::<2>();
         agrees_with_a_map::<4>();
         agrees_with_a_map::<5>();
+    }
+
+    #[test]
+    fn the_quicker_steps_and_the_marks_agree_with_the_plain_step() {
+        let block = || (0..48 * 48).map(|node| Node::new(node % 48 - 24, node / 48 - 24));
+        let mut grid = Grid::<4>::with_room_for(block());
+        let is_marked = |node: Node| (node.x * 7 + node.y * node.y) % 3 == 0;
+        block().for_each(|node| _ = grid.occupy(node, if is_marked(node) { BOTH | MARK } else { BOTH }, 0));
+        for (node, number) in block().filter(|node| node.x.abs().max(node.y.abs()) < 23).zip(0..) {
+            let (cell, labelling) = (grid.cell(node), Labelling::new(number));
+            let (wiring, marks) = (Wiring::new(labelling), grid.around(cell).marks_key());
+            assert_eq!(wiring.labelling(), labelling);
+            for port in Port::ALL {
+                let direction = labelling.direction(port);
+                assert_eq!(wiring.port_against(direction.opposite()), port);
+                assert_eq!(grid.neighbour(cell, direction), grid.step(cell, direction));
+                assert_eq!(grid.through(cell, wiring, port), grid.step(cell, direction));
+                assert_eq!(
+                    Around::PORTS[wiring.index()][marks] >> port.index() & 1 == 1,
+                    is_marked(node.step(direction))
+                );
+            }
+        }
     }
 
     #[test]

@@ -137,6 +137,61 @@ impl Labelling {
     }
 }
 
+/// A labelling in one byte, whose conversions are look-ups. They take fewer instructions than those of [`Labelling`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wiring(u8);
+
+impl Wiring {
+    /// By [`entry`](Self::entry), the direction of a port. Any byte is an index, so that none is checked.
+    pub(crate) const DIRECTIONS: &[Direction; 256] = &Self::TABLES.0;
+    const PORTS_AGAINST: &[Port; 256] = &Self::TABLES.1;
+
+    const TABLES: ([Direction; 256], [Port; 256]) = {
+        let (mut directions, mut ports, mut entry) = ([Direction::ALL[0]; 256], [Port::ALL[0]; 256], 0);
+        while entry < 256 {
+            let (labelling, port) = (Labelling::new(entry / 8), Port::new(entry as i32 % 8));
+            directions[entry] = labelling.direction(port);
+            ports[entry] = labelling.port(Direction(port).opposite());
+            entry += 1;
+        }
+        (directions, ports)
+    };
+
+    #[inline]
+    pub(crate) fn new(labelling: Labelling) -> Self {
+        Self(8 * labelling.index() as u8)
+    }
+
+    /// The number of the labelling.
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        usize::from(self.0 / 8)
+    }
+
+    #[inline]
+    pub(crate) fn labelling(self) -> Labelling {
+        Labelling { port0: self.direction(Port::ALL[0]), clockwise: self.index() >= 6 }
+    }
+
+    /// The place of `port` in a table that has eight entries for each labelling.
+    #[inline(always)]
+    pub(crate) fn entry(self, port: Port) -> usize {
+        usize::from(self.0) | port.index()
+    }
+
+    /// Where `port` points.
+    #[inline(always)]
+    pub(crate) fn direction(self, port: Port) -> Direction {
+        Self::DIRECTIONS[self.entry(port)]
+    }
+
+    /// The port through which something comes in that travels in `direction`.
+    #[inline(always)]
+    pub(crate) fn port_against(self, direction: Direction) -> Port {
+        Self::PORTS_AGAINST[self.entry(direction.0)]
+    }
+}
+
 /// One entry of a table of six bytes.
 #[inline(always)]
 const fn byte(table: u64, port: Port) -> u8 {

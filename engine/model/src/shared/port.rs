@@ -62,7 +62,14 @@ impl Port {
     /// The port on the other side.
     #[inline]
     pub const fn opposite(self) -> Self {
-        self.turned(3)
+        Self(match self.0 {
+            Number::P0 => Number::P3,
+            Number::P1 => Number::P4,
+            Number::P2 => Number::P5,
+            Number::P3 => Number::P0,
+            Number::P4 => Number::P1,
+            Number::P5 => Number::P2,
+        })
     }
 
     /// The ports whose bits are set in `mask`, lowest first.

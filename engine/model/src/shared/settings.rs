@@ -50,7 +50,8 @@ pub struct Settings {
     pub own: Option<OwnSchedule>,
     /// The particles that crash.
     pub crash: Crash,
-    /// How many threads may share a large stage of the concurrent model; 0 and 1 mean one. It changes no result.
+    /// How many threads may share the large stages of a `synchronous` run that nobody watches and in which nobody
+    /// crashes; 0 and 1 mean one. It changes no result.
     pub threads: usize,
 }
 

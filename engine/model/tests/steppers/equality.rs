@@ -38,6 +38,22 @@ fn deterministic_schedulers_give_the_same_run_on_both_steppers() {
     assert!(lost > 1000 && overwritten > 1000 && stops.len() == 3, "the trials must exercise every rule");
 }
 
+/// Where many move at once, their order is not always sorted, and those that wait are not shown every move.
+#[test]
+fn crowds_that_move_give_the_same_run_on_both_steppers() {
+    for (seed, layout) in (0..).zip([Layout::Tree, Layout::Comb, Layout::Line, Layout::Spiral, Layout::Symmetric2]) {
+        let chaos = Chaos { seed, fuel: 40, zeal: 4 + 3 * seed, cheats: false };
+        let start = Start::generate(layout, 200, Ports::Random, seed).unwrap();
+        for scheduler in ["synchronous", "laggard:1", "starve:leader:2", "front"] {
+            let [tuned, reference] = STEPPERS.map(|stepper| Ending {
+                steps: 0,
+                ..run(&chaos, &start, &settings(scheduler, stepper, 0, None), &mut ())
+            });
+            assert_eq!(tuned, reference, "{layout}, {scheduler}");
+        }
+    }
+}
+
 #[test]
 fn a_random_run_of_the_tuned_stepper_replays_on_the_reference() {
     let mut contests = 0;

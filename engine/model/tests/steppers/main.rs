@@ -6,6 +6,7 @@ mod equality;
 mod exclusion;
 mod pauses;
 mod rules;
+mod threads;
 mod toys;
 
 use amoebot_model::{Ending, Protocol, Settings, Start, Stepper, run};

@@ -1,73 +1,104 @@
 //! Unread mail, in one pool. A particle without any costs four bytes, whatever the size of a message.
+//!
+//! A protocol reads its mail where it lies. Nothing foretells who has had a message already, so delivery does not branch
+//! on that.
+
+use std::hint::select_unpredictable;
 
 use crate::Port;
 use crate::concurrent::Mail;
-use crate::shared::columns::prefetch;
 
-const NONE: u32 = u32::MAX;
+/// Where in the pool a particle's mail is, in words of four bytes.
+///
+/// A mailbox is used only with the pool that filled it, or a clone. A pool never shrinks, so it needs no bounds check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Mailbox(u32);
 
-#[derive(Clone, Copy, Debug)]
-struct Letter<M> {
-    message: M,
-    port: Port,
-    /// The next letter of the same particle, or the next free one.
-    next: u32,
+impl Mailbox {
+    /// All particles without mail share this one, which every pool has.
+    pub(super) const EMPTY: Self = Self(0);
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Mailboxes<M> {
-    /// Each particle's first letter.
-    firsts: Vec<u32>,
-    letters: Vec<Letter<M>>,
-    free: u32,
+#[derive(Clone)]
+pub(super) struct Mailboxes<M: Copy> {
+    boxes: Vec<Mail<M>>,
+    free: Vec<Mailbox>,
 }
 
 impl<M: Copy> Mailboxes<M> {
-    pub(super) fn new(n: usize) -> Self {
-        Self { firsts: vec![NONE; n], letters: Vec::new(), free: NONE }
+    /// The size of a mailbox. It holds a word, so its size is a whole number of them.
+    const WORDS: usize = size_of::<Mail<M>>() / 4;
+
+    pub(super) fn new() -> Self {
+        Self { boxes: vec![Mail::EMPTY], free: Vec::new() }
     }
 
     #[inline(always)]
-    pub(super) fn foresee(&self, particle: usize) {
-        prefetch(self.firsts.as_ptr().wrapping_add(particle));
+    pub(super) fn read(&self, mailbox: Mailbox) -> &Mail<M> {
+        debug_assert!((mailbox.0 as usize) < self.boxes.len() * Self::WORDS);
+        // SAFETY: see `Mailbox`.
+        unsafe { &*self.boxes.as_ptr().byte_add(4 * mailbox.0 as usize) }
     }
 
+    #[inline(always)]
+    fn open(&mut self, mailbox: Mailbox) -> &mut Mail<M> {
+        debug_assert!((mailbox.0 as usize) < self.boxes.len() * Self::WORDS);
+        // SAFETY: see `Mailbox`.
+        unsafe { &mut *self.boxes.as_mut_ptr().byte_add(4 * mailbox.0 as usize) }
+    }
+
+    /// So many messages can then be put.
+    #[inline(always)]
+    pub(super) fn make_room(&mut self, messages: usize) {
+        while self.free.len() < messages {
+            self.grow();
+        }
+    }
+
+    /// Puts `message` on a port of a particle's `mailbox`, and returns the one that it replaces. There must be room.
+    #[inline(always)]
+    pub(super) fn put(&mut self, mailbox: &mut Mailbox, port: Port, message: &M) -> Option<M> {
+        let spare = self.free.pop().expect("room has been made");
+        let is_first = *mailbox == Mailbox::EMPTY;
+        // SAFETY: this only undoes the `pop`, or does nothing.
+        unsafe { self.free.set_len(self.free.len() + usize::from(!is_first)) };
+        *mailbox = select_unpredictable(is_first, spare, *mailbox);
+        self.open(*mailbox).put(port, *message)
+    }
+
+    /// Throws away what is in a particle's `mailbox`, and says whether that was anything.
+    #[inline(always)]
+    pub(super) fn empty(&mut self, mailbox: &mut Mailbox) -> bool {
+        let had_mail = *mailbox != Mailbox::EMPTY;
+        if had_mail {
+            self.open(*mailbox).clear();
+            self.free.push(std::mem::replace(mailbox, Mailbox::EMPTY));
+        }
+        had_mail
+    }
+
+    /// A new mailbox with `mail`, which must not be empty.
+    pub(super) fn keep(&mut self, mail: &Mail<M>) -> Mailbox {
+        self.make_room(1);
+        let mailbox = self.free.pop().expect("room has been made");
+        *self.open(mailbox) = *mail;
+        mailbox
+    }
+
+    /// Moves a particle's `mailbox` into an `other` pool.
     #[inline]
-    pub(super) fn has_mail(&self, particle: usize) -> bool {
-        self.firsts[particle] != NONE
+    pub(super) fn hand_over(&mut self, mailbox: &mut Mailbox, other: &mut Self) {
+        if *mailbox != Mailbox::EMPTY {
+            let new = other.keep(self.read(*mailbox));
+            self.empty(mailbox);
+            *mailbox = new;
+        }
     }
 
-    /// Puts `message` on a port of `particle`, and returns the one that it replaces.
-    #[inline(always)]
-    pub(super) fn put(&mut self, particle: usize, port: Port, message: &M) -> Option<M> {
-        let first = &mut self.firsts[particle];
-        let mut next = *first;
-        while let Some(letter) = self.letters.get_mut(next as usize) {
-            if letter.port == port {
-                return Some(std::mem::replace(&mut letter.message, *message));
-            }
-            next = letter.next;
-        }
-        if self.free as usize >= self.letters.len() {
-            std::hint::cold_path();
-            self.free = self.letters.len() as u32;
-            self.letters.push(Letter { message: *message, port, next: NONE });
-        }
-        // Field by field: a letter put together first and then copied would stall on the loads that follow the stores.
-        let letter = &mut self.letters[self.free as usize];
-        (letter.message, letter.port) = (*message, port);
-        (*first, letter.next, self.free) = (self.free, *first, letter.next);
-        None
-    }
-
-    /// Moves the mail of `particle` into `mail`, in place of what is there.
-    #[inline(always)]
-    pub(super) fn take(&mut self, particle: usize, mail: &mut Mail<M>) {
-        mail.clear();
-        let mut next = std::mem::replace(&mut self.firsts[particle], NONE);
-        while let Some(letter) = self.letters.get_mut(next as usize) {
-            mail.put(letter.port, letter.message);
-            (next, letter.next, self.free) = (letter.next, self.free, next);
-        }
+    #[cold]
+    fn grow(&mut self) {
+        let new = u32::try_from(self.boxes.len() * Self::WORDS).expect("the unread mail takes less than 16 GB");
+        self.free.push(Mailbox(new));
+        self.boxes.push(Mail::EMPTY);
     }
 }

@@ -23,7 +23,8 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
     /// Whether `particle` is contracted, sees nobody and has no mail.
     #[inline(always)]
     pub(super) fn is_in_the_open(&self, particle: usize) -> bool {
-        self.views[particle] == View::EMPTY && !self.mailboxes.has_mail(particle)
+        let body = &self.bodies.all[particle];
+        body.view == View::EMPTY && !body.has_mail()
     }
 
     /// Lets `particle`, which is in the open and the only one awake, make up to `most` plain moves. Gives their number.
@@ -36,7 +37,7 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
         clock: &mut Clock,
         time: &mut Time,
     ) -> u64 {
-        let (head, state) = (self.columns.heads[particle], self.columns.states[particle]);
+        let (head, state) = (self.bodies.all[particle].head, self.states[particle]);
         let delay = self.delay(particle as u32, scheduler);
         let by_role = matches!(scheduler, Scheduler::Starve(..));
         // The time is passed afterwards, all at once. If it runs out, the walk is made again, as far as it got.
@@ -54,9 +55,9 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
         if walker.moves > 0 {
             self.land(particle, walker);
             let phase = self.protocol.phase(&state);
-            self.ledger.count_work(phase, walker.moves);
-            self.ledger.count_moves(phase, walker.moves);
-            self.ledger.now = time.now;
+            self.desk.ledger.count_work(phase, walker.moves);
+            self.desk.ledger.count_moves(phase, walker.moves);
+            self.desk.ledger.now = time.now;
         }
         walker.moves
     }
@@ -64,10 +65,10 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
     /// Where the walker gets to before it does anything but move, or anybody could see it. It changes nothing.
     #[inline(always)]
     fn stride(&mut self, particle: usize, mut walker: Walker<P::State>, most: u64, by_role: bool) -> Walker<P::State> {
-        let (protocol, labelling, home) = (&*self.protocol, self.columns.labellings[particle], walker.head);
+        let (protocol, labelling, home) = (&*self.protocol, self.bodies.all[particle].wiring.labelling(), walker.head);
         let (phase, role) = (protocol.phase(&walker.state), protocol.role(&walker.state));
         let (mail, mut actions) = (Mail::EMPTY, Actions::NONE);
-        self.grid.toggle(home, HEAD);
+        self.bodies.grid.toggle(home, HEAD);
         while walker.moves < most {
             // In place, and put back only at the end: copying the state to and fro would make each step wait for it.
             let (before, state) = (walker.state, &mut walker.state);
@@ -78,7 +79,7 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
             let moved = match actions.motion {
                 Motion::Expand(port) if is_plain && !walker.view.is_expanded() => {
                     let view = View::EMPTY.changed(port.opposite(), Seen::Empty, Seen::OwnTail);
-                    self.grid.step_into_the_open(walker.head, labelling.direction(port)).map(|head| (head, view))
+                    self.bodies.grid.step_into_the_open(walker.head, labelling.direction(port)).map(|head| (head, view))
                 }
                 Motion::Contract if is_plain && walker.view.is_expanded() => Some((walker.head, View::EMPTY)),
                 _ => None,
@@ -89,18 +90,18 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
             };
             (walker.head, walker.view, walker.moves) = (head, view, walker.moves + 1);
         }
-        self.grid.toggle(home, HEAD);
+        self.bodies.grid.toggle(home, HEAD);
         walker
     }
 
     fn land(&mut self, particle: usize, Walker { head, view, state, .. }: Walker<P::State>) {
-        let tail = view.own_tail().map(|port| self.columns.labellings[particle].direction(port));
-        self.grid.toggle(std::mem::replace(&mut self.columns.heads[particle], head), HEAD);
-        self.grid.toggle(head, HEAD);
-        self.grid.set_owner(head, particle as u32);
-        if let Some(direction) = tail {
-            self.grid.toggle(self.grid.step(head, direction), TAIL);
+        let (grid, body) = (&mut self.bodies.grid, &mut self.bodies.all[particle]);
+        grid.toggle(body.head, HEAD);
+        (body.head, body.view, self.states[particle]) = (head, view, state);
+        grid.toggle(head, HEAD);
+        grid.set_owner(head, particle as u32);
+        if let Some(direction) = body.tail() {
+            grid.toggle(grid.step(head, direction), TAIL);
         }
-        (self.columns.tails[particle], self.columns.states[particle], self.views[particle]) = (tail, state, view);
     }
 }

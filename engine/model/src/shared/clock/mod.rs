@@ -45,6 +45,12 @@ impl Time {
         Moment { stages: self.now.stages - 1, rounds: self.now.rounds - u64::from(self.begins_round), ..self.now }
     }
 
+    /// Goes on by one stage, in which all are active.
+    #[inline]
+    pub(crate) fn pass_stage(&mut self) {
+        self.pass(1, true, true);
+    }
+
     /// The stages that may still be run.
     #[inline]
     fn left(&self) -> u64 {
@@ -103,6 +109,7 @@ impl Time {
 
 /// A scheduler in action.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Clock {
     Synchronous,
     Turns(Turns),

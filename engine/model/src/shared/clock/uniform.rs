@@ -77,15 +77,30 @@ impl Uniform {
     }
 
     pub(super) fn next(&mut self, list: &mut Vec<u32>, time: &mut Time) -> bool {
-        for particle in list.drain(..) {
+        let drawn = self.draw(list, time);
+        list.extend(drawn);
+        self.is_empty()
+    }
+
+    /// Takes those that have `woken`, and moves `time` to the next stage in which one that is awake is active.
+    /// Gives that one, unless there is none or the limit came first.
+    pub(crate) fn draw(&mut self, woken: &mut Vec<u32>, time: &mut Time) -> Option<u32> {
+        for &particle in &*woken {
             self.rounds.wake(particle, &mut self.random);
             self.awake.push(particle);
         }
-        if !self.awake.is_empty() && self.wait(self.awake.len(), time) {
-            let particle = self.awake.swap_remove(self.random.below(self.awake.len()));
-            self.rounds.activate(particle);
-            list.push(particle);
+        woken.clear();
+        if self.awake.is_empty() || !self.wait(self.awake.len(), time) {
+            return None;
         }
+        let particle = self.awake.swap_remove(self.random.below(self.awake.len()));
+        self.rounds.activate(particle);
+        Some(particle)
+    }
+
+    /// Whether it holds nobody.
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
         self.awake.is_empty()
     }
 
