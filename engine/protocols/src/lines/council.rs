@@ -5,18 +5,35 @@
 //! heard, and gets an answer. An answer can be replaced before it is read, but only by something that tells the
 //! outcome: a ballot of the next round means a tie, and a yield means a win.
 
+use std::fmt;
+use std::num::NonZero;
+
 use amoebot_model::Port;
 
 use super::ports::PortSet;
 use super::{Activation, Message};
 
 /// What the roots compare.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Word(pub(super) u8, pub(super) PortSet);
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Word {
+    /// One more than its number. That leaves a value free for the enums around it, which keeps a state in 16 bytes.
+    above: NonZero<u8>,
+    ports: PortSet,
+}
 
 impl Word {
+    pub(super) const fn new(number: u8, ports: PortSet) -> Self {
+        Self { above: NonZero::<u8>::MIN.saturating_add(number), ports }
+    }
+
     pub(super) const fn bit(bit: bool) -> Self {
-        Self(bit as u8, PortSet::NONE)
+        Self::new(bit as u8, PortSet::NONE)
+    }
+}
+
+impl fmt::Debug for Word {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Word").field(&(self.above.get() - 1)).field(&self.ports).finish()
     }
 }
 

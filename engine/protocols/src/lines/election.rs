@@ -85,7 +85,7 @@ impl Election {
 }
 
 fn word(frame: Frame, children: PortSet) -> Word {
-    Word(frame.zero.index() as u8 * 2 + u8::from(frame.mirrored), children)
+    Word::new(frame.zero.index() as u8 * 2 + u8::from(frame.mirrored), children)
 }
 
 fn heard_word(now: &Activation) -> Option<Word> {
@@ -98,6 +98,6 @@ fn heard_word(now: &Activation) -> Option<Word> {
 /// Asks the first child that has words left, and says whether there was one. All trees take their children in the
 /// same order, because their words have agreed so far.
 fn poll(unvisited: &mut PortSet, now: &mut Activation) -> bool {
-    *unvisited = *unvisited - now.senders(|message| message == Message::Exhausted);
+    *unvisited = *unvisited - now.senders_of(Message::Exhausted);
     unvisited.first().inspect(|&child| now.send(child, Message::Poll)).is_some()
 }

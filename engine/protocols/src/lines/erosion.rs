@@ -22,49 +22,51 @@ pub(super) enum Erosion {
 }
 
 impl Erosion {
+    #[inline]
     pub fn waits(&self) -> bool {
         match *self {
             Self::Start => false,
             Self::Undecided { left, offered_to, offered_by } => {
-                (offered_to - offered_by).is_empty() && offered_to != left
+                (offered_to - offered_by).is_empty() & (offered_to != left)
             }
             Self::Eroded => true,
         }
     }
 
-    pub fn step(self, now: &mut Activation) -> Phase {
-        let (left, offered_to, offered_by) = match self {
+    #[inline(always)]
+    pub fn step(&mut self, now: &mut Activation) -> Option<Phase> {
+        let (mut left, offered_to, mut offered_by) = match *self {
             Self::Start => (PortSet::occupied(now.view), PortSet::NONE, PortSet::NONE),
             Self::Undecided { left, offered_to, offered_by } => (left, offered_to, offered_by),
             Self::Eroded => {
-                let inviter = now.senders(|message| matches!(message, Message::Claim | Message::Invite)).first();
-                return inviter.map_or(self.into(), |parent| Forest::join(Some(parent), now));
+                let inviter = now.senders(|message| matches!(message, Message::Claim | Message::Invite)).first()?;
+                return Some(Forest::join(Some(inviter), now));
             }
         };
-        // A claim comes from a candidate, and a candidate's uneroded neighbours are all that is left.
-        if now.has(Message::Claim) {
-            return Forest::join(None, now);
+        for (port, message) in now.mail.iter() {
+            // A claim comes from a candidate, and a candidate's uneroded neighbours are all that is left.
+            if matches!(message, Message::Claim) {
+                return Some(Forest::join(None, now));
+            }
+            left = left - PortSet::NONE.with_if(port, matches!(message, Message::Eroded));
+            offered_by = offered_by.with_if(port, matches!(message, Message::Offer));
         }
-        let left = left - now.senders(|message| message == Message::Eroded);
-        let offered_by = (offered_by | now.senders(|message| message == Message::Offer)) & left;
         let covers = covers(left);
+        *self = Self::Undecided { left, offered_to: covers, offered_by: offered_by & left };
         if !(covers - offered_to).is_empty() {
             now.send_all(covers - offered_to, Message::Offer);
         } else if !(covers - offered_by).is_empty() {
             now.send_all(left, Message::Eroded);
-            return Self::Eroded.into();
+            *self = Self::Eroded;
         } else if covers == left {
-            return Forest::join(None, now);
+            return Some(Forest::join(None, now));
         }
-        Self::Undecided { left, offered_to: covers, offered_by }.into()
+        None
     }
 }
 
 /// Those of the uneroded neighbours that are adjacent to all the others.
+#[inline]
 fn covers(left: PortSet) -> PortSet {
-    match (left.start_of_arc(), left.len()) {
-        (Some(_), 1 | 2) => left,
-        (Some(start), 3) => PortSet::NONE.with(start.turned(1)),
-        _ => PortSet::NONE,
-    }
+    left - (left.turned(2) | left.turned(3) | left.turned(4))
 }

@@ -32,53 +32,62 @@ pub(super) enum Forest {
 }
 
 impl Forest {
+    #[inline(always)]
     pub fn join(parent: Option<Port>, now: &mut Activation) -> Phase {
         let around = PortSet::occupied(now.view);
         match parent {
             Some(parent) => now.send_all(around.without(parent), Message::Invite),
             None => now.send_all(around, Message::Claim),
         }
-        Self::Growing { parent, children: PortSet::NONE, peers: PortSet::NONE, awaited: around.len() }.step(now)
+        let mut forest = Self::Growing { parent, children: PortSet::NONE, peers: PortSet::NONE, awaited: around.len() };
+        forest.step(now).unwrap_or(forest.into())
     }
 
     pub fn is_root(self) -> bool {
         matches!(self, Self::Growing { parent: None, .. } | Self::Conferring(..))
     }
 
-    pub fn step(self, now: &mut Activation) -> Phase {
+    #[inline(always)]
+    pub fn step(&mut self, now: &mut Activation) -> Option<Phase> {
         match self {
-            Self::Growing { parent, mut children, mut peers, mut awaited } => {
+            Self::Growing { parent, children, peers, awaited } => {
                 for (port, message) in now.mail.iter() {
                     match message {
                         // A root's first ballot may have replaced its claim.
                         Message::Claim | Message::Ballot(..) if parent.is_none() && !peers.contains(port) => {
-                            peers = peers.with(port);
+                            *peers = peers.with(port);
                         }
-                        Message::Claim | Message::Invite => {}
-                        Message::Joined => children = children.with(port),
+                        Message::Claim | Message::Invite | Message::Joined => {
+                            *children = children.with_if(port, matches!(message, Message::Joined));
+                        }
                         _ => continue,
                     }
-                    awaited -= 1;
+                    *awaited -= 1;
                 }
-                if awaited > 0 {
-                    return Self::Growing { parent, children, peers, awaited }.into();
+                if *awaited > 0 {
+                    return None;
                 }
-                let links = Links { parent, children, around: PortSet::occupied(now.view) };
-                if let Some(parent) = parent {
-                    now.send(parent, Message::Joined);
-                    Self::Grown(links).into()
-                } else if peers.is_empty() {
-                    Handedness::lead(links, peers, now)
-                } else {
-                    Self::Conferring(links, Council::open(peers, false, Vote::PRESENT, now)).into()
-                }
+                let links = Links { parent: *parent, children: *children, around: PortSet::occupied(now.view) };
+                let Some(parent) = links.parent else { return Some(Self::complete(links, *peers, now)) };
+                now.send(parent, Message::Joined);
+                *self = Self::Grown(links);
+                None
             }
-            Self::Grown(_) if now.mail.is_empty() => self.into(),
-            Self::Grown(links) => Handedness::follow(links, now),
-            Self::Conferring(links, mut council) => match council.hear(now) {
-                Outcome::Tied => Handedness::meet(links, council.peers, now),
-                _ => Self::Conferring(links, council).into(),
-            },
+            Self::Grown(_) if now.mail.is_empty() => None,
+            Self::Grown(links) => Some(Handedness::follow(*links, now)),
+            Self::Conferring(links, council) => {
+                (council.hear(now) == Outcome::Tied).then(|| Handedness::meet(*links, council.peers, now))
+            }
+        }
+    }
+
+    /// A root's tree is complete.
+    #[cold]
+    fn complete(links: Links, peers: PortSet, now: &mut Activation) -> Phase {
+        if peers.is_empty() {
+            Handedness::lead(links, peers, now)
+        } else {
+            Self::Conferring(links, Council::open(peers, false, Vote::PRESENT, now)).into()
         }
     }
 }

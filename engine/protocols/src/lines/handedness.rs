@@ -71,9 +71,17 @@ impl Compass {
         Self { frame: Frame { zero, mirrored }, twisted }
     }
 
+    /// The compass that a lone root's seed gives, to a particle that has had a clue from that `root`.
+    #[cold]
+    fn seeded(root: Clue, now: &Activation) -> Option<Self> {
+        // The root is in direction 2 or 4, and its seed is then in direction 1 or 5.
+        let (seed, direction) = (now.senders_of(Message::Flank).first()?, -i32::from(root.direction));
+        Some(Self::new(seed, direction, root.mirrored(Clue::new(seed, direction))?, false))
+    }
+
     fn bearing(self, port: Port, around: PortSet) -> Bearing {
-        let left_empty = !around.contains(port.turned(self.frame.sense()));
-        Bearing { direction: self.frame.direction(port), left_empty, twisted: self.twisted }
+        let direction = self.frame.direction(port);
+        Bearing { direction, left_empty: !around.contains(self.frame.port(direction.turned(1))), twisted: self.twisted }
     }
 }
 
@@ -117,7 +125,7 @@ impl Handedness {
                 now.send(flank, Message::Pick);
                 Self::Picking { links, peer }.into()
             }
-            None => Self::Entering { links, peer, returning: false }.step(now),
+            None => Self::enter(links, peer, false, now),
         }
     }
 
@@ -134,7 +142,9 @@ impl Handedness {
 
     /// Begins the phase in a particle that has a parent.
     pub fn follow(links: Links, now: &mut Activation) -> Phase {
-        Self::Unoriented { links, awaited: links.children.len(), clue: None, picked: false }.step(now)
+        let (mut awaited, mut clue, mut picked) = (links.children.len(), None, false);
+        let oriented = Self::listen(links, &mut awaited, &mut clue, &mut picked, now);
+        oriented.unwrap_or(Self::Unoriented { links, awaited, clue, picked }.into())
     }
 
     pub fn is_root(self) -> bool {
@@ -144,47 +154,56 @@ impl Handedness {
         )
     }
 
+    #[inline]
     pub fn waits(&self) -> bool {
         !matches!(self, Self::Entering { .. } | Self::Probing { .. })
     }
 
-    pub fn step(self, now: &mut Activation) -> Phase {
-        match self {
-            Self::Picking { links, peer } => match (now.has(Message::Picked(true)), now.has(Message::Picked(false))) {
-                (false, false) => self.into(),
-                (first, _) => Self::confer(links, peer, first, now),
-            },
-            Self::Entering { links, peer, returning } => Self::enter(links, peer, returning, now),
-            Self::Conferring(links, mut council) => match council.hear(now) {
-                Outcome::Won => {
-                    Self::lead(Links { children: links.children | council.peers, ..links }, PortSet::NONE, now)
-                }
-                Outcome::Lost(winner) => Self::follow(Links { parent: Some(winner), ..links }, now),
-                // A wave that is under way while this root is still in the round comes from a tie.
-                Outcome::Open if bearings(now).next().is_none() => Self::Conferring(links, council).into(),
-                Outcome::Open | Outcome::Tied => Self::lead(links, council.peers, now),
-            },
-            Self::Unoriented { links, awaited, clue, picked } => Self::listen(links, awaited, clue, picked, now),
-            Self::Probing { links, parent, bearing, trip } => Self::probe(links, parent, bearing, trip, now),
-            Self::Oriented { parent, children, peers, compass, awaited } => {
-                for prober in now.senders(|message| message == Message::Probe).iter() {
-                    now.send(prober, Message::Sighted(compass.frame.direction(prober)));
-                }
-                match (awaited - reports(now), parent) {
-                    (0, Some((parent, bearing))) => {
-                        now.send(parent, Message::Oriented(bearing));
-                        Self::Agreed { parent, children, mirrored: compass.frame.mirrored }.into()
-                    }
-                    (0, None) => {
-                        let frame = Frame { zero: forward(peers), ..compass.frame };
-                        Election::stand(frame, children, peers, now)
-                    }
-                    (awaited, _) => Self::Oriented { parent, children, peers, compass, awaited }.into(),
-                }
+    #[inline(always)]
+    pub fn step(&mut self, now: &mut Activation) -> Option<Phase> {
+        match *self {
+            Self::Picking { links, peer } => picked_first(now).map(|first| Self::confer(links, peer, first, now)),
+            Self::Entering { links, peer, returning } => Some(Self::enter(links, peer, returning, now)),
+            Self::Conferring(links, ref mut council) => Self::hear(links, council, now),
+            Self::Unoriented { links, ref mut awaited, ref mut clue, ref mut picked } => {
+                Self::listen(links, awaited, clue, picked, now)
             }
+            Self::Probing { links, parent, bearing, trip } => Some(Self::probe(links, parent, bearing, trip, now)),
+            Self::Oriented { .. } => self.gather(now),
             Self::Agreed { parent, children, mirrored } => {
-                Election::call(Frame { zero: parent, mirrored }, children, now).unwrap_or(self.into())
+                Election::call(Frame { zero: parent, mirrored }, children, now)
             }
+        }
+    }
+
+    fn hear(links: Links, council: &mut Council, now: &mut Activation) -> Option<Phase> {
+        Some(match council.hear(now) {
+            Outcome::Won => Self::lead(Links { children: links.children | council.peers, ..links }, PortSet::NONE, now),
+            Outcome::Lost(winner) => Self::follow(Links { parent: Some(winner), ..links }, now),
+            // A wave that is under way while this root is still in the round comes from a tie.
+            Outcome::Open if now.mail.iter().all(|(_, message)| bearing(message).is_none()) => return None,
+            Outcome::Open | Outcome::Tied => Self::lead(links, council.peers, now),
+        })
+    }
+
+    /// An oriented particle answers probes, and reports once all its children have.
+    #[inline(always)]
+    fn gather(&mut self, now: &mut Activation) -> Option<Phase> {
+        let Self::Oriented { parent, children, peers, compass, ref mut awaited } = *self else { return None };
+        for (port, message) in now.mail.iter() {
+            if matches!(message, Message::Probe) {
+                now.send(port, Message::Sighted(compass.frame.direction(port)));
+            }
+            *awaited -= u8::from(matches!(message, Message::Oriented(_)));
+        }
+        match (*awaited, parent) {
+            (0, Some((parent, bearing))) => {
+                now.send(parent, Message::Oriented(bearing));
+                *self = Self::Agreed { parent, children, mirrored: compass.frame.mirrored };
+                None
+            }
+            (0, None) => Some(Election::stand(Frame { zero: forward(peers), ..compass.frame }, children, peers, now)),
+            _ => None,
         }
     }
 
@@ -204,7 +223,7 @@ impl Handedness {
                 now.send(flank, Message::Picked(true));
                 return Self::confer(links, peer, false, now);
             }
-            (false, true) if peers_home != Seen::Head || now.has(Message::Picked(true)) => {
+            (false, true) if peers_home != Seen::Head || picked_first(now) == Some(true) => {
                 now.actions.contract();
                 returning = true;
             }
@@ -218,18 +237,23 @@ impl Handedness {
         Self::Entering { links, peer, returning }.into()
     }
 
-    fn listen(links: Links, awaited: u8, mut clue: Option<Clue>, mut picked: bool, now: &mut Activation) -> Phase {
-        for root in now.senders(|message| message == Message::Pick).iter() {
-            now.send(root, Message::Picked(!picked));
-            picked = true;
+    #[inline(always)]
+    fn listen(
+        links: Links,
+        awaited: &mut u8,
+        clue: &mut Option<Clue>,
+        picked: &mut bool,
+        now: &mut Activation,
+    ) -> Option<Phase> {
+        let is_beside_a_root = now.mail.iter().any(|(_, message)| bearing(message).is_none());
+        if is_beside_a_root {
+            Self::serve_roots(picked, now);
         }
-        for root in now.senders(|message| message == Message::Seed).iter() {
-            now.send(root.turned(1), Message::Flank);
-            now.send(root.turned(-1), Message::Flank);
-        }
-        for (port, bearing) in bearings(now) {
+        let mut reports = 0;
+        for (port, message) in now.mail.iter() {
+            let Some(bearing) = bearing(message) else { continue };
             let mirrored = match [port.turned(1), port.turned(-1)].map(|flank| links.around.contains(flank)) {
-                [false, false] => return Self::probe(links, port, bearing, Trip::Out, now),
+                [false, false] => return Some(Self::probe(links, port, bearing, Trip::Out, now)),
                 [true, true] => {
                     let new = Clue::new(port, bearing.back());
                     clue.get_or_insert(new).mirrored(new)
@@ -238,23 +262,27 @@ impl Handedness {
             };
             if let Some(mirrored) = mirrored {
                 let compass = Compass::new(port, bearing.back(), mirrored, bearing.twisted);
-                return Self::orient(links, PortSet::NONE, compass, awaited, now);
+                return Some(Self::orient(links, PortSet::NONE, compass, *awaited, now));
             }
+            reports += u8::from(matches!(message, Message::Oriented(_)));
         }
-        // The root is in direction 2 or 4, and its seed is then in direction 1 or 5.
-        if let (Some(root), Some(seed)) = (clue, now.senders(|message| message == Message::Flank).first()) {
-            let direction = -i32::from(root.direction);
-            if let Some(mirrored) = root.mirrored(Clue::new(seed, direction)) {
-                return Self::orient(
-                    links,
-                    PortSet::NONE,
-                    Compass::new(seed, direction, mirrored, false),
-                    awaited,
-                    now,
-                );
-            }
+        if is_beside_a_root && let Some(compass) = clue.and_then(|root| Compass::seeded(root, now)) {
+            return Some(Self::orient(links, PortSet::NONE, compass, *awaited, now));
         }
-        Self::Unoriented { links, awaited: awaited - reports(now), clue, picked }.into()
+        *awaited -= reports;
+        None
+    }
+
+    #[cold]
+    fn serve_roots(picked: &mut bool, now: &mut Activation) {
+        for root in now.senders_of(Message::Pick).iter() {
+            now.send(root, Message::Picked(!*picked));
+            *picked = true;
+        }
+        for root in now.senders_of(Message::Seed).iter() {
+            now.send(root.turned(1), Message::Flank);
+            now.send(root.turned(-1), Message::Flank);
+        }
     }
 
     /// Only nodes that were empty at the start are entered, so the way home stays free. A flank that another
@@ -288,7 +316,8 @@ impl Handedness {
             now.send(port, Message::Compass(compass.bearing(port, links.around)));
         }
         let parent = links.parent.map(|port| (port, compass.bearing(port, links.around)));
-        Self::Oriented { parent, children: links.children, peers, compass, awaited }.step(now)
+        let mut oriented = Self::Oriented { parent, children: links.children, peers, compass, awaited };
+        oriented.gather(now).unwrap_or(oriented.into())
     }
 }
 
@@ -298,13 +327,19 @@ fn forward(peers: PortSet) -> Port {
 }
 
 /// A report carries the bearing too, because it may replace the message that did.
-fn bearings<'a>(now: &Activation<'a>) -> impl Iterator<Item = (Port, Bearing)> + use<'a> {
-    now.mail.iter().filter_map(|(port, message)| match message {
-        Message::Compass(bearing) | Message::Oriented(bearing) => Some((port, bearing)),
+#[inline]
+fn bearing(message: Message) -> Option<Bearing> {
+    match message {
+        Message::Compass(bearing) | Message::Oriented(bearing) => Some(bearing),
         _ => None,
-    })
+    }
 }
 
-fn reports(now: &Activation) -> u8 {
-    now.senders(|message| matches!(message, Message::Oriented(_))).len()
+/// Whether this root was the first to pick its flank, if it is told now.
+fn picked_first(now: &Activation) -> Option<bool> {
+    let answers = now.mail.iter().filter_map(|(_, message)| match message {
+        Message::Picked(first) => Some(first),
+        _ => None,
+    });
+    answers.max()
 }

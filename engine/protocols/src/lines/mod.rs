@@ -15,6 +15,8 @@ mod message;
 mod ports;
 mod straightening;
 
+use std::mem::discriminant;
+
 use amoebot_model::{Actions, Mail, Port, Protocol, Role, View};
 
 use election::Election;
@@ -109,6 +111,7 @@ impl std::fmt::Debug for State {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 enum Phase {
     Erosion(Erosion),
     Forest(Forest),
@@ -118,6 +121,25 @@ enum Phase {
     Straightening(Serial),
     Survey(Survey),
     Flow(Flow),
+}
+
+impl Phase {
+    /// Most phases change their state in place, and give a new one only when they end: copying it takes much longer.
+    fn step(&mut self, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>, rule: Option<Straightening>) {
+        let now = &mut Activation { view, mail, actions, straightening: rule };
+        let next = match self {
+            Self::Erosion(erosion) => erosion.step(now),
+            Self::Forest(forest) => forest.step(now),
+            Self::Handedness(handedness) => handedness.step(now),
+            Self::Election(election) => Some(election.step(now)),
+            Self::Straightening(serial) => return serial.step(now),
+            Self::Survey(survey) => Some(survey.step(now)),
+            Self::Flow(flow) => Some(flow.step(now)),
+        };
+        if let Some(next) = next {
+            *self = next;
+        }
+    }
 }
 
 macro_rules! phase_from {
@@ -151,14 +173,26 @@ struct Activation<'a> {
 
 impl Activation<'_> {
     /// The ports with a message that is `wanted`.
-    #[inline]
+    #[inline(always)]
     fn senders(&self, wanted: impl Fn(Message) -> bool) -> PortSet {
-        Port::ALL.into_iter().filter(|&port| self.mail.get(port).is_some_and(&wanted)).collect()
+        let mut senders = PortSet::NONE;
+        for (port, message) in self.mail.iter() {
+            senders = senders.with_if(port, wanted(message));
+        }
+        senders
     }
 
-    #[inline]
+    /// The ports with a message of the same variant as `wanted`, whatever its fields.
+    #[inline(always)]
+    fn senders_of(&self, wanted: Message) -> PortSet {
+        let wanted = discriminant(&wanted);
+        self.senders(|message| discriminant(&message) == wanted)
+    }
+
+    /// Whether there is such a message.
+    #[inline(always)]
     fn has(&self, wanted: Message) -> bool {
-        !self.senders(|message| message == wanted).is_empty()
+        !self.senders_of(wanted).is_empty()
     }
 
     #[inline]
@@ -166,6 +200,7 @@ impl Activation<'_> {
         self.actions.send(port, message);
     }
 
+    #[inline]
     fn send_all(&mut self, ports: PortSet, message: Message) {
         ports.iter().for_each(|port| self.send(port, message));
     }
@@ -182,23 +217,16 @@ impl Protocol for Lines {
         State(Erosion::Start.into())
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, state: &mut State, view: View, mail: &Mail<Message>, actions: &mut Actions<Message>) {
-        let now = &mut Activation { view, mail, actions, straightening: self.straightening };
-        // Nearly all activations of a serial run end here, which is cheaper than the jump below.
-        if let Phase::Straightening(serial) = &mut state.0 {
-            return serial.step(now);
+        // Nearly all activations of a line formation end here.
+        match &mut state.0 {
+            Phase::Straightening(serial) => {
+                serial.step(&mut Activation { view, mail, actions, straightening: self.straightening });
+            }
+            Phase::Flow(flow) if flow.stride(view, actions) => {}
+            phase => phase.step(view, mail, actions, self.straightening),
         }
-        state.0 = match &mut state.0 {
-            Phase::Erosion(erosion) => erosion.step(now),
-            Phase::Forest(forest) => forest.step(now),
-            Phase::Handedness(handedness) => handedness.step(now),
-            Phase::Election(election) => election.step(now),
-            Phase::Straightening(_) => return,
-            Phase::Survey(survey) => survey.step(now),
-            Phase::Flow(flow) if flow.stride(now) => return,
-            Phase::Flow(flow) => flow.step(now),
-        };
     }
 
     #[inline]

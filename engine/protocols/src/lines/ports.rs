@@ -12,13 +12,19 @@ pub struct PortSet(u8);
 impl PortSet {
     pub(super) const NONE: Self = Self(0);
 
+    #[inline]
     pub(super) fn occupied(view: View) -> Self {
-        Port::ALL.into_iter().filter(|&port| !view.is_empty(port)).collect()
+        Port::ALL.into_iter().fold(Self::NONE, |ports, port| ports.with_if(port, !view.is_empty(port)))
     }
 
     #[inline]
     pub(super) fn with(self, port: Port) -> Self {
         Self(self.0 | 1 << port.index())
+    }
+
+    #[inline]
+    pub(super) fn with_if(self, port: Port, wanted: bool) -> Self {
+        Self(self.0 | u8::from(wanted) << port.index())
     }
 
     #[inline]
@@ -36,6 +42,7 @@ impl PortSet {
         self == Self::NONE
     }
 
+    #[inline]
     pub(super) fn len(self) -> u8 {
         self.0.count_ones() as u8
     }
@@ -48,7 +55,13 @@ impl PortSet {
 
     #[inline]
     pub(super) fn iter(mut self) -> impl Iterator<Item = Port> {
-        std::iter::from_fn(move || self.first().inspect(|&port| self = self.without(port)))
+        std::iter::from_fn(move || self.first().inspect(|_| self.0 &= self.0 - 1))
+    }
+
+    /// Each port [turned](Port::turned) by 0 to 6 `turns`.
+    #[inline]
+    pub(super) fn turned(self, turns: u8) -> Self {
+        Self(((u32::from(self.0) * 0b100_0001) >> (6 - turns)) as u8 & 0b11_1111)
     }
 
     /// Where the ports begin, if they are consecutive and not all six.
@@ -68,6 +81,7 @@ impl FromIterator<Port> for PortSet {
 impl BitAnd for PortSet {
     type Output = Self;
 
+    #[inline]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -76,6 +90,7 @@ impl BitAnd for PortSet {
 impl BitOr for PortSet {
     type Output = Self;
 
+    #[inline]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -84,6 +99,7 @@ impl BitOr for PortSet {
 impl Sub for PortSet {
     type Output = Self;
 
+    #[inline]
     fn sub(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }
@@ -108,19 +124,27 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    /// For each sense and each port in direction 0: the port in each direction, and the direction of each port.
+    const TABLE: &[[([Port; 8], [Direction; 8]); 6]; 2] = &{
+        let (mut table, mut entry) = ([[([Port::ALL[0]; 8], [Port::ALL[0]; 8]); 6]; 2], 0);
+        while entry < 2 * 6 * 6 {
+            let (mirrored, zero, direction) = (entry / 36, entry / 6 % 6, entry % 6);
+            let port = Port::ALL[zero].turned(if mirrored == 1 { -1 } else { 1 } * direction as i32);
+            table[mirrored][zero].0[direction] = port;
+            table[mirrored][zero].1[port.index()] = Direction::ALL[direction];
+            entry += 1;
+        }
+        table
+    };
+
     #[inline]
     pub fn port(self, direction: Direction) -> Port {
-        self.zero.turned(self.sense() * number(direction))
+        Self::TABLE[usize::from(self.mirrored)][self.zero.index()].0[direction.index()]
     }
 
     #[inline]
     pub fn direction(self, port: Port) -> Direction {
-        Direction::new(self.sense() * (number(port) - number(self.zero)))
-    }
-
-    #[inline]
-    pub fn sense(self) -> i32 {
-        if self.mirrored { -1 } else { 1 }
+        Self::TABLE[usize::from(self.mirrored)][self.zero.index()].1[port.index()]
     }
 }
 

@@ -15,7 +15,7 @@
 //! it sees. That head has not been pulled since it came, so it stays and the message arrives. Each node's post is in one
 //! place, so no two particles want the same node.
 
-use amoebot_model::{Port, Role, Seen};
+use amoebot_model::{Actions, Port, Role, Seen, View};
 
 use super::Serial;
 use super::post::{Post, Rank};
@@ -68,14 +68,14 @@ impl Flow {
 
     /// Nearly all activations of a run are a walker's, and leave its state as it is. Says whether this was one.
     #[inline]
-    pub fn stride(&self, now: &mut Activation) -> bool {
+    pub fn stride(&self, view: View, actions: &mut Actions<Message>) -> bool {
         let Task::Walk { ahead, side, .. } = self.task else { return false };
-        if now.view.is_expanded() {
-            now.actions.contract();
-        } else if now.view.is_empty(side) {
+        if view.is_expanded() {
+            actions.contract();
+        } else if view.is_empty(side) {
             return false;
-        } else if now.view.is_empty(ahead) {
-            now.actions.expand(ahead);
+        } else if view.is_empty(ahead) {
+            actions.expand(ahead);
         }
         true
     }

@@ -116,7 +116,7 @@ impl Serial {
     }
 
     /// Nearly all activations of a run come here, so it works in place.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, now: &mut Activation) {
         match self.task {
             Task::Move(to, follower) => self.advance(to, follower, now),
@@ -127,7 +127,7 @@ impl Serial {
     }
 
     /// A particle of the line that has no branches hears only from its two neighbours on the line.
-    #[inline]
+    #[inline(always)]
     fn relay(&mut self, now: &mut Activation) {
         let (ahead, behind) = (self.post.ahead, self.post.ahead.opposite());
         for port in [behind, ahead] {
@@ -141,7 +141,7 @@ impl Serial {
         // An annexed child may annex its old parent next, and so replace the message that cut the link.
         let cut = now.senders(|message| matches!(message, Message::Detach | Message::Annex));
         self.post.branches = self.post.branches - cut;
-        self.complete += now.senders(|message| message == Message::Complete).len();
+        self.complete += now.senders_of(Message::Complete).len();
         match &mut self.task {
             Task::Finish => self.finish(),
             // A leader with a complete line has passed the barrier.
@@ -156,7 +156,7 @@ impl Serial {
     }
 
     /// At most one order or report is under way in a tree.
-    #[inline]
+    #[inline(always)]
     fn obey(&mut self, port: Port, message: Message, now: &mut Activation) {
         match message {
             Message::Extend(more) => self.extend(more, now),
