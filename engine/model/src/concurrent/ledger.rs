@@ -82,13 +82,6 @@ impl Ledger {
         }
     }
 
-    /// Notes work in the stage `now`, under a clock that counts no activations. Copying the whole moment would have to
-    /// wait until the clock's stores have reached memory.
-    #[inline]
-    pub(crate) fn keep_step(&mut self, now: &Moment) {
-        (self.now.stages, self.now.rounds) = (now.stages, now.rounds);
-    }
-
     #[inline]
     pub(crate) fn count_moves(&mut self, phase: usize, moves: u64) {
         self.moves[phase] += moves;

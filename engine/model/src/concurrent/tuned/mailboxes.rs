@@ -50,8 +50,8 @@ impl<M: Copy> Mailboxes<M> {
     /// So many messages can then be put.
     #[inline(always)]
     pub(super) fn make_room(&mut self, messages: usize) {
-        while self.free.len() < messages {
-            self.grow();
+        if self.free.len() < messages {
+            self.grow(messages);
         }
     }
 
@@ -96,9 +96,10 @@ impl<M: Copy> Mailboxes<M> {
     }
 
     #[cold]
-    fn grow(&mut self) {
-        let new = u32::try_from(self.boxes.len() * Self::WORDS).expect("the unread mail takes less than 16 GB");
-        self.free.push(Mailbox(new));
-        self.boxes.push(Mail::EMPTY);
+    fn grow(&mut self, more: usize) {
+        let (old, new) = (self.boxes.len(), self.boxes.len() + more.max(8));
+        assert!(new * Self::WORDS <= u32::MAX as usize, "the unread mail takes more than 16 GB");
+        self.boxes.resize(new, Mail::EMPTY);
+        self.free.extend((old..new).map(|index| Mailbox((index * Self::WORDS) as u32)));
     }
 }
