@@ -58,7 +58,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     }
 
     // Particles cannot be told to give up, so the interpreter first shows that the program ends.
-    let mut run = program.run(&args.input, args.max_steps).map_err(Error::impossible)?;
+    let values = notation.as_ref().map_or(Ok(args.input.clone()), |notation| notation.inputs(&args.input));
+    let values = values.map_err(|error| Error::invalid(error).at(name))?;
+    let mut run = program.run(&values, args.max_steps).map_err(Error::impossible)?;
     let mut costs = Map::new();
     if let Some(machine) = args.machine {
         let computed =

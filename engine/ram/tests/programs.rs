@@ -9,7 +9,8 @@ fn run(text: &str, inputs: &[u64]) -> Result<Run, String> {
 }
 
 fn run_notation(machine: &str) -> Run {
-    run(Notation::translate("machine", machine).unwrap().unwrap().program(), &[]).unwrap()
+    let notation = Notation::translate("machine", machine).unwrap().unwrap();
+    run(notation.program(), &notation.inputs(&[]).unwrap()).unwrap()
 }
 
 fn value(run: &Run, register: &str) -> u64 {
@@ -24,6 +25,15 @@ fn register_machine_champions() {
         let run = run_notation(machine);
         assert_eq!((run.steps, value(&run, "r0"), value(&run, "r1")), (steps, first, 0), "{machine}");
     }
+}
+
+#[test]
+fn a_register_machine_takes_a_step_to_test_a_register_that_never_grows() {
+    for (machine, steps) in [("1-BC_0+A_2+*", 2), ("3-AB_2-BC_1-C*", 3), ("0+B_0+C_1-DD_0-C*", 8)] {
+        assert_eq!(run_notation(machine).steps, steps, "{machine}");
+    }
+    let notation = Notation::translate("machine", "1-A*").unwrap().unwrap();
+    assert!(notation.inputs(&[0, 0, 1]).unwrap_err().to_string().contains("its last register is r1"));
 }
 
 #[test]

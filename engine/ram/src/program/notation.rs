@@ -39,6 +39,21 @@ impl Notation {
         let (Self::Turing(text) | Self::Minsky(text)) = self;
         text
     }
+
+    /// The values with which a register machine begins, if it is `given` the first few. Each of its registers gets
+    /// one, since a test of a register that has none and is never incremented would count as a jump, and not as a step.
+    pub fn inputs(&self, given: &[u64]) -> Result<Vec<u64>, ShapeError> {
+        let Self::Minsky(text) = self else { return Ok(given.to_vec()) };
+        let registers = text.lines().next().unwrap_or_default().split(' ').skip(1).count();
+        if given.len() > registers {
+            return Err(ShapeError(format!(
+                "there are {} inputs, but its last register is r{}",
+                given.len(),
+                registers - 1
+            )));
+        }
+        Ok([given, &vec![0; registers - given.len()]].concat())
+    }
 }
 
 fn minsky(source: &Source, states: &[&str]) -> Result<String, Flaw> {
