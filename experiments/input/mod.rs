@@ -1,5 +1,6 @@
 //! What users hand to the library.
 
+mod kinds;
 pub(crate) mod names;
 pub(crate) mod nodes;
 pub(crate) mod numbers;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use amoebot_ram::{Bitmap, Ink};
 
-use super::text;
+use super::{kinds, text};
 use crate::error::{Error, Result};
 
 /// How a PNG is read.
@@ -29,7 +29,11 @@ impl Scan {
 
     pub(crate) fn nodes(self, path: &Path) -> Result<Vec<(i32, i32)>> {
         let ink = Ink { invert: self.invert, threshold: self.threshold.map(f64::from_bits) };
-        let bitmap = Bitmap::from_png(&path.display().to_string(), &text::read_bytes(path)?, ink);
+        let bytes = text::read_bytes(path)?;
+        if let Some(cause) = kinds::mistaken(&bytes).filter(|_| !bytes.starts_with(b"\x89PNG")) {
+            return Err(Error::invalid(cause).at(path.display()));
+        }
+        let bitmap = Bitmap::from_png(&path.display().to_string(), &bytes, ink);
         bitmap.and_then(|bitmap| bitmap.nodes(self.n)).map_err(Error::invalid)
     }
 }

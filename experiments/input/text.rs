@@ -6,6 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::kinds;
 use crate::error::{Error, Result};
 
 /// The largest file that is read: twice a list of ten million particles.
@@ -14,6 +15,21 @@ const MAX_BYTES: u64 = 256 << 20;
 /// The text of a file, however it was saved: see [`decode`].
 pub(crate) fn read(path: &Path) -> Result<String> {
     decode(&read_bytes(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))
+}
+
+/// The same for a file of JSON. Objects under a comment are refused here, since no parser would name that cause.
+pub(crate) fn read_json(path: &Path) -> Result<String> {
+    let text = read(path)?;
+    let is_comment = |line: &str| ["//", "/*", "#"].iter().any(|mark| line.starts_with(mark));
+    let mut lines = text.lines().map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty());
+    let has_object = |(line, _): (&str, u32)| line.contains('{') && (!is_comment(line) || line.contains("*/"));
+    match lines.clone().next() {
+        Some((first, number)) if is_comment(first) && lines.any(has_object) => {
+            Err(Error::invalid(format_args!("line {number}: JSON has no comments, so remove this one"))
+                .at(path.display()))
+        }
+        _ => Ok(text),
+    }
 }
 
 /// The bytes of a file or a pipe.
@@ -35,13 +51,12 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 /// Every word that the parsers know is ASCII, so bytes of a legacy code page can only be right in a comment or a title.
 /// They become U+FFFD: that is harmless there, and an error with a line number anywhere else.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
+    kinds::mistaken(bytes).map_or(Ok(()), Err)?;
     let utf32 = |unit: fn([u8; 4]) -> u32| {
         let units = bytes.as_chunks().0.iter().map(|&bytes| char::from_u32(unit(bytes)));
         units.map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)).collect::<String>().into()
     };
     let text = match bytes {
-        [0x1f, 0x8b, ..] => return Err("this is a gzip file; unpack it first".into()),
-        [b'P', b'K', 3, 4, ..] => return Err("this is a zip file or a workbook; save it as text or CSV".into()),
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, ..] => utf32(u32::from_be_bytes),
         _ => unmarked_encoding(bytes).decode(bytes).0,

@@ -82,7 +82,8 @@ impl Origin {
 
     /// The case in the file at `path`.
     pub(crate) fn load_case(path: &Path) -> Result<Self> {
-        let case = Case::from_json(&text::read(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))?;
+        let case =
+            Case::from_json(&text::read_json(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))?;
         let identity = names::identity(path, case.to_json().as_bytes());
         Ok(Self { name: path.display().to_string(), identity, ..Self::of_case(case) })
     }

@@ -49,12 +49,91 @@ fn every_way_of_writing_a_start_gives_the_same_nodes() {
         "name,x,y,colour\na,5,-1,red\nb,5,0,\nc,4,1,blue",
         "40 40\n3\n5 -1 0\n5 0 2\n4 1 1",
         "5 -1 0\n5 0 2\n4 1 1",
+        "x , y\n5 , -1 # a\n5 , 0\n4 , 1 # (1, 2)",
+        "Axial, in q and r\nTable 1: nodes\n0 5 -1 # x; y\n1 5 0\n2 4 1",
+        "x,name,y\n5,a,-1\n5,b,0\n4,c,1",
+        "| y | x |\n|---|---|\n| -1 | 5 |\n| 0 | 5 |\n| 1 | 4 |",
+        "\"x\" \"y\" \"name\"\n\"1\" 5 -1 \"a b\"\n\"2\" 5 0 \"\"\n\"#3\" 4 1 \"c\"",
+        "x,y,tail_x,tail_y\n5,-1,NA,NA\n5,0 # a remark\n4,1,,",
+        "name, x, y\n \"a, b\", 5, -1\n\"c,5,0\n\"d\",4,1",
+        "#,x,y\n1,5,-1\n#2,9,9\n# 2,9,9\n2,5,0 # was 1,\"2\n3,4,1",
+        "name,x,y\n#a,5,-1\n# the middle, at last\n#todo\nb,5,0\n\"# c\",4,1",
+        "#size,40,40\n5,-1\n#9,9\n5,0\n4,1",
+        "#\tx\ty\n5\t-1\n5\t0\n4\t1",
+        "Saved on May 3, 2024, at noon\n5 -1\n5 0 # here, 1 2\n4,1",
+        r#"[{"x": 5, "y": -1}, {"y": 0, "x": 5.0, "name": "a, b"}, {"X": "4", "Y": 1, "tags": [1, 2]}]"#,
+        "{\"q\": 5, \"r\": -1}\n{\"q\": 5, \"r\": 0}\n{\"q\": 4, \"r\": 1}\n",
+        "[\n [\n  5,\n  -1\n ],\n [\n  5,\n  0\n ],\n [\n  4,\n  1\n ]\n]",
     ] {
         assert_eq!(nodes_read(&desk, text), "5,-1\n5,0\n4,1\n", "{text}");
     }
     for bytes in saved_forms("x,y\n5,\u{2212}1\n5,\u{a0}0\n4,1\n") {
         assert_eq!(nodes_read(&desk, bytes), "5,-1\n5,0\n4,1\n");
     }
+}
+
+/// Every awkward name is put in the first row and in the last, before, between and after the coordinates.
+#[test]
+fn a_column_of_text_changes_no_node() {
+    let desk = Desk::new();
+    let names =
+        ["a, b", "b; c", "d|e", "tab\tbed", "#0f0", "#123456", "Ward #3", "(1, 2)", "7 8", "5\" \"x\"", "two\n1,2"];
+    let layouts: [(&[usize], bool); 4] =
+        [(&[0, 1, 2], true), (&[1, 0, 2], true), (&[1, 2, 0], true), (&[0, 1, 2], false)];
+    for (name, (order, has_header)) in names.into_iter().flat_map(|name| layouts.map(|layout| (name, layout))) {
+        for separator in [",", ";", "\t", " "] {
+            let quoted = |cell: &str| match cell.contains(separator) || cell.contains(['"', '\n']) {
+                true => format!("\"{}\"", cell.replace('"', "\"\"")),
+                false => cell.to_owned(),
+            };
+            let rows = [["name", "x", "y"], [name, "5", "-1"], ["plain", "5", "0"], [name, "4", "1"]];
+            let line = |row: &[&str; 3]| Vec::from_iter(order.iter().map(|&at| quoted(row[at]))).join(separator) + "\n";
+            let text = String::from_iter(rows[usize::from(!has_header)..].iter().map(line));
+            desk.write("start.txt", &text);
+            let read = desk.run("shape start.txt");
+            assert_eq!(read.stdout, "4,1\n5,-1\n5,0\n", "{text}{}", read.stderr);
+        }
+    }
+}
+
+#[test]
+fn a_file_of_another_kind_is_called_what_it_is() {
+    let desk = Desk::new();
+    for (bytes, kind) in [
+        (&b"\xff\xd8\xff\xe0\0\x10JFIF\0"[..], "a JPEG picture; save it as a PNG"),
+        (b"GIF89a\x02\0\x02\0", "a GIF picture"),
+        (b"RIFF\x1a\0\0\0WEBPVP8L", "a WebP picture"),
+        (b"BM\x46\0\0\0\0\0\0\0\x36", "a BMP picture"),
+        (b"II*\0\x08\0\0\0", "a TIFF picture"),
+        (b"\0\0\0\x18ftypheic", "a HEIC or AVIF picture"),
+        (b"<?xml version='1.0'?>\n<svg/>", "an SVG drawing"),
+        (b"%PDF-1.7\n1 0 obj", "a PDF"),
+        (b"PK\x03\x04", "a zip file or a workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "an Excel or Word file"),
+        (b"\x93NUMPY\x01\0", "a NumPy array"),
+    ] {
+        for name in ["mine.dat", "mine.png"] {
+            desk.write(name, bytes);
+            desk.refuses(&format!("shape {name}"), &[&format!("{name}: this is {kind}")]);
+        }
+    }
+    desk.write("picture", b"\x89PNG\r\n\x1a\n\0");
+    desk.refuses("run --start picture", &["a PNG picture", "ends in .png"]);
+}
+
+#[test]
+fn json_with_a_comment_is_told_so() {
+    let desk = Desk::new();
+    for (text, option) in [
+        ("\n// mine\n[{\"x\": 0, \"y\": 0}]", "start"),
+        ("\n/* mine */ {\"edges\": [[0, 0], [1, 0]]}", "shape"),
+        ("\n# mine\n{\"start\": []}", "case"),
+    ] {
+        desk.write("mine.json", text);
+        desk.refuses(&format!("run --{option} mine.json"), &["mine.json: line 2: JSON has no comments"]);
+    }
+    desk.write("mine.json", "// pairs\n[[0, 0], [1, 0]]");
+    assert_eq!(desk.ok("shape mine.json").stdout, "0,0\n1,0\n");
 }
 
 #[test]
@@ -80,7 +159,14 @@ fn what_is_wrong_or_ambiguous_in_a_start_is_named_with_its_place() {
         ("0,0\n1,0\n\n0,0", "line 4: the start repeats the node (0, 0), which line 1"),
         ("0,0\n1,0\n3,0", "line 3: the start is not connected"),
         ("1,0\n0,1\n-1,1\n-1,0\n0,-1\n1,-1", "hole: the empty node (0, 0)"),
-        ("PK\u{3}\u{4}", "a workbook"),
+        ("name,x,y\na,0,0\n# b,1,0", "line 3 can be a comment or a particle"),
+        ("name,x,y\na,0,0\n#f00,1,", "line 3: a coordinate is missing"),
+        ("name,x,y\nfirst,NA,NA\nb,1,0", "line 2: `NA` is not a number"),
+        ("name,x,y,class\na, b,0,0,1\nc,1,0,1", "line 2: `b` is not a number"),
+        ("name,x,y\n\"a\nb\",0,0\n\nc,1,0.5", "line 5: 0.5 is not a whole number"),
+        ("[{\"x\": 0, \"y\": 0},\n {\"x\": 1, \"y\": null}]", "line 2: `null` is not a number"),
+        ("[{\"x\": 0, \"y\": 0},\n\n {\"x\": 1}]", "line 3: this is no node"),
+        ("[{\"x\": 0, \"y\": 0},\n {\"x\": 1, \"y\": 0},]", "not valid JSON: expected value at line 2"),
         ("0,0\0\n1,0", "not a text file"),
     ] {
         desk.write("start.txt", text);
