@@ -5,13 +5,23 @@ import sys
 from pathlib import Path
 
 import duckdb
+import fastparquet
 import pandas
 import polars
 
 
-def with_pandas(path):
-    frame = pandas.read_parquet(path, dtype_backend="numpy_nullable")
+def contents(frame):
     return list(frame.columns), [[None if pandas.isna(v) else v for v in row] for row in frame.astype(object).values]
+
+
+def with_pyarrow(path):
+    return contents(pandas.read_parquet(path, engine="pyarrow", dtype_backend="numpy_nullable"))
+
+
+def with_fastparquet(path):
+    frame = fastparquet.ParquetFile(str(path)).to_pandas()
+    assert frame["run_id"].dtype == "int64", "a column without nulls must stay one of integers"
+    return contents(frame)
 
 
 def with_polars(path):
@@ -29,7 +39,10 @@ for table in ["runs", "phases", "messages", "series"]:
     with path.with_suffix(".csv").open(newline="", encoding="utf-8") as file:
         header, *expected = csv.reader(file)
     assert expected, f"{table} is empty"
-    for read in [with_pandas, with_polars, with_duckdb]:
+    for column in {"run_id", "seed"} & set(header):
+        keys = [row[header.index(column)] for row in expected]
+        assert all(f"{float(key):.15g}" == key for key in keys), f"{column} does not survive 15 digits"
+    for read in [with_pyarrow, with_fastparquet, with_polars, with_duckdb]:
         columns, rows = read(path)
         assert columns == header, (read.__name__, columns)
         for row, texts in zip(rows, expected, strict=True):
@@ -40,4 +53,4 @@ for table in ["runs", "phases", "messages", "series"]:
                     value,
                     text,
                 )
-    print(f"{table}: pandas, polars and DuckDB read the same {len(expected)} rows")
+    print(f"{table}: pyarrow, fastparquet, polars and DuckDB read the same {len(expected)} rows")

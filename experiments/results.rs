@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use amoebot_pictures::Framing;
 use amoebot_report::{Hooks, Options, Step, Written};
+use amoebot_tables::is_kept;
 use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
@@ -75,7 +76,7 @@ impl Catalogue {
             };
             control.tell(Progress::new(unit, done, Some(total)));
         };
-        let (cancelled, picture) = (|| control.is_cancelled(), |row: &_| self.picture(row, &control.quiet()));
+        let (cancelled, picture) = (|| control.is_cancelled(), |row: &_| self.picture(row, results, &control.quiet()));
         let mut hooks = Hooks::default();
         (hooks.progress, hooks.cancelled, hooks.picture) = (&progress, &cancelled, &picture);
         let (folders, out) = (Vec::from_iter(results.iter().map(|results| &results.folder)), out.as_ref());
@@ -83,8 +84,12 @@ impl Catalogue {
     }
 
     /// How the run of `row` ended, as SVG. There is none unless this catalogue still gives that very run.
-    fn picture(&self, row: &amoebot_tables::Run, control: &Control) -> Option<String> {
-        let options = self.options_of(row).ok()?.max_seconds(PICTURE_TIME);
+    fn picture(&self, row: &amoebot_tables::Run, results: &[Results], control: &Control) -> Option<String> {
+        let mut options = self.options_of(row).ok()?.max_seconds(PICTURE_TIME);
+        for name in [&mut options.shape, &mut options.start].into_iter().flatten().filter(|name| is_kept(name)) {
+            let mut copies = results.iter().map(|results| results.folder.join(&name));
+            *name = copies.find(|copy| copy.exists())?.to_str()?.to_owned();
+        }
         let layout = Layout { framing: Framing { upright: true, whole: false }, columns: Some(1) };
         let Picture { page, run, .. } = layout.run(self, &options, &Moments::End, None, control).ok()?;
         (run.record.run.counters == row.counters).then(|| page.svg())

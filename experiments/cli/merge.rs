@@ -9,7 +9,7 @@ use super::sweep::conclude;
 use super::{note, print};
 use crate::catalogue::Catalogue;
 use crate::error::Result;
-use crate::sweep::{Merged, brief, merge};
+use crate::sweep::{Merged, brief, counted, merge};
 
 /// Join the shards of a sweep into one results folder
 #[derive(clap::Args)]
@@ -32,9 +32,10 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let Merged { summary, duplicates, missing, gaps } = merge(&args.folders, &args.out)?;
-    print(format_args!("{summary}\ntables: {} ({} duplicates dropped)", args.out.display(), brief(duplicates)))?;
+    print(format_args!("{summary}\ntables: {} ({} dropped)", args.out.display(), counted(duplicates, "duplicate")))?;
     if missing > 0 {
-        note(format_args!("{} of {} runs are missing", brief(missing), brief(summary.runs() + missing)));
+        let verb = if missing == 1 { "is" } else { "are" };
+        note(format_args!("{} of {} {verb} missing", brief(missing), counted(summary.runs() + missing, "run")));
         gaps.iter().for_each(note);
     }
     conclude(catalogue, &args.out, !args.no_report && summary.runs() > 0, missing == 0 && !summary.has_faults())

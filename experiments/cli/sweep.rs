@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
-use amoebot_tables::Shard;
+use amoebot_tables::{Outcome, Shard};
 use clap::{ValueHint, value_parser};
 
 use super::{columns, interrupt, note, print, status};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::results::Results;
-use crate::sweep::{Plan, Spec, Submission, SweepOptions, Swept, brief};
+use crate::sweep::{Plan, Redo, Spec, Stored, Submission, SweepOptions, Swept, brief, counted};
 
 /// Make many runs in parallel, and write their tables, figures and report
 #[derive(clap::Args)]
@@ -27,7 +27,7 @@ A protocol's parameters go under `set`, as in set = { lambda = { from = 1, to = 
 Examples:
   amoebot sweep paper --out results
   amoebot sweep mine.toml --dry-run
-  amoebot sweep mine.toml --out results        # again after a crash, or after adding values: only what is new runs
+  amoebot sweep mine.toml --out results        # again after a crash, more values or a higher limit: only what is new runs
   amoebot sweep mine.toml --out part0 --shard 0/2
   amoebot sweep mine.toml --out results --slurm 50 --sbatch=--time=2:00:00
 
@@ -54,9 +54,15 @@ pub(super) struct Args {
     /// Redo the stored runs whose seeds now give other numbers, and keep the old ones in a folder inside
     #[arg(long)]
     redo_outdated: bool,
+    /// Make the stored runs again that failed
+    #[arg(long)]
+    retry_failed: bool,
     /// Submit a Slurm array of N shards, and a job that merges them
     #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = value_parser!(u64).range(1..=Shard::MAX_COUNT))]
     slurm: Option<u64>,
+    /// Let at most K of the shards run at a time
+    #[arg(long, value_name = "K", requires = "slurm", value_parser = value_parser!(u64).range(1..=Shard::MAX_COUNT))]
+    throttle: Option<u64>,
     /// Give sbatch this option too, such as --sbatch=--partition=short; may be repeated
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
@@ -65,21 +71,25 @@ pub(super) struct Args {
     print_script: bool,
 }
 
+impl Args {
+    fn options(&self, out: &Path) -> SweepOptions {
+        let whole = SweepOptions::new(out).redo_outdated(self.redo_outdated).retry_failed(self.retry_failed);
+        self.shard.into_iter().fold(whole, |options, Shard { index, count }| options.shard(index, count))
+    }
+}
+
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let spec = Spec::load(&args.spec)?;
     match (&args.out, args.slurm) {
-        (Some(out), None) if !args.dry_run => return here(&args, catalogue, &spec, out),
-        (Some(out), Some(tasks)) if !args.dry_run => on_slurm(&args, catalogue, &spec, out, tasks)?,
-        _ => dry_run(&args, catalogue, &spec)?,
+        (Some(out), None) if !args.dry_run => here(&args, catalogue, &spec, out),
+        (Some(out), Some(tasks)) if !args.dry_run => on_slurm(&args, catalogue, &spec, out, tasks),
+        _ => dry_run(&args, catalogue, &spec).map(|()| ExitCode::SUCCESS),
     }
-    Ok(ExitCode::SUCCESS)
 }
 
 fn here(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path) -> Result<ExitCode> {
-    let whole = SweepOptions::new(out).redo_outdated(args.redo_outdated);
-    let options = args.shard.into_iter().fold(whole, |options, Shard { index, count }| options.shard(index, count));
-    let swept = catalogue.sweep(spec, &options, &interrupt::caught(args.threads));
-    let Swept { summary, new, kept, missing, set_aside } = match swept {
+    let swept = catalogue.sweep(spec, &args.options(out), &interrupt::caught(args.threads));
+    let Swept { summary, new, kept, again, missing, set_aside } = match swept {
         Err(cause) if cause.kind() == ErrorKind::Unsaved => {
             note(format_args!("error: {cause}\nThe runs that were saved are safe, and the same command carries on."));
             return Ok(ExitCode::FAILURE);
@@ -88,8 +98,14 @@ fn here(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path) -> Result<E
     };
     print(format_args!("{summary}\ntables: {} ({} new, {} kept)", out.display(), brief(new), brief(kept)))?;
     set_aside.iter().try_for_each(|folder| print(format_args!("outdated runs: {}", folder.display())))?;
+    if again > 0 {
+        print(format_args!("made again: {} that had failed or hit a lower limit", counted(again, "run")))?;
+    }
+    if summary.ended(Outcome::Failed) > 0 && !args.retry_failed {
+        note("--retry-failed makes the failed runs again");
+    }
     if missing > 0 {
-        note(format_args!("interrupted with {} runs to go; the same command carries on", brief(missing)));
+        note(format_args!("interrupted with {} to go; the same command carries on", counted(missing, "run")));
         return Ok(ExitCode::FAILURE);
     }
     conclude(catalogue, out, !args.no_report && args.shard.is_none(), !summary.has_faults())
@@ -111,27 +127,31 @@ pub(super) fn conclude(catalogue: &Catalogue, out: &Path, report: bool, success:
     Ok(status(success))
 }
 
-fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: u64) -> Result<()> {
+fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: u64) -> Result<ExitCode> {
     let (plan, out) = (Plan::new(spec, catalogue)?, &std::path::absolute(out).map_err(Error::io)?);
     let (threads, report) = (args.threads.map(usize::from), !args.no_report);
-    let submission = Submission { spec, out, tasks, threads, report, options: &args.sbatch };
+    let submission = Submission { spec, out, tasks, throttle: args.throttle, threads, report, options: &args.sbatch };
     let script = submission.script(&std::env::current_exe().map_err(Error::io)?)?;
     if args.print_script {
-        return print(script);
+        return print(script).map(|()| ExitCode::SUCCESS);
     }
     let asked = Command::new("sbatch").arg("--version").stdout(Stdio::null()).stderr(Stdio::null()).status();
     asked.map_err(|cause| {
         Error::io(format_args!("cannot run sbatch: {cause}; --print-script shows what it would be given"))
     })?;
-    for shard in submission.prepare(catalogue, &plan, args.redo_outdated)? {
+    for shard in
+        submission.prepare(catalogue, plan, Redo { outdated: args.redo_outdated, failed: args.retry_failed })?
+    {
         note(format_args!("shard {shard} is still running"));
     }
+    // Only the script knows what is queued, and it says so itself.
     let submitted = Command::new("sh").args(["-c", &script]).stdin(Stdio::null()).status().map_err(Error::io)?;
-    if submitted.success() { Ok(()) } else { Err(Error::io("sbatch did not take the jobs; its reason is above")) }
+    Ok(ExitCode::from(submitted.code().map_or(1, |code| code as u8)))
 }
 
 fn dry_run(args: &Args, catalogue: &Catalogue, spec: &Spec) -> Result<()> {
-    let plan = Plan::new(spec, catalogue)?;
+    let mut plan = Plan::new(spec, catalogue)?;
+    let stored = args.out.as_ref().map(|out| catalogue.stored(spec, &mut plan, &args.options(out))).transpose()?;
     let mut groups: BTreeMap<(String, String), (u64, u64, u64)> = BTreeMap::new();
     for cell in &plan.cells {
         let (job, n) = (&cell.job, cell.job.n());
@@ -143,12 +163,14 @@ fn dry_run(args: &Args, catalogue: &Catalogue, spec: &Spec) -> Result<()> {
         let n = if least == most { least.to_string() } else { format!("{least} to {most}") };
         rows.push(vec![title, engine, n, runs.to_string()]);
     }
-    let mut text = format!("{} runs in {} combinations of parameters", plan.runs(None), plan.cells.len());
-    text.extend(args.shard.map(|shard| format!("; shard {shard} has {} runs", plan.runs(Some(shard)))));
-    if let Some(out) = &args.out
-        && let Some((stored, outdated)) = catalogue.stored(spec, &plan, args.shard, out)?
-    {
-        text += &format!("; {stored} are in {} already", out.display());
+    // Scripts read these numbers, so they have no commas.
+    let plain = |count: u64, noun: &str| counted(count, noun).replace(',', "");
+    let mut text =
+        format!("{} in {} of parameters", plain(plan.runs(None), "run"), plain(plan.cells.len() as u64, "combination"));
+    text.extend(args.shard.map(|shard| format!("; shard {shard} has {}", plain(plan.runs(Some(shard)), "run"))));
+    if let Some((out, Stored { kept, again, outdated })) = args.out.as_ref().zip(stored.flatten()) {
+        text += &format!("; {kept} {} in {} already", if kept == 1 { "is" } else { "are" }, out.display());
+        text.extend((again > 0).then(|| format!(", and {again} more would be made again")));
         text.extend((outdated.runs() > 0).then(|| format!("\nIt also holds {outdated}")));
     }
     print(format_args!("{text}\n\n{}", columns(&rows)))

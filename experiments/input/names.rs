@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use amoebot_tables::is_kept;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -31,12 +32,32 @@ pub(crate) fn choose<T: Copy>(kind: &str, name: &str, choices: &[(T, &str)]) -> 
 
 /// The file that `name` stands for, given that it is none of the built-in names `known`.
 pub(crate) fn file(kind: &str, name: &str, base: &Path, known: &[&str]) -> Result<PathBuf> {
-    let path = base.join(name);
+    let path = locate(name.as_ref(), base)?;
     if name.contains(['.', '/', '\\']) || path.is_file() {
         Ok(path.components().collect())
     } else {
         Err(Error::new(ErrorKind::UnknownName, format_args!("{}, or a file", unknown(kind, name, known))))
     }
+}
+
+/// The file `name` under `base`. One that a results folder keeps is also found from up to two folders above that: its
+/// name holds a digest of its contents, so any copy will do.
+pub(crate) fn locate(name: &Path, base: &Path) -> Result<PathBuf> {
+    let path = base.join(name);
+    if !name.to_str().is_some_and(is_kept) || path.exists() {
+        return Ok(path);
+    }
+    let inside = |folder: PathBuf| {
+        let entries = Path::new(".").join(&folder).read_dir().into_iter().flatten().flatten();
+        entries.map(move |entry| folder.join(entry.file_name()))
+    };
+    let folders = inside(base.to_owned()).chain(inside(base.to_owned()).flat_map(inside));
+    folders.map(|folder| folder.join(name)).find(|path| path.exists()).ok_or_else(|| {
+        Error::io(format_args!(
+            "cannot read {}: a sweep keeps it in its results folder, so go there first",
+            name.display()
+        ))
+    })
 }
 
 /// What tells a user's file from any other, wherever it is kept and however it was saved.

@@ -24,6 +24,7 @@ pub(crate) struct Job {
     pub(crate) program: Arc<Program>,
     pub(crate) origin: Arc<Origin>,
     /// The options that those two do not hold. Defaults are filled in, and what has no effect is left out.
+    /// `shape` and `start` are set only if rows are to call their files by other names.
     pub(crate) options: RunOptions,
     /// The size of the start: n, and the particles that will vanish.
     pub(crate) particles: usize,
@@ -126,15 +127,16 @@ impl Job {
 
     /// Every option that has an effect on the run of `seed`.
     pub(crate) fn all_options(&self, seed: u64) -> RunOptions {
-        let shaping = self.program.shaping.as_ref();
+        let (shaping, start) =
+            (self.program.shaping.as_ref(), self.options.start.as_ref().unwrap_or(&self.origin.name));
         RunOptions {
             protocol: Some(self.program.protocol.clone()),
             set: self.program.set.clone(),
-            shape: shaping.map(|shaping| shaping.name.clone()),
+            shape: self.options.shape.clone().or_else(|| Some(shaping?.name.clone())),
             machine: shaping.map(|shaping| shaping.machine),
             dismantle: shaping.map(|shaping| shaping.dismantle),
-            case: self.origin.script().map(|_| self.origin.name.clone().into()),
-            start: Some(self.origin.name.clone()),
+            case: self.origin.script().map(|_| start.into()),
+            start: Some(start.clone()),
             seed: Some(seed),
             ..self.options.clone()
         }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::{Origin, RunOptions};
 use crate::catalogue::{Catalogue, Choice, Program};
 use crate::error::{Error, Result};
+use crate::input::names;
 use crate::input::picture::Scan;
 
 const DEFAULT_START: &str = "blob";
@@ -34,7 +35,7 @@ impl<'a> Loader<'a> {
         let key = (start.clone(), scan, case.clone());
         if !self.origins.contains_key(&key) {
             let origin = match case {
-                Some(path) => Origin::load_case(&self.base.join(path))?,
+                Some(path) => Origin::load_case(&names::locate(path, self.base)?)?,
                 None => Origin::load(start.as_deref().unwrap_or(DEFAULT_START), self.base, scan)?,
             };
             self.origins.insert(key.clone(), Arc::new(origin));

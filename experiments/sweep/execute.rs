@@ -8,7 +8,7 @@ use std::time::Duration;
 use amoebot_tables::Journal;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::plan::Cell;
+use super::cell::Cell;
 use super::resume::Sweep;
 use super::summary::Summary;
 use crate::catalogue::Keep;

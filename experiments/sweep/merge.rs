@@ -5,7 +5,7 @@ use std::path::Path;
 
 use amoebot_tables::{Folder, Manifest, Record, Results, Shard};
 
-use super::{Summary, brief, versions};
+use super::{Summary, brief, changes, counted, inputs, versions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::shell;
 
@@ -33,15 +33,19 @@ pub fn merge(folders: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Merg
         let old = stored.manifest();
         let belongs = old.plan == manifest.plan || manifest.earlier_plans.contains(&old.plan);
         if !belongs || old.results_version != manifest.results_version {
-            let cause = format!("{} holds another experiment (`{}`); choose another folder", out.display(), old.name);
+            let (name, differences) = (&old.name, changes::differences(&old.spec, &manifest.spec));
+            let cause =
+                format!("{} holds another experiment (`{name}`); choose another folder{differences}", out.display());
             return Err(Error::new(ErrorKind::OtherExperiment, cause));
         }
         add_machines(&mut manifest, old);
-        parts.insert(0, stored);
-        folders.insert(0, out);
+        // It comes last, since its rows may be from before a limit was raised.
+        parts.push(stored);
+        folders.push(out);
     }
-    check_versions(&folders, &parts)?;
+    let files = survey(&folders, &parts)?;
     folder.set_manifest(&manifest)?;
+    parts.iter().zip(&files).try_for_each(|(part, names)| inputs::hand_on(names, part, &folder))?;
 
     let counts: BTreeSet<u64> = parts.iter().filter_map(|part| Some(part.manifest().shard?.count)).collect();
     let (mut sizes, mut seen) = (vec![0; parts.len()], HashSet::new());
@@ -69,7 +73,11 @@ pub fn merge(folders: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Merg
             let Some((shard, planned)) = part.shard.zip(part.shard_runs) else { continue };
             seen.insert((shard.index, shard.count));
             if size < planned {
-                gaps.push(format!("shard {shard} is missing {} of its {} runs", brief(planned - size), brief(planned)));
+                gaps.push(format!(
+                    "shard {shard} is missing {} of its {}",
+                    brief(planned - size),
+                    counted(planned, "run")
+                ));
             }
         }
         for &count in &counts {
@@ -95,24 +103,32 @@ fn joined_manifest(folders: &[&Path], parts: &[Results], out: &Path) -> Result<M
         } else if part.earlier_plans.contains(&first.plan) != first.earlier_plans.contains(&part.plan)
             && part.plan != first.plan
         {
-            "hold different plans: the spec has grown, so run the older shard again"
+            "hold different plans: the spec has changed, so run the older shard again"
+        } else if part.plan != first.plan && part.spec == first.spec {
+            "hold different experiments: their files differ, or one was begun by a release that gave runs other ids"
         } else if part.plan != first.plan {
             "hold different experiments"
         } else {
+            whole.short_ids &= part.short_ids;
             add_machines(&mut whole, part);
             continue;
         };
-        return Err(mismatch(folders[0], folder, difference));
+        return Err(mismatch(
+            folders[0],
+            folder,
+            &(difference.to_owned() + &changes::differences(&first.spec, &part.spec)),
+        ));
     }
     Ok(whole)
 }
 
-/// Refuses parts that hold runs of one protocol in two results versions.
-fn check_versions(folders: &[&Path], parts: &[Results]) -> Result<()> {
-    let mut first_seen = HashMap::new();
-    for (part, &folder) in parts.iter().zip(folders) {
+/// The kept files that each part's rows name. Refuses parts that hold runs of one protocol in two results versions.
+fn survey(folders: &[&Path], parts: &[Results]) -> Result<Vec<BTreeSet<String>>> {
+    let (mut first_seen, mut files) = (HashMap::new(), vec![BTreeSet::new(); parts.len()]);
+    for ((part, &folder), files) in parts.iter().zip(folders).zip(&mut files) {
         for run in part.runs()? {
             let run = run?;
+            files.extend(run.inputs().map(str::to_owned));
             let &mut (version, other) =
                 first_seen.entry(versions::owner(&run)).or_insert((run.results_version, folder));
             if version != run.results_version {
@@ -124,7 +140,7 @@ fn check_versions(folders: &[&Path], parts: &[Results]) -> Result<()> {
             }
         }
     }
-    Ok(())
+    Ok(files)
 }
 
 fn mismatch(one: &Path, other: &Path, difference: &str) -> Error {

@@ -1,6 +1,11 @@
 //! Many runs: a spec becomes a plan, and the plan's runs go into a results folder.
 
+mod cell;
+mod changes;
 mod execute;
+mod ids;
+mod inputs;
+mod limits;
 mod merge;
 mod plan;
 pub(crate) mod presets;
@@ -11,17 +16,18 @@ mod spec;
 mod summary;
 mod versions;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use amoebot_tables::{Folder, Results, Shard};
 
 pub use self::merge::{Merged, merge};
 pub(crate) use self::plan::Plan;
+pub(crate) use self::resume::Redo;
 use self::resume::Sweep;
 pub(crate) use self::slurm::Submission;
 pub use self::spec::Spec;
 pub use self::summary::Summary;
-pub(crate) use self::summary::brief;
+pub(crate) use self::summary::{brief, counted};
 use self::versions::Outdated;
 use crate::catalogue::Catalogue;
 use crate::control::Control;
@@ -32,13 +38,13 @@ use crate::error::{Error, ErrorKind, Result};
 pub struct SweepOptions {
     out: PathBuf,
     shard: Option<Shard>,
-    redo_outdated: bool,
+    redo: Redo,
 }
 
 impl SweepOptions {
     /// The whole sweep, into the results folder `out`. Runs that are there already are kept.
     pub fn new(out: impl Into<PathBuf>) -> Self {
-        Self { out: out.into(), shard: None, redo_outdated: false }
+        Self { out: out.into(), shard: None, redo: Redo::default() }
     }
 
     /// Makes only part `index` of `count`, counted from 0. [`merge`] joins the parts.
@@ -51,7 +57,13 @@ impl SweepOptions {
     /// those in a results folder of their own inside. Otherwise they are an [`ErrorKind::Outdated`].
     #[must_use]
     pub fn redo_outdated(self, redo_outdated: bool) -> Self {
-        Self { redo_outdated, ..self }
+        Self { redo: Redo { outdated: redo_outdated, ..self.redo }, ..self }
+    }
+
+    /// Whether to make the stored runs again that [failed](crate::Outcome::Failed). Otherwise they are kept.
+    #[must_use]
+    pub fn retry_failed(self, retry_failed: bool) -> Self {
+        Self { redo: Redo { failed: retry_failed, ..self.redo }, ..self }
     }
 }
 
@@ -65,6 +77,8 @@ pub struct Swept {
     pub new: u64,
     /// The runs that were there already.
     pub kept: u64,
+    /// The stored runs that it dropped to make them again: they failed, or hit a limit that has been raised.
+    pub again: u64,
     /// The runs that are still to be made, because it was cancelled. The same sweep carries on with them.
     pub missing: u64,
     /// The results folder into which it moved outdated runs, if there were any.
@@ -75,39 +89,45 @@ impl Catalogue {
     /// Makes the runs of `spec` in parallel, and writes their tables. Every combination is checked before the first
     /// run, and a finished run is on the disk within a second.
     pub fn sweep(&self, spec: &Spec, options: &SweepOptions, control: &Control) -> Result<Swept> {
-        let SweepOptions { out, shard, redo_outdated } = options;
+        let SweepOptions { out, shard, redo } = options;
         shard.iter().try_for_each(|shard| shard.to_string().parse::<Shard>().map(drop)).map_err(Error::invalid)?;
-        let plan = Plan::new(spec, self)?;
+        let mut plan = Plan::new(spec, self)?;
         let folder = Folder::lock(out)?;
-        let mut sweep = Sweep::resume(self, spec, &plan, *shard, out, folder.results()?)?;
-        sweep.check_outdated(*redo_outdated)?;
-        let (planned, kept) = (plan.runs(*shard), sweep.summary.runs());
-        if kept < planned {
+        let stored = folder.results()?;
+        stored.iter().try_for_each(|stored| plan.follow(stored.manifest(), spec, self))?;
+        let mut sweep = Sweep::resume(self, spec, &plan, *shard, out, *redo, stored)?;
+        sweep.check_outdated()?;
+        let (kept, pending) = (sweep.summary.runs(), sweep.pending_counts().map(|(_, runs)| runs).sum::<u64>());
+        if pending > 0 {
             sweep.spot_check(control)?;
         }
-        let set_aside = sweep.claim(&folder, kept < planned)?;
+        let set_aside = sweep.claim(&folder, pending > 0)?;
         let save = || -> Result<Summary> {
             let summary = execute::execute(&sweep, &folder.journal()?, control)?;
             folder.settle()?;
             Ok(summary)
         };
         let summary = save().map_err(|cause| Error::new(ErrorKind::Unsaved, cause))?;
-        Ok(Swept { new: summary.runs() - kept, kept, missing: planned - summary.runs(), summary, set_aside })
+        let new = summary.runs() - kept;
+        Ok(Swept { new, kept, again: sweep.again, missing: pending - new, summary, set_aside })
     }
 
-    /// How many runs of `plan` are in `out` already, and which others there are outdated. It writes nothing.
-    pub(crate) fn stored(
-        &self,
-        spec: &Spec,
-        plan: &Plan,
-        shard: Option<Shard>,
-        out: &Path,
-    ) -> Result<Option<(u64, Outdated)>> {
+    /// What a sweep of `plan` would find in its folder, if there is one. It writes nothing.
+    pub(crate) fn stored(&self, spec: &Spec, plan: &mut Plan, options: &SweepOptions) -> Result<Option<Stored>> {
+        let SweepOptions { out, shard, redo } = options;
         let stored = match Results::open(out) {
             Err(amoebot_tables::Error::NoResults(_)) => return Ok(None),
             stored => stored?,
         };
-        let sweep = Sweep::resume(self, spec, plan, shard, out, Some(stored))?;
-        Ok(Some((sweep.summary.runs(), sweep.outdated)))
+        plan.follow(stored.manifest(), spec, self)?;
+        let sweep = Sweep::resume(self, spec, plan, *shard, out, *redo, Some(stored))?;
+        Ok(Some(Stored { kept: sweep.summary.runs(), again: sweep.again, outdated: sweep.outdated }))
     }
+}
+
+/// The runs of a folder, by what a sweep would do with them.
+pub(crate) struct Stored {
+    pub(crate) kept: u64,
+    pub(crate) again: u64,
+    pub(crate) outdated: Outdated,
 }

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use amoebot_tables::{Run, Shard, Value as Column};
-use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+use amoebot_tables::{Manifest, Run, Shard, Value as Column, short_id};
+use xxhash_rust::xxh3::Xxh3;
 
+use super::cell::Cell;
+use super::inputs::Inputs;
 use super::spec::{Block, Key, MAX_COMBINATIONS, Spec, Value};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
@@ -13,60 +15,16 @@ use crate::results::options_in;
 use crate::run::{Job, Loader, OPTIONS, Request, RunOptions, column_of};
 
 const MAX_RUNS: f64 = 1e9;
-/// The options that have a fixed place in the text from which an id follows. Any other is added only if it is given,
-/// so a new option leaves the ids of stored runs as they are.
-const PLACED: [&str; 7] = ["n", "ports", "scheduler", "engine", "max_stages", "max_seconds", "seed"];
-
-/// One combination of parameters, and its repeats.
-pub(crate) struct Cell {
-    /// Its seed is the master seed.
-    pub(crate) job: Job,
-    pub(crate) repeats: u64,
-    /// The `run_id` of repeat 0. The others follow it, so a stored row leads back to its cell.
-    id: u64,
-    /// What the seeds derive from.
-    seeds: u64,
-}
-
-impl Cell {
-    fn new(job: Job, repeats: u64) -> Self {
-        let Job { program, origin, options, .. } = &job;
-        let (ports, scheduler) = (options.ports.unwrap_or_default(), options.scheduler.unwrap_or_default());
-        // Runs that differ only in the rest share their seeds, so they can be compared in pairs on the same starts.
-        let shape = program.shaping.as_ref().map_or("", |shaping| &shaping.identity);
-        let paired =
-            format!("{}\0{}\0{shape}\0{}\0{}\0{ports}", job.seed(), program.variant(), origin.identity, job.n());
-        let (stages, time) = (options.max_stages.map_or(-1, i128::from), options.max_seconds.unwrap_or_default());
-        let mut all =
-            format!("{paired}\0{}\0{scheduler}\0{}\0{stages}\0{}", program.identity(), job.engine(), time.as_nanos());
-        for (option, value) in options.given().filter(|(option, _)| !PLACED.contains(&option.field)) {
-            all += &format!("\0{}={value}", option.field);
-        }
-        Self { id: xxh3_64(all.as_bytes()) >> 2, seeds: xxh3_64(paired.as_bytes()), job, repeats }
-    }
-
-    pub(crate) fn run_id(&self, repeat: u64) -> u64 {
-        self.id + repeat
-    }
-
-    /// It has 48 bits, which JSON readers and spreadsheets keep exactly.
-    pub(crate) fn seed(&self, repeat: u64) -> u64 {
-        xxh3_64([self.seeds, repeat].map(u64::to_le_bytes).as_flattened()) >> 16
-    }
-
-    /// The repeats that belong to `shard`.
-    pub(crate) fn repeats_in(&self, shard: Option<Shard>) -> impl Iterator<Item = u64> + Clone + use<> {
-        let Shard { index, count } = shard.unwrap_or(Shard { index: 0, count: 1 });
-        let first = (index + count - self.id % count) % count;
-        (first..self.repeats).step_by(count as usize)
-    }
-}
 
 /// Every run of a sweep.
+#[derive(Default)]
 pub(crate) struct Plan {
     /// The longest first, so that no core idles at the end.
     pub(crate) cells: Vec<Cell>,
-    by_id: HashMap<u64, usize>,
+    pub(super) inputs: Inputs,
+    pub(super) short_ids: bool,
+    /// By its short id, the index of each cell.
+    pub(super) by_id: HashMap<u64, usize>,
 }
 
 impl Plan {
@@ -83,34 +41,32 @@ impl Plan {
         }
         if combinations > MAX_COMBINATIONS as f64 || runs > MAX_RUNS {
             return Err(Error::invalid(format_args!(
-                "the plan has {runs} runs in {combinations} combinations of parameters, \
-                 and the limit is {MAX_RUNS} runs in {MAX_COMBINATIONS} combinations"
+                "the plan has {runs} runs in {combinations} combination{} of parameters, \
+                 and the limit is {MAX_RUNS} runs in {MAX_COMBINATIONS} combinations",
+                if combinations == 1.0 { "" } else { "s" }
             )));
         }
-        let mut plan = Self { cells: Vec::new(), by_id: HashMap::new() };
+        let (mut plan, mut by_key) = (Self::default(), HashMap::new());
         let mut loader = Loader::new(catalogue, &spec.base);
         for block in &spec.blocks {
             let repeats = repeats(block)?;
             for combination in product(block) {
-                plan.add(Cell::new(job(block, &combination, catalogue, &mut loader)?, repeats));
+                let (job, options) = job(block, &combination, catalogue, &mut loader)?;
+                let mut cell = Cell::new(job, options.engine.unwrap_or_default(), repeats);
+                plan.inputs.adopt(&mut cell.job, &options, &spec.base)?;
+                // A file sets n and most protocols have no machine, so combinations can coincide.
+                let index = *by_key.entry(cell.key).or_insert(plan.cells.len());
+                match plan.cells.get_mut(index) {
+                    Some(known) => known.repeats = known.repeats.max(repeats),
+                    None => plan.cells.push(cell),
+                }
             }
         }
         plan.check_parameters(spec)?;
         plan.check_report(spec)?;
-        plan.cells.sort_unstable_by(|a, b| b.job.work.total_cmp(&a.job.work).then(a.id.cmp(&b.id)));
-        plan.by_id.extend(plan.cells.iter().enumerate().map(|(index, cell)| (cell.id, index)));
+        plan.cells.sort_unstable_by(|a, b| b.job.work.total_cmp(&a.job.work).then(a.key.cmp(&b.key)));
+        plan.number_as(&Manifest { short_ids: true, ..Manifest::default() })?;
         Ok(plan)
-    }
-
-    /// A file sets n and most protocols have no machine, so combinations can coincide.
-    fn add(&mut self, cell: Cell) {
-        match self.by_id.get(&cell.id) {
-            Some(&known) => self.cells[known].repeats = self.cells[known].repeats.max(cell.repeats),
-            None => {
-                self.by_id.insert(cell.id, self.cells.len());
-                self.cells.push(cell);
-            }
-        }
     }
 
     /// The parameters that some protocol of the plan has.
@@ -147,18 +103,22 @@ impl Plan {
         self.cells.iter().map(|cell| cell.repeats_in(shard).size_hint().0 as u64).sum()
     }
 
-    /// The index of the cell that `run` is a repeat of, if it is in this plan.
+    /// The index of the cell that `run` is a repeat of, if it is in this plan. Their limits may differ.
     pub(crate) fn find(&self, run: &Run) -> Option<usize> {
-        let index = *self.by_id.get(&run.run_id.checked_sub(run.repeat)?)?;
-        (run.repeat < self.cells[index].repeats).then_some(index)
+        let index = *self.by_id.get(&run.combination())?;
+        let cell = &self.cells[index];
+        (run.repeat < cell.repeats && run.seed == cell.seed(run.repeat)).then_some(index)
     }
 
-    /// Equal for two plans exactly when they have the same runs.
+    /// Equal for two plans exactly when they have the same runs, with the same short ids.
     pub(crate) fn digest(&self) -> String {
-        let mut cells: Vec<_> = self.cells.iter().map(|cell| [cell.id, cell.repeats]).collect();
-        cells.sort_unstable();
+        let mut cells = Vec::from_iter(&self.cells);
+        cells.sort_unstable_by_key(|cell| cell.key);
         let mut digest = Xxh3::new();
-        cells.iter().flatten().for_each(|number| digest.update(&number.to_le_bytes()));
+        for cell in cells {
+            let own_id = Some(short_id(cell.id)).filter(|&id| id != short_id(cell.key));
+            [cell.key, cell.repeats].into_iter().chain(own_id).for_each(|number| digest.update(&number.to_le_bytes()));
+        }
         format!("{:016x}", digest.digest())
     }
 }
@@ -175,8 +135,13 @@ fn product(block: &Block) -> impl Iterator<Item = Vec<(&Key, &Value)>> {
     })
 }
 
-/// The job of one `combination` of the values of `block`. An error names the line that is at fault.
-fn job(block: &Block, combination: &[(&Key, &Value)], catalogue: &Catalogue, loader: &mut Loader) -> Result<Job> {
+/// The job of one `combination` of the values of `block`, and the options as they are written. An error names the line that is at fault.
+fn job(
+    block: &Block,
+    combination: &[(&Key, &Value)],
+    catalogue: &Catalogue,
+    loader: &mut Loader,
+) -> Result<(Job, RunOptions)> {
     let (mut options, mut given) = (RunOptions::new(), HashMap::new());
     for &(key, value) in combination {
         let Key::Option(index) = *key else { continue };
@@ -209,10 +174,11 @@ fn job(block: &Block, combination: &[(&Key, &Value)], catalogue: &Catalogue, loa
         let is_named = error.to_string().lines().next().is_some_and(|line| line.contains(&protocol));
         blame(if is_named { &["protocol"] } else { &["shape", "protocol"] }, error)
     })?;
-    Request::new(program, origin, options).admit().map_err(|error| match block.line {
+    let job = Request::new(program, origin, options.clone()).admit().map_err(|error| match block.line {
         Some(line) => error.at(format_args!("the block on line {line}")),
         None => blame(&["n"], error),
-    })
+    })?;
+    Ok((job, options))
 }
 
 fn repeats(block: &Block) -> Result<u64> {

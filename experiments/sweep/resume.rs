@@ -7,13 +7,17 @@ use std::time::Duration;
 use amoebot_tables::{Folder, Host, Manifest, Outcome, Record, Results, Run, Shard};
 use bitvec::vec::BitVec;
 
-use super::plan::{Cell, Plan};
+use super::cell::Cell;
+use super::changes;
+use super::limits::{self, Limits, Worth};
+use super::plan::Plan;
 use super::spec::Spec;
 use super::summary::Summary;
 use super::versions::{self, Outdated};
 use crate::catalogue::{Catalogue, Keep};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
+use crate::run::Engine;
 use crate::shell;
 
 /// The version of what the runs of all protocols share: starts, labels and seeds. Each protocol has one of its own.
@@ -22,18 +26,28 @@ const SHARED_VERSION: &str = "1";
 const SPOT_CHECK_SECONDS: f64 = 0.1;
 const MAX_SPOT_CHECKS: usize = 10;
 
+/// Which stored runs the user wants to be made again.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Redo {
+    pub(crate) outdated: bool,
+    pub(crate) failed: bool,
+}
+
 /// A sweep, or one shard of it, and what its folder holds.
 pub(super) struct Sweep<'a> {
     plan: &'a Plan,
     shard: Option<Shard>,
     out: PathBuf,
+    redo: Redo,
     /// Of the stored runs that stay.
     pub(super) summary: Summary,
     pub(super) outdated: Outdated,
+    /// How many stored runs are dropped to be made again, because they failed or hit a limit that has been raised.
+    pub(super) again: u64,
     manifest: Manifest,
     stored: Option<Results>,
-    /// Whether some rows were stored before parameters had columns.
-    lacks_parameters: bool,
+    /// Whether the plan describes some stored run otherwise: by its limits, its files, or columns that are new.
+    is_stale: bool,
     /// For each cell, one bit for each repeat up to the last that is stored.
     done: Vec<BitVec>,
     /// For each program, the longest of its quick runs.
@@ -41,13 +55,14 @@ pub(super) struct Sweep<'a> {
 }
 
 impl<'a> Sweep<'a> {
-    /// Compares the plan with the `stored` results of `out`. It writes nothing.
+    /// Compares the plan with the `stored` results of `out`, whose ids it has [taken](Plan::follow). It writes nothing.
     pub(super) fn resume(
         catalogue: &Catalogue,
         spec: &Spec,
         plan: &'a Plan,
         shard: Option<Shard>,
         out: &Path,
+        redo: Redo,
         stored: Option<Results>,
     ) -> Result<Self> {
         let shard_option = shard.map_or(String::new(), |shard| format!(" --shard {shard}"));
@@ -57,6 +72,8 @@ impl<'a> Sweep<'a> {
             program: catalogue.command.clone(),
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             results_version: SHARED_VERSION.to_owned(),
+            short_ids: plan.short_ids,
+            kept_ids: plan.kept_ids(),
             name: spec.name.clone(),
             spec: spec.json.clone(),
             spec_text: spec.text.clone(),
@@ -72,11 +89,13 @@ impl<'a> Sweep<'a> {
             plan,
             shard,
             out: out.to_owned(),
+            redo,
             summary: Summary::default(),
             outdated: Outdated::among(plan),
+            again: 0,
             manifest,
             stored: None,
-            lacks_parameters: false,
+            is_stale: false,
             done: Vec::new(),
             samples: HashMap::new(),
         };
@@ -108,15 +127,12 @@ impl<'a> Sweep<'a> {
             if self.outdated.note(&run).map_err(|cause| self.foreign(cause))? {
                 continue;
             }
-            let index = self.plan.find(&run).ok_or_else(|| {
-                self.foreign(format!(
-                    "holds another experiment (`{}`), and nothing in it was changed. A spec may add runs to a folder, \
-                     but this one lacks repeat {} of\n  {}\nor has another master seed, or its files have changed. \
-                     Choose another folder.",
-                    old.name, run.repeat, run.command
-                ))
-            })?;
-            self.note(index, run);
+            let index = self.plan.find(&run).ok_or_else(|| self.lacking(old, &run, "is not among this spec's runs"))?;
+            match self.worth(&run, &self.plan.cells[index]) {
+                Worth::Same => self.note(index, run),
+                Worth::Unfinished => self.again += 1,
+                Worth::Beyond => return Err(self.lacking(old, &run, "went further than this spec's limits allow")),
+            }
         }
         self.manifest.machines.clone_from(&old.machines);
         self.manifest.earlier_plans.clone_from(&old.earlier_plans);
@@ -129,12 +145,43 @@ impl<'a> Sweep<'a> {
         Error::new(ErrorKind::OtherExperiment, format_args!("{} {predicate}", self.out.display()))
     }
 
+    /// Refuses the folder for a stored `run`, which is the subject of `predicate`, and says what has changed.
+    fn lacking(&self, old: &Manifest, run: &Run, predicate: &str) -> Error {
+        let mut changes = changes::losses(&old.spec, &self.manifest.spec);
+        // An older row does not tell what its file held, so that is to blame only if nothing else is.
+        if run.inputs().next().is_some() || changes.is_empty() {
+            let files = self.plan.inputs.changed_since(run).into_iter();
+            changes.extend(files.map(|path| format!("\n  the contents of {}", path.display())));
+        }
+        let changes = if changes.is_empty() { changes } else { format!("What has changed since:{changes}\n") };
+        self.foreign(format!(
+            "holds another experiment (`{}`), and is left as it is. {changes}Repeat {} of\n  {}\n{predicate}. \
+             A spec may add runs to a folder, and raise their limits. For anything else, choose another folder.",
+            old.name, run.repeat, run.command
+        ))
+    }
+
+    fn worth(&self, run: &Run, cell: &Cell) -> Worth {
+        if self.redo.failed && run.outcome == Outcome::Failed {
+            Worth::Unfinished
+        } else {
+            limits::worth(run, &cell.job)
+        }
+    }
+
     fn note(&mut self, index: usize, run: Run) {
         let (cell, done, repeat) = (&self.plan.cells[index], &mut self.done[index], run.repeat as usize);
         done.resize(done.len().max(repeat + 1), false);
-        done.set(repeat, true);
+        // Where there are no locks, two processes may have made it.
+        if done.replace(repeat, true) {
+            return;
+        }
         self.summary.add(&run);
-        self.lacks_parameters |= run.parameters.len() < cell.job.program.parameters.0.len();
+        let options = &cell.job.options;
+        self.is_stale |= run.parameters.len() < cell.job.program.parameters.0.len()
+            || Limits::of_stored(&run) != Limits::of(&cell.job)
+            || options.shape.is_some() && options.shape != run.shape
+            || options.start.as_ref().is_some_and(|start| *start != run.start);
         let program = cell.job.program.identity();
         let repeatable =
             run.outcome != Outcome::Failed && (run.outcome != Outcome::Limit || cell.job.options.max_seconds.is_none());
@@ -145,8 +192,8 @@ impl<'a> Sweep<'a> {
     }
 
     /// Refuses to go on if some stored runs are outdated, unless they are to be redone.
-    pub(super) fn check_outdated(&self, redo: bool) -> Result<()> {
-        if redo || self.outdated.runs() == 0 {
+    pub(super) fn check_outdated(&self) -> Result<()> {
+        if self.redo.outdated || self.outdated.runs() == 0 {
             return Ok(());
         }
         let (out, outdated) = (self.out.display(), &self.outdated);
@@ -184,13 +231,14 @@ impl<'a> Sweep<'a> {
     /// For each cell, how many of its runs are still to be made.
     pub(super) fn pending_counts(&self) -> impl Iterator<Item = (&Cell, u64)> {
         self.plan.cells.iter().enumerate().map(|(index, cell)| {
-            let stored = self.done.get(index).map_or(0, |done| done.count_ones());
-            (cell, cell.repeats_in(self.shard).size_hint().0.saturating_sub(stored) as u64)
+            let stored = self.done.get(index).into_iter().flat_map(|done| done.iter_ones());
+            let is_own = |&repeat: &usize| self.shard.is_none_or(|shard| shard.has(cell.run_id(repeat as u64)));
+            (cell, (cell.repeats_in(self.shard).size_hint().0 - stored.filter(is_own).count()) as u64)
         })
     }
 
-    /// Records the plan, and this computer if it is to make runs. Outdated runs go into a folder of their own, which is
-    /// returned. A crash at any point leaves each of them in one place or in both.
+    /// Records the plan and its files, and this computer if it is to make runs. Outdated runs go into a folder of their
+    /// own, which is returned. A crash at any point leaves each of them in one place or in both.
     pub(super) fn claim(&mut self, folder: &Folder, runs_here: bool) -> Result<Option<PathBuf>> {
         let host = this_host();
         if runs_here && !self.manifest.machines.contains(&host) {
@@ -199,20 +247,26 @@ impl<'a> Sweep<'a> {
         let stored = self.stored.as_ref().filter(|_| self.outdated.runs() > 0);
         let aside = stored.map(|stored| versions::set_aside(stored, &self.outdated, &self.out)).transpose()?;
         folder.set_manifest(&self.manifest)?;
-        if let Some(stored) = self.stored.as_ref().filter(|_| aside.is_some() || self.lacks_parameters) {
-            let records = stored.records()?.filter(|record| !record.as_ref().is_ok_and(|r| self.outdated.has(&r.run)));
-            folder.store(records.map(|record| record.map(|record| self.with_parameters(record))))?;
+        if runs_here || self.summary.runs() > 0 {
+            self.plan.inputs.copy_into(folder)?;
+        }
+        if let Some(stored) = self.stored.as_ref().filter(|_| aside.is_some() || self.again > 0 || self.is_stale) {
+            folder
+                .store(stored.records()?.filter_map(|record| record.map(|record| self.renewed(record)).transpose()))?;
         }
         Ok(aside)
     }
 
-    fn with_parameters(&self, mut record: Record) -> Record {
-        if let Some(index) = self.plan.find(&record.run) {
-            let mut described = Run::default();
-            self.plan.cells[index].job.describe(record.run.seed, &mut described);
-            record.run.parameters = described.parameters;
-        }
-        record
+    /// A stored record as the plan describes it, unless it is to be made again.
+    fn renewed(&self, mut record: Record) -> Option<Record> {
+        let run = &mut record.run;
+        let cell = &self.plan.cells[self.plan.find(run).filter(|_| !self.outdated.has(run))?];
+        (self.worth(run, cell) == Worth::Same).then_some(())?;
+        run.max_stages = None;
+        // A run that could not be fast-forwarded to its stage limit was stepped.
+        let engine = if run.engine == cell.job.engine().to_string() { cell.job.engine() } else { Engine::Stepped };
+        cell.job.with(|options| options.engine(engine)).describe(run.seed, run);
+        Some(record)
     }
 }
 

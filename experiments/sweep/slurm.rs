@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use amoebot_tables::{Folder, Shard};
 
-use super::{Plan, Spec, Sweep};
+use super::{Plan, Redo, Spec, Sweep};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
 use crate::shell::quote;
+
+const SCRIPT: &str = include_str!("../submit.sh");
 
 /// What to submit.
 pub(crate) struct Submission<'a> {
@@ -15,6 +17,8 @@ pub(crate) struct Submission<'a> {
     /// An absolute path.
     pub(crate) out: &'a Path,
     pub(crate) tasks: u64,
+    /// The most tasks that may run at a time.
+    pub(crate) throttle: Option<u64>,
     pub(crate) threads: Option<usize>,
     pub(crate) report: bool,
     /// The user's own options of `sbatch`.
@@ -24,12 +28,13 @@ pub(crate) struct Submission<'a> {
 impl Submission<'_> {
     /// Readies the folders, so that one of another experiment is refused now and not in a log tomorrow. Gives the shards
     /// that are still running.
-    pub(crate) fn prepare(&self, catalogue: &Catalogue, plan: &Plan, redo_outdated: bool) -> Result<Vec<Shard>> {
-        let resume = |shard, path: &Path, folder: &Folder| {
-            let sweep = Sweep::resume(catalogue, self.spec, plan, shard, path, folder.results()?)?;
-            sweep.check_outdated(redo_outdated).map(|()| sweep)
-        };
+    pub(crate) fn prepare(&self, catalogue: &Catalogue, mut plan: Plan, redo: Redo) -> Result<Vec<Shard>> {
         let folder = Folder::lock(self.out)?;
+        folder.results()?.iter().try_for_each(|stored| plan.follow(stored.manifest(), self.spec, catalogue))?;
+        let resume = |shard, path: &Path, folder: &Folder| {
+            let sweep = Sweep::resume(catalogue, self.spec, &plan, shard, path, redo, folder.results()?)?;
+            sweep.check_outdated().map(|()| sweep)
+        };
         let (mut whole, mut running) = (resume(None, self.out, &folder)?, Vec::new());
         for (shard, path) in self.shards() {
             match Folder::lock(&path) {
@@ -64,32 +69,60 @@ impl Submission<'_> {
         let (program, out, shards) = (word(program)?, word(self.out)?, word(&self.shards_folder())?);
         let (source, tasks) = (quote(&self.spec.absolute_source()).into_owned(), self.tasks);
         let task = format!(
-            "exec {program} sweep {source} --out {shards}/\"$SLURM_ARRAY_TASK_ID\" \
-             --shard \"$SLURM_ARRAY_TASK_ID\"/{tasks} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\""
+            "exec {program} sweep {source} --out {shards}/\"$shard\" --shard \"$shard\"/{tasks} \
+             --threads \"${{SLURM_CPUS_ON_NODE:-${{SLURM_CPUS_PER_TASK:-1}}}}\""
         );
-        let merge =
-            format!("exec {program} merge {shards}/* --out {out}{}", if self.report { "" } else { " --no-report" });
-        let cpus = self.threads.map_or(String::new(), |threads| format!(" --cpus-per-task={threads}"));
-        let options: String = self.options.iter().map(|option| format!(" {}", quote(option))).collect();
-        let (logs, last, task, merge) = (word(&self.out.join("logs"))?, tasks - 1, quote(&task), quote(&merge));
+        let merge = format!("{program} merge {shards}/* --out {out}{}", if self.report { "" } else { " --no-report" });
         // Slurm reads the whole path of a log as a pattern, in which a backslash cannot be written.
         let pattern = self.out.join("logs").display().to_string().replace('%', "%%");
         if pattern.contains('\\') {
             let out = self.out.display();
             return Err(Error::invalid(format_args!("Slurm cannot write logs under {out}: the path has a backslash")));
         }
-        let pattern = quote(&pattern);
-        Ok(format!(
-            r#"#!/bin/sh
-# Submits the shards of a sweep, and a merge that follows however they end. Run it again to finish what is missing.
-set -e
-mkdir -p {logs}
-array=$(sbatch --parsable --job-name=amoebot --output={pattern}/shard-%A-%a.log{cpus}{options} \
-    --array=0-{last} --wrap={task})
-array=${{array%%;*}}
-merge=$(sbatch --parsable --job-name=amoebot-merge --output={pattern}/merge-%j.log{options} \
-    --dependency=afterany:"$array" --wrap={merge})
-echo "submitted job array $array ({tasks} tasks) and merge job ${{merge%%;*}}""#
-        ))
+        let (options, throttle) = self.users_options()?;
+        let values = [
+            ("tasks", tasks.to_string()),
+            ("throttle", throttle.map_or(String::new(), |throttle| throttle.to_string())),
+            ("cpus", self.threads.map_or(String::new(), |threads| threads.to_string())),
+            ("logs", self.out.join("logs").display().to_string()),
+            ("log_pattern", pattern),
+            ("task", task),
+            ("merge", merge),
+        ];
+        let settings = String::from_iter(values.map(|(name, value)| format!("{name}={}\n", quote(&value))));
+        let options = String::from_iter(options.into_iter().map(|option| format!(" {}", quote(option))));
+        Ok(SCRIPT.replacen("# SETTINGS\n", &format!("{settings}set --{options}\n"), 1).trim_end().to_owned())
+    }
+
+    /// The options that both jobs can be given, and the throttle, which may come as `--array=0-49%10`.
+    fn users_options(&self) -> Result<(Vec<&str>, Option<u64>)> {
+        let (mut options, mut throttle) = (Vec::new(), self.throttle);
+        let mut words = self.options.iter().map(String::as_str);
+        while let Some(word) = words.next() {
+            let array = match word {
+                // It would hide the jobs' ids too.
+                "--quiet" | "-Q" => continue,
+                "--array" | "-a" => words.next(),
+                _ => word.strip_prefix("--array=").or_else(|| word.strip_prefix("-a")),
+            };
+            match array {
+                Some(array) => throttle = self.throttle_in(array.trim())?.or(throttle),
+                None => options.push(word),
+            }
+        }
+        Ok((options, throttle))
+    }
+
+    fn throttle_in(&self, array: &str) -> Result<Option<u64>> {
+        let (range, throttle) = array.split_once('%').map_or((array, None), |(range, most)| (range, Some(most)));
+        let is_all = ["", &format!("0-{}", self.tasks - 1), &format!("1-{}", self.tasks)].contains(&range);
+        match throttle.map(str::parse).transpose() {
+            Ok(throttle) if is_all && throttle != Some(0) => Ok(throttle),
+            _ => Err(Error::invalid(format_args!(
+                "--sbatch=--array={array}: --slurm {} makes the array 0-{}, and --throttle K lets K tasks run at a time",
+                self.tasks,
+                self.tasks - 1
+            ))),
+        }
     }
 }

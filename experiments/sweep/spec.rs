@@ -111,6 +111,11 @@ impl Spec {
         Self::parse(name, &format!("repeats = {repeats}\n\n{blocks}"))
     }
 
+    /// The spec that has another `text` in the same file.
+    pub(super) fn with_text(&self, text: &str) -> Result<Self> {
+        Self::read(self.source.clone(), self.name.clone(), text.to_owned(), self.base.clone())
+    }
+
     /// What to give `amoebot sweep` for it from any folder.
     pub(super) fn absolute_source(&self) -> String {
         self.base.join(Path::new(&self.source).file_name().unwrap_or_default()).display().to_string()

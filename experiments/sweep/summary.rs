@@ -42,9 +42,14 @@ pub(crate) fn brief(count: u64) -> String {
     Count::from(count).brief()
 }
 
+/// Such as `1 run` or `1,200 runs`.
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", brief(count), if count == 1 { "" } else { "s" })
+}
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} run{}", brief(self.runs()), if self.runs() == 1 { "" } else { "s" })?;
+        f.write_str(&counted(self.runs(), "run"))?;
         for ((outcome, (count, _)), index) in self.0.iter().zip(0..) {
             write!(f, "{} {} {outcome}", if index == 0 { ':' } else { ',' }, brief(*count))?;
         }

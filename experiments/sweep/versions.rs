@@ -1,12 +1,13 @@
 //! Results versions: each protocol has one, and `shape-formation` one for each machine. Runs of two are never mixed.
 
 use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use amoebot_tables::{Folder, Manifest, Results, Run};
 
+use super::inputs;
 use super::plan::Plan;
 use super::summary::brief;
 use crate::catalogue::split;
@@ -28,6 +29,8 @@ pub(crate) struct Outdated {
     current: BTreeMap<String, u64>,
     /// By owner and older version, how many runs there are.
     found: BTreeMap<(String, u64), u64>,
+    /// The kept files that they name.
+    inputs: BTreeSet<String>,
 }
 
 impl Outdated {
@@ -37,7 +40,7 @@ impl Outdated {
             let machine = program.shaping.as_ref().map(|shaping| shaping.machine.to_string());
             (name(&program.protocol, machine.as_deref()), program.experiment.results_version)
         });
-        Self { current: current.collect(), found: BTreeMap::new() }
+        Self { current: current.collect(), found: BTreeMap::new(), inputs: BTreeSet::new() }
     }
 
     fn compare(&self, run: &Run) -> Ordering {
@@ -52,7 +55,10 @@ impl Outdated {
     pub(super) fn note(&mut self, run: &Run) -> Result<bool, String> {
         let (order, version) = (self.compare(run), run.results_version);
         match order {
-            Ordering::Less => *self.found.entry((owner(run), version)).or_default() += 1,
+            Ordering::Less => {
+                *self.found.entry((owner(run), version)).or_default() += 1;
+                self.inputs.extend(run.inputs().map(str::to_owned));
+            }
             Ordering::Equal => {}
             Ordering::Greater => {
                 return Err(format!(
@@ -87,6 +93,7 @@ pub(super) fn set_aside(stored: &Results, outdated: &Outdated, out: &Path) -> Re
     let folder = Folder::lock(&path)?;
     let (format_version, planned_runs) = (Manifest::FORMAT_VERSION, outdated.runs());
     folder.set_manifest(&Manifest { format_version, planned_runs, ..stored.manifest().clone() })?;
+    inputs::hand_on(&outdated.inputs, stored, &folder)?;
     folder
         .store(stored.records()?.filter(|record| record.as_ref().map_or(true, |record| outdated.has(&record.run))))?;
     Ok(path)

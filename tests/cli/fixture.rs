@@ -25,14 +25,14 @@ fn a_folder_of_format_1_opens() {
 
 /// For each protocol and machine: its results version, and a digest of what the runs of `small.toml` give.
 const PINNED: &str = "\
-coating 1 84df4be7a8df5524
-compression:4 1 7c7f1ab15212e5d0
-erosion 1 aacdeb2c7d08bc1e
-godel 2 06471c8ffc47b503
-hexagon 1 e197a88826c139ad
-leader-election 1 2d58f1efbd7a4da8
-line-formation 1 5728267163d58dcf
-unary 2 ad287bde634c851f
+coating 1 436d904c53e6f0ae
+compression:4 1 4b1126d190588127
+erosion 1 49f889d8d195c5d3
+godel 2 f899020d7f23c0a7
+hexagon 1 d06f543421ecaac2
+leader-election 1 ba315cbb49150e69
+line-formation 1 4458a3fe81a273a9
+unary 2 6b6501127c7b419a
 ";
 
 #[test]

@@ -3,6 +3,7 @@
 mod drawings;
 mod fixture;
 mod inputs;
+mod kept;
 mod layout;
 mod library;
 mod own_protocol;
@@ -11,6 +12,8 @@ mod pictures;
 mod released;
 mod run;
 mod shapes;
+#[cfg(unix)]
+mod slurm;
 mod support;
 mod sweep;
 mod verify;

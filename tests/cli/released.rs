@@ -1,12 +1,25 @@
 //! What the first release promised: its commands, flags, JSON keys and stored files. The fixtures were made by that
 //! release, and are never made again.
 
+use std::collections::BTreeSet;
+
+use amoebot_tables::Record;
 use serde_json::json;
 
 use crate::support::Desk;
 
 fn desk() -> Desk {
     Desk::with_fixture("released", "")
+}
+
+fn ids(desk: &Desk, folder: &str) -> BTreeSet<u64> {
+    desk.records(folder).iter().map(|record| record.run.run_id).collect()
+}
+
+fn with_short_ids(desk: &Desk, folder: &str) -> Vec<Record> {
+    let mut records = desk.records(folder);
+    records.iter_mut().for_each(|Record { run, .. }| run.run_id = run.combination() + run.repeat);
+    records
 }
 
 #[test]
@@ -73,13 +86,35 @@ fn its_case_plays_the_same_run() {
 #[test]
 fn its_folder_is_resumed_and_extended() {
     let desk = desk();
+    let before = ids(&desk, "lines");
     assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("0 new, 14 kept"));
     desk.write("lines.toml", desk.read("lines.toml").replace("repeats = 2", "repeats = 3"));
     assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("7 new, 14 kept"));
+    assert!(before.is_subset(&ids(&desk, "lines")));
     desk.ok("sweep lines.toml --out fresh --no-report");
-    // The stored rows name the start's file where it was then.
-    let built_in = |folder| desk.records(folder).into_iter().filter(|record| record.run.start == "blob");
-    assert!(built_in("lines").eq(built_in("fresh")));
+    assert_eq!(with_short_ids(&desk, "lines"), desk.records("fresh"));
+}
+
+#[test]
+fn its_runs_keep_their_ids_under_other_limits() {
+    let desk = desk();
+    let (before, spec) = (ids(&desk, "lines"), desk.read("lines.toml"));
+    for seconds in [500, 900, 900] {
+        desk.write("lines.toml", format!("max-seconds = {seconds}\n{spec}"));
+        assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("0 new, 14 kept"));
+        assert_eq!(ids(&desk, "lines"), before);
+    }
+}
+
+#[test]
+fn its_folder_merges_with_a_new_shard_and_doubles_no_run() {
+    let desk = desk();
+    desk.ok("sweep lines.toml --out part --shard 0/2");
+    assert!(desk.ok("merge lines part --out merged --no-report").stdout.contains("(7 duplicates dropped)"));
+    assert!(desk.ok("sweep lines.toml --out merged --no-report").stdout.contains("0 new, 14 kept"));
+    assert_eq!(ids(&desk, "merged"), ids(&desk, "lines"));
+    let even = with_short_ids(&desk, "merged").into_iter().filter(|record| record.run.run_id % 2 == 0);
+    assert!(even.eq(desk.records("part")));
 }
 
 #[test]

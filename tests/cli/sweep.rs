@@ -9,9 +9,10 @@ use amoebot_tables::{Count, Counters, Outcome, Record};
 
 use crate::support::Desk;
 
-const SPEC: &str = "protocol = 'line-formation'\nn = [8, 12]\nscheduler = ['synchronous', 'uniform']\nrepeats = 5\n";
+pub const SPEC: &str =
+    "protocol = 'line-formation'\nn = [8, 12]\nscheduler = ['synchronous', 'uniform']\nrepeats = 5\n";
 
-fn sweep(desk: &Desk, spec: &str, options: &str) -> String {
+pub fn sweep(desk: &Desk, spec: &str, options: &str) -> String {
     desk.write("spec.toml", spec);
     desk.ok(&format!("sweep spec.toml --no-report {options}")).stdout
 }
@@ -73,7 +74,10 @@ fn ranges_blocks_and_files_beside_the_spec_expand_as_documented() {
     fs::rename(desk.path("study"), desk.path("moved")).unwrap();
     assert!(desk.ok("sweep moved/spec.toml --out out --no-report").stdout.contains("0 new, 8 kept"));
     desk.write("moved/starts/three.csv", "0,0\n1,0\n2,0");
-    desk.refuses("sweep moved/spec.toml --out out", &["another experiment"]);
+    desk.refuses(
+        "sweep moved/spec.toml --out out",
+        &["another experiment", "the contents of", "moved/starts/three.csv"],
+    );
     desk.write("huge.toml", "protocol = 'line-formation'\nn = { from = 1, to = 1000 }\nrepeats = 1_000_000");
     assert!(desk.ok("sweep huge.toml --dry-run").stdout.starts_with("1000000000 runs"));
 }
@@ -211,33 +215,37 @@ fn an_empty_shard_is_a_shard() {
     assert_eq!(desk.records("out").len(), 1);
 }
 
-#[cfg(unix)]
 #[test]
-fn the_slurm_script_keeps_users_text_as_text() {
+fn ids_and_seeds_keep_their_digits_in_doubles_and_spreadsheets() {
     let desk = Desk::new();
-    let (spec, out, option) = ("it's $(touch x).toml", "a b\n`touch x`;\"%j", "--comment=$HOME; touch x");
-    desk.write(spec, SPEC);
-    let words = shlex::try_join([spec, "--out", out, "--sbatch", option]).unwrap();
-    let script = desk.ok(&format!("sweep {words} --slurm 2 --no-report --print-script")).stdout;
-    assert!(!desk.path(out).exists());
-    // This stands in for sbatch: it notes its arguments, and runs the wrapped command for each task at once.
-    let sbatch = r#"sbatch() {
-        printf '%s\n' "$@" >> arguments
-        for last; do :; done
-        for task in 0 1; do SLURM_ARRAY_TASK_ID=$task sh -c "${last#--wrap=}" > /dev/null || return; done
-        echo '7;cluster'
-    }"#;
-    let ran =
-        Command::new("sh").args(["-c", &format!("{sbatch}\n{script}")]).current_dir(desk.path("")).output().unwrap();
-    assert!(ran.status.success(), "{ran:?}");
-    assert_eq!(desk.records(out).len(), 20);
-    let arguments = desk.read("arguments");
-    assert!(
-        [option, "--array=0-1", "--dependency=afterany:7"]
-            .iter()
-            .all(|word| arguments.lines().any(|line| line == *word))
-    );
-    assert!(!desk.path("x").exists());
+    sweep(&desk, SPEC, "--out out");
+    for run in desk.records("out").into_iter().map(|record| record.run) {
+        assert!(run.run_id < 10u64.pow(15) && run.seed < 10u64.pow(15), "{run:?}");
+    }
+    for index in 0..2 {
+        sweep(&desk, SPEC, &format!("--out part{index} --shard {index}/37"));
+        assert!(desk.records(&format!("part{index}")).iter().all(|record| record.run.run_id % 37 == index));
+    }
+}
+
+#[test]
+fn one_is_singular() {
+    let desk = Desk::new();
+    let spec = "protocol = 'erosion'\nn = 3";
+    sweep(&desk, spec, "--out out");
+    assert!(sweep(&desk, spec, "--out out --dry-run").starts_with("1 run in 1 combination of parameters; 1 is in out"));
+    assert!(desk.ok("merge out out --out twice --no-report").stdout.contains("(1 duplicate dropped)"));
+}
+
+#[test]
+fn runs_of_a_given_length_reach_their_goal_and_have_every_figure() {
+    let desk = Desk::new();
+    desk.write("spec.toml", "protocol = ['compression:2', 'compression:4']\nn = 12\nstages = 3000\nrepeats = 4");
+    assert!(desk.ok("sweep spec.toml --out out").stdout.starts_with("8 runs: 8 done"));
+    assert!(desk.read("out/report.html").contains("8 runs reached their goal"));
+    for figure in ["stages", "rounds", "moves", "final-perimeter", "series-perimeter"] {
+        assert!(desk.path(&format!("out/figures/{figure}.svg")).exists(), "{figure}");
+    }
 }
 
 #[test]

@@ -3,11 +3,13 @@
 //! New tables are written into `.draft/`, with an empty journal. Renaming that to `.ready/` is the one step at which
 //! they replace the old tables and the old journal. Their moves out of `.ready/` can be finished by any later process.
 
+use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::columns::Row;
+use crate::disk::{self, sync_folder};
 use crate::journal::JOURNAL;
 use crate::manifest::MANIFEST;
 use crate::parameter::ParameterColumns;
@@ -53,13 +55,9 @@ impl Folder {
         }
         fs::create_dir_all(path).map_err(Error::io(path))?;
         let lock = File::create(path.join(LOCK)).map_err(Error::io(path))?;
-        match lock.try_lock() {
-            Err(TryLockError::WouldBlock) => return Err(Error::InUse(path.to_owned())),
-            // Some cluster file systems are mounted without locks, and must still be usable.
-            Err(TryLockError::Error(error)) if error.kind() != io::ErrorKind::Unsupported => {
-                return Err(Error::io(path)(error));
-            }
-            _ => {}
+        // Some cluster file systems are mounted without locks. Each has its own error for that, and must still be usable.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(Error::InUse(path.to_owned()));
         }
         let folder = Self { path: path.to_owned(), _lock: lock };
         folder.tidy().map_err(Error::io(path))?;
@@ -76,15 +74,21 @@ impl Folder {
 
     /// Replaces the manifest. It must be written before any run is.
     pub fn set_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
-        let (draft, path) = (self.path.join(".manifest.draft"), self.path.join(MANIFEST));
         let write = || {
-            let mut file = File::create(&draft)?;
-            file.write_all((serde_json::to_string_pretty(manifest)? + "\n").as_bytes())?;
-            file.sync_all()?;
-            fs::rename(&draft, &path)?;
-            sync_folder(&self.path)
+            let text = serde_json::to_string_pretty(manifest)? + "\n";
+            disk::replace(&self.path, MANIFEST.as_ref(), text.as_bytes())
         };
-        write().map_err(Error::io(&path))
+        write().map_err(Error::io(&self.path.join(MANIFEST)))
+    }
+
+    /// Copies the file `source` to the [`kept_name`](crate::kept_name) `name`, unless that is there.
+    pub fn keep(&self, name: &str, source: &Path) -> Result<(), Error> {
+        let path = self.path.join(name);
+        if path.exists() {
+            return Ok(());
+        }
+        disk::replace(&self.path, name.as_ref(), &fs::read(source).map_err(Error::io(source))?)
+            .map_err(Error::io(&path))
     }
 
     /// The journal, ready for more runs.
@@ -101,11 +105,14 @@ impl Folder {
         Ok(())
     }
 
-    /// Replaces the tables and the journal by tables of `records`, sorted, with the first record of each run.
+    /// Replaces the tables and the journal by tables of `records`, sorted. Of two records of one run it keeps the first,
+    /// unless that hit a limit or failed and the other got further.
     pub fn store(&self, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
         let draft = self.path.join(DRAFT);
         fs::create_dir(&draft).map_err(Error::io(&draft))?;
-        let stored = write_tables(&draft, records).and_then(|stored| {
+        // An old table that is not replaced would stay, with rows of runs that are gone.
+        let had_series = self.path.join(Sample::file_name()).exists();
+        let stored = write_tables(&draft, records, had_series).and_then(|stored| {
             let commit = || {
                 File::create(draft.join(JOURNAL))?;
                 sync_folder(&draft)?;
@@ -138,7 +145,11 @@ impl Folder {
     }
 }
 
-fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
+fn write_tables(
+    draft: &Path,
+    records: impl Iterator<Item = Result<Record, Error>>,
+    with_series: bool,
+) -> Result<Stored, Error> {
     let mut sorter = Sorter::new(draft).map_err(Error::io(draft))?;
     let mut parameters = ParameterColumns::default();
     for record in records {
@@ -148,12 +159,15 @@ fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error
     }
     let (mut runs, none) = (Writer::create(draft, parameters)?, ParameterColumns::default);
     let (mut phases, mut messages) = (Writer::create(draft, none())?, Writer::create(draft, none())?);
-    let mut series = None;
-    let (mut stored, mut last) = (Stored::default(), None);
+    let mut series = with_series.then(|| Writer::create(draft, none())).transpose()?;
+    let mut stored = Stored::default();
+    // One bit for each run. Two records of it need not be neighbours, for an older one may lack a column.
+    let mut seen = HashMap::<_, u64>::new();
     for record in sorter.sorted().map_err(Error::io(draft))? {
         let record = record.map_err(Error::io(draft))?;
-        let run_id = record.run.run_id;
-        if last.replace(run_id) == Some(run_id) {
+        let Run { run_id, repeat, .. } = record.run;
+        let (bits, bit) = (seen.entry((record.run.combination(), repeat / 64)).or_default(), 1 << (repeat % 64));
+        if std::mem::replace(bits, *bits | bit) & bit != 0 {
             stored.duplicates += 1;
             continue;
         }
@@ -174,9 +188,4 @@ fn write_tables(draft: &Path, records: impl Iterator<Item = Result<Record, Error
     messages.finish()?;
     series.map(Writer::finish).transpose()?;
     Ok(stored)
-}
-
-/// Makes new names in a folder survive a power cut. Only Unix can, and needs to.
-fn sync_folder(path: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
 }

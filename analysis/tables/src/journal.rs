@@ -13,6 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::columns::FIRST_RESULTS_VERSION;
+use crate::disk::{sync_folder, synced};
 use crate::{Error, Record};
 
 pub(crate) const JOURNAL: &str = "journal.bin";
@@ -86,6 +87,7 @@ impl Journal {
                 whole += entry.0.len() as u64;
             }
             file.set_len(whole)?;
+            sync_folder(folder)?;
             let buffer = Mutex::new(BufWriter::with_capacity(1 << 16, file.try_clone()?));
             Ok(Self { path: path.clone(), buffer, file })
         };
@@ -101,7 +103,7 @@ impl Journal {
     /// Waits until every run so far is on the disk.
     pub fn sync(&self) -> Result<(), Error> {
         self.buffer().flush().map_err(Error::io(&self.path))?;
-        self.file.sync_data().map_err(Error::io(&self.path))
+        synced(self.file.sync_data()).map_err(Error::io(&self.path))
     }
 
     fn buffer(&self) -> MutexGuard<'_, BufWriter<File>> {

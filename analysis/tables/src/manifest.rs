@@ -1,5 +1,6 @@
 //! `manifest.json`: which experiment a folder holds, and what made it.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::str::FromStr;
 use std::{fmt, fs, io};
@@ -22,6 +23,13 @@ pub struct Manifest {
     pub program_version: String,
     /// Changes only if the runs of all protocols would give other numbers. Each run has its own version as well.
     pub results_version: String,
+    /// Whether new runs get [short ids](crate::short_id). A folder that began with long ones keeps to them.
+    #[serde(default)]
+    pub short_ids: bool,
+    /// The ids that combinations have kept from an earlier plan, where a new folder would give them others. They are
+    /// text, like the hashes by which they are listed, for they may be too long for a reader of JSON.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub kept_ids: BTreeMap<String, String>,
     /// The name of the preset, or of the spec's file without its ending.
     pub name: String,
     /// The spec's keys and values, its `report` table included.
@@ -70,6 +78,11 @@ pub struct Shard {
 impl Shard {
     /// The most parts that a plan may be cut into.
     pub const MAX_COUNT: u64 = 100_000;
+
+    /// Whether the run of this id is in it.
+    pub fn has(self, run_id: u64) -> bool {
+        run_id % self.count == self.index
+    }
 }
 
 impl FromStr for Shard {

@@ -25,6 +25,11 @@ impl Results {
         &self.manifest
     }
 
+    /// Where it is.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// Every run with its rows in the other tables. Stop at the first error.
     ///
     /// The tables come sorted by their parameters and then by repeat. The runs of the journal follow in any order.

@@ -24,7 +24,7 @@ pub struct Record {
 /// A row of `runs`. Serde sees the fields of format 1 alone, and the journal adds the others.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Run {
-    /// Joins the tables. It is below 2^63, and follows from the master seed, the parameters and the repeat.
+    /// Joins the tables. It follows from the master seed, the parameters and the repeat: see [`short_id`](crate::short_id).
     pub run_id: u64,
     /// As `--protocol` takes it, with its parameter.
     pub protocol: String,

@@ -8,12 +8,12 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::journal::Entry;
-use crate::{Record, Run};
+use crate::{Outcome, Record, Run};
 
 /// The bytes of encoded records that are sorted in memory at a time.
 const BATCH: usize = 8 << 20;
 
-type Key = (Vec<u8>, u64, u64);
+type Key = (Vec<u8>, [u64; 4]);
 
 /// The order of the rows. It ignores the folders of users' files, which differ between the machines of a cluster.
 fn key(run: &Run) -> Key {
@@ -26,10 +26,16 @@ fn key(run: &Run) -> Key {
         key.push(0);
         key.extend(value.sort_key());
     }
-    (key, run.n, run.run_id)
+    let shortfall = match run.outcome {
+        Outcome::Failed => 2,
+        Outcome::Limit => 1,
+        _ => 0,
+    };
+    (key, [run.n, run.combination(), run.repeat, shortfall])
 }
 
-/// Takes records in any order. Of those with one `run_id`, the first comes out first.
+/// Takes records in any order. Those of one run come out in the order in which they came, except that one that hit a
+/// limit or failed yields to one that got further.
 pub(crate) struct Sorter {
     file: File,
     batch: Vec<(Key, Entry)>,

@@ -12,10 +12,12 @@ use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
 use polars::prelude::{DataType, ParquetWriter, PolarsResult, Schema, StatisticsOptions};
 use polars_parquet::parquet::CowBuffer;
 use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1};
+use polars_parquet::parquet::statistics::ParquetStatistics;
 use polars_parquet::write::{CompressedPage, CompressionOptions, Descriptor, Encoding, Page, ZstdLevel, compress};
 
 use crate::Error;
 use crate::columns::{Cell, Row, finite_log10};
+use crate::disk::synced;
 use crate::parameter::{METADATA_KEY, ParameterColumns};
 
 /// A row group is closed at this size before compression, whether that is 30,000 rows or a few with huge counts.
@@ -59,6 +61,9 @@ impl Column {
         let run = postcard::to_stdvec(&(self.present.len() << 1 | 1)).expect("a vector takes any number");
         let length = ((run.len() + self.present.len()) as u32).to_le_bytes();
         let bytes = [&length, &run[..], &self.present, &self.values].concat();
+        // Without a count of the nulls, some readers turn every column of integers into doubles.
+        let nulls = rows as i64 - self.present.iter().map(|bits| i64::from(bits.count_ones())).sum::<i64>();
+        let statistics = ParquetStatistics::new(None, None, nulls, None, None, None, None, None);
         self.present.clear();
         self.values.clear();
         let header = DataPageHeader::V1(DataPageHeaderV1 {
@@ -66,7 +71,7 @@ impl Column {
             encoding: Encoding::Plain.into(),
             definition_level_encoding: Encoding::Rle.into(),
             repetition_level_encoding: Encoding::Rle.into(),
-            statistics: None,
+            statistics: Some(statistics),
         });
         let page = DataPage::new(header, CowBuffer::Owned(bytes), descriptor.clone(), rows);
         Ok(compress(Page::Data(page), Vec::new(), CompressionOptions::Zstd(Some(ZstdLevel::try_new(1)?)))?)
@@ -142,6 +147,6 @@ impl<R: Row> Writer<R> {
     /// Completes the file, and waits until it is on the disk.
     pub(crate) fn finish(mut self) -> Result<(), Error> {
         let written = self.flush().and_then(|()| self.parquet.finish()).map_err(io::Error::other);
-        written.and_then(|_| self.file.sync_all()).map_err(Error::io(&self.path))
+        written.and_then(|_| synced(self.file.sync_all())).map_err(Error::io(&self.path))
     }
 }
