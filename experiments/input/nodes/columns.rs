@@ -51,10 +51,15 @@ impl Columns {
         self.head.iter().filter(|&&column| holds_number(line.cell(column))).count()
     }
 
-    /// Whether `line` is a row under this header, if perhaps a damaged one.
+    /// Whether `line` is a row under this header, if perhaps a damaged one, and no subtitle or line of units.
     pub(super) fn fits(self, line: &Line) -> bool {
-        self.numbers_in(line) == 2
-            || line.width == self.width && self.head.iter().all(|&column| is_missing(line.cell(column)))
+        let is_damaged =
+            |&column: &usize| is_missing(line.cell(column)) || line.cell(column).contains(char::is_numeric);
+        match self.numbers_in(line) {
+            0 => !line.spaced && line.width == self.width && self.head.iter().any(is_damaged),
+            1 => !line.spaced || line.width == self.width,
+            _ => true,
+        }
     }
 
     /// Whether these are the columns of `line`, with or without an index before them.

@@ -71,12 +71,24 @@ fn parse(text: &str) -> Result<Vec<Row>, String> {
         )),
         (None, _) => Columns::PLAIN.read(lines()),
     }?;
+    check_total(&rows, lines())?;
     match count {
         Some(count) if number(count.cell(0)) != Some(rows.len() as f64) => {
             Err(format!("line {} announces {} particles, but {} follow", count.number, count.cell(0), rows.len()))
         }
         _ => Ok(rows),
     }
+}
+
+/// Refuses a spreadsheet's row of sums, which would pass for a particle with a name.
+fn check_total(rows: &[Row], lines: impl Iterator<Item = Line>) -> Result<(), String> {
+    let Some((last, above)) = rows.split_last() else { return Ok(()) };
+    let is_sum = |of: fn(&Row) -> i32| above.iter().map(|row| i64::from(of(row))).sum::<i64>() == i64::from(of(last));
+    let is_so_called = |line: Line| line.cells.iter().any(|cell| ["total", "totals", "sum"].contains(&&*plain(cell)));
+    if is_sum(|row| row.head.x) && is_sum(|row| row.head.y) && lines.last().is_some_and(is_so_called) {
+        return Err(format!("line {} is a total of the lines above; delete it", last.line));
+    }
+    Ok(())
 }
 
 /// The title that says where the coordinates are in `rows`, and what it says. A line of units may follow it.

@@ -27,12 +27,13 @@ impl<'a> Records<'a> {
         candidates.into_iter().next().unwrap_or_else(|| Self::separated(text, ','))
     }
 
-    /// People put a space before a quoted cell, and CSV then does not take it for quoted.
+    /// People put spaces before a quoted cell, and CSV then does not take it for quoted.
     fn separated(text: &'a str, separator: char) -> Self {
-        let typed = format!("{separator} \"");
-        let text =
-            if text.contains(&typed) { text.replace(&typed, &format!("{separator}\"")).into() } else { text.into() };
-        Self { text, separator }
+        let unspaced = |piece: &'a str| {
+            Some(piece.trim_end_matches(' ')).filter(|rest| rest.ends_with([separator, '\n'])).unwrap_or(piece)
+        };
+        let typed = || Vec::from_iter(text.trim_start_matches(' ').split('"').map(unspaced)).join("\"");
+        Self { text: if text.contains(" \"") { typed().into() } else { text.into() }, separator }
     }
 
     /// Whether the separator gives a header with rows under it, and how many records it gives two numbers.
@@ -77,7 +78,8 @@ impl<'a> Records<'a> {
                     && cell.trim_matches(SEPARATORS).is_empty()
                     && !(cell.is_empty() && raw.contains("\"\""))
             };
-            let line = Line::new(number, cells.into_iter().filter(|cell| !is_gap(cell)));
+            let line =
+                Line { spaced: separator == ' ', ..Line::new(number, cells.into_iter().filter(|cell| !is_gap(cell))) };
             (at, number) = (begin + raw.len(), number + raw.matches('\n').count() as u32);
             Some((line, raw.trim_start()))
         })

@@ -34,11 +34,12 @@ impl<'a> Table<'a> {
         let (mut header, mut is_marked) = (None::<(u32, Columns)>, false);
         for (record, raw) in self.records.iter().filter(|(_, raw)| !is_remark(raw)) {
             let fits = header.is_some_and(|(_, columns)| columns.fits(&record));
+            let is_whole = header.is_some_and(|(_, columns)| columns.numbers_in(&record) == 2);
             let is_above = header.is_some_and(|(_, columns)| columns.is_above(&record));
             let named = Columns::named(&record).map(|columns| (record.number, columns));
             if fits || self.split(record, raw).iter().any(Line::is_data) {
                 // The first name may be `#`, but a header that begins so and does not fit the rows is a comment.
-                return header.filter(|_| if is_marked { fits && self.records.separator != ' ' } else { is_above });
+                return header.filter(|_| if is_marked { is_whole && self.records.separator != ' ' } else { is_above });
             }
             if named.is_some() {
                 (header, is_marked) = (named, raw.starts_with('#'));
@@ -76,7 +77,7 @@ impl<'a> Table<'a> {
             cells if is_prose && !(at == self.header && cells.len() > 1) && text.contains(SEPARATORS) => {
                 loose(at, text)
             }
-            _ => Line { spaced: separator == ' ', ..record },
+            _ => record,
         }]
     }
 
@@ -109,7 +110,7 @@ impl<'a> Table<'a> {
         let mut cells = record.cells.iter().enumerate().filter(|&(column, _)| !is_text(column));
         if let Some((column, at)) = cells.find_map(|(column, cell)| Some((column, comment_in(cell)?))) {
             let before = record.cells[..column].iter().map(String::as_str).chain([&record.cells[column][..at]]);
-            *record = Line { width: record.width, is_doubtful: record.is_doubtful, ..Line::new(record.number, before) };
+            *record = Line { cells: Line::new(0, before).cells, ..*record };
         }
     }
 }
