@@ -91,7 +91,9 @@ impl Catalogue {
             *name = copies.find(|copy| copy.exists())?.to_str()?.to_owned();
         }
         let layout = Layout { framing: Framing { upright: true, whole: false }, columns: Some(1) };
-        let Picture { page, run, .. } = layout.run(self, &options, &Moments::End, None, control).ok()?;
+        let job = self.job(&options, false, control).ok()?;
+        let Picture { page, mut run, .. } = layout.run(&job, &Moments::End, None, control).ok()?;
+        run.record.run.counters.work.take_if(|_| row.counters.work.is_none());
         (run.record.run.counters == row.counters).then(|| page.svg())
     }
 }

@@ -6,15 +6,19 @@ mod inputs;
 mod kept;
 mod layout;
 mod library;
+#[path = "../../experiments/memory.rs"]
+mod memory;
 mod own_protocol;
 mod parameters;
 mod pictures;
 mod released;
 mod run;
+mod schedulers;
 mod shapes;
 #[cfg(unix)]
 mod slurm;
 mod support;
 mod sweep;
 mod verify;
+mod waiting;
 mod worst_case;

@@ -2,9 +2,13 @@
 
 mod changed;
 mod exact;
+mod forecast;
+mod lines;
+mod logarithmic;
 mod oracle;
 mod possible;
 mod programs;
+mod progress;
 mod random;
 
 use std::sync::Arc;
@@ -57,6 +61,7 @@ fn wide(tally: &Tally) -> Tally<BigUint> {
         rounds: c.rounds.into(),
         moves: c.moves.into(),
         messages: c.messages.into(),
+        work: c.work.into(),
     };
     let traffic = |t: &Traffic| Traffic { sent: t.sent.into(), overwritten: t.overwritten.into(), lost: t.lost.into() };
     Tally {
