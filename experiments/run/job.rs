@@ -8,9 +8,9 @@ use amoebot_forward::Forecast;
 use amoebot_model::{Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
-use amoebot_tables::{Outcome, Run, Value};
+use amoebot_tables::{Outcome, Run};
 
-use super::{DEFAULT_SEED, Engine, OPTIONS, Origin, RunOptions};
+use super::{DEFAULT_SEED, Description, Engine, OPTIONS, Origin, RunOptions};
 use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -108,6 +108,18 @@ impl Job {
         trace: Option<&mut dyn Write>,
         control: &Control,
     ) -> Result<Finish> {
+        self.run_as(&Description::of(self), seed, keep, trace, control)
+    }
+
+    /// The same, with its own `description` at hand.
+    pub(crate) fn run_as(
+        &self,
+        description: &Description,
+        seed: u64,
+        keep: Keep,
+        trace: Option<&mut dyn Write>,
+        control: &Control,
+    ) -> Result<Finish> {
         let began = Instant::now();
         let make = |setup: Setup| {
             let setup = Setup { keep, ..setup };
@@ -127,7 +139,7 @@ impl Job {
         let Some(mut finish) = finish else {
             return self.with(|options| options.engine(Engine::Stepped)).run(seed, keep, None, control);
         };
-        self.describe(seed, &mut finish.record.run);
+        description.fill(seed, &mut finish.record.run);
         Ok(finish)
     }
 
@@ -186,31 +198,7 @@ impl Job {
 
     /// Fills the columns of `row` that say which run it is. What was measured must be there already.
     pub(crate) fn describe(&self, seed: u64, row: &mut Run) {
-        let mut options = self.all_options(seed);
-        for (column, value) in options.given().filter_map(|(option, value)| Some((option.column?, value))) {
-            row.set(column, value);
-        }
-        if let Some(crash) = options.crash.filter(|crash| crash.stage > 0) {
-            row.set("crash", Value::Whole(crash.particles));
-            row.set(CRASH_STAGE, Value::Whole(crash.stage));
-        }
-        for (name, value) in &self.program.parameters.0 {
-            row.set(&column_of(name), value.clone());
-        }
-        // How many particles vanish depends on the leaders, whose number the host could only guess.
-        if let Some((shaping, leaders)) = self.program.shaping.as_ref().zip(row.leaders) {
-            let formed = self.particles.saturating_sub(shaping.spares(leaders as u8));
-            row.n = if formed > 0 { formed as u64 } else { row.n };
-        }
-        // The command leaves out what goes without saying.
-        if options.case.is_some() {
-            (row.ports, row.scheduler) = ("case".into(), "case".into());
-            options = RunOptions { n: None, start: None, ports: None, scheduler: None, engine: None, ..options };
-        }
-        options.dismantle.take_if(|dismantle| *dismantle == Default::default());
-        options.straightening.take_if(|rule| *rule == Default::default());
-        row.command = options.command(&self.program.command);
-        row.results_version = self.program.experiment.results_version;
+        Description::of(self).fill(seed, row);
     }
 }
 

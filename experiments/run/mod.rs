@@ -1,6 +1,7 @@
 //! One run: its options become a checked job, and a job and a seed give its rows.
 
 mod admit;
+mod description;
 mod estimate;
 mod job;
 mod loader;
@@ -15,6 +16,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::admit::Request;
+pub(crate) use self::description::Description;
 use self::job::CRASH_STAGE;
 pub(crate) use self::job::{Job, column_of};
 pub(crate) use self::loader::Loader;

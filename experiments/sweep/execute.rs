@@ -6,14 +6,15 @@ use std::thread;
 use std::time::Duration;
 
 use amoebot_tables::Journal;
-use rayon::iter::{ParallelBridge, ParallelIterator};
 
+use super::budget::Budget;
 use super::cell::Cell;
 use super::resume::Sweep;
 use super::summary::Summary;
 use crate::catalogue::Keep;
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
+use crate::run::Description;
 
 /// So often the progress is told, and the caller's token looked at.
 const TICK: Duration = Duration::from_millis(50);
@@ -48,14 +49,28 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
     // A failure stops the runs through a token of their own, for the caller's may be shared with other work.
     let runs = Control::new();
     let state = Mutex::new((sweep.summary.clone(), Amount::default()));
-    let make = |(cell, repeat): (&Cell, u64)| -> Result<()> {
-        let mut finish = cell.job.run(cell.seed(repeat), Keep::Series, None, &runs)?;
-        if !finish.interrupted {
-            (finish.record.run.run_id, finish.record.run.repeat) = (cell.run_id(repeat), repeat);
-            journal.append(&finish.record)?;
-            let (summary, done) = &mut *locked(&state);
-            summary.add(&finish.record.run);
-            done.add(cell, 1);
+    let at_once = pool.current_num_threads() as u64;
+    let budget = sweep.largest().and_then(|job| Budget::for_runs(job.memory().saturating_mul(at_once)));
+    let pending = Mutex::new(sweep.pending().take_while(|_| !control.is_cancelled() && !runs.is_cancelled()));
+    // While a run waits for memory it holds up those after it, so that smaller ones cannot keep it waiting.
+    let next = || {
+        let mut pending = locked(&pending);
+        pending
+            .next()
+            .map(|(cell, repeat)| (cell, repeat, budget.as_ref().map(|budget| budget.take(cell.job.memory()))))
+    };
+    let work = || -> Result<()> {
+        let mut last = None;
+        while let Some((cell, repeat, _memory)) = next() {
+            let description = Description::cached(&mut last, &cell.job);
+            let mut finish = cell.job.run_as(description, cell.seed(repeat), Keep::Series, None, &runs)?;
+            if !finish.interrupted {
+                (finish.record.run.run_id, finish.record.run.repeat) = (cell.run_id(repeat), repeat);
+                journal.append(&finish.record)?;
+                let (summary, done) = &mut *locked(&state);
+                summary.add(&finish.record.run);
+                done.add(cell, 1);
+            }
         }
         Ok(())
     };
@@ -63,9 +78,7 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
         let (working, ended) = mpsc::channel::<()>();
         let workers = scope.spawn(|| {
             let _working = working;
-            // The bridge hands out one run at a time, in the plan's order.
-            let pending = sweep.pending().take_while(|_| !control.is_cancelled() && !runs.is_cancelled()).par_bridge();
-            pool.install(|| pending.try_for_each(|run| make(run).inspect_err(|_| runs.cancel.cancel())))
+            pool.broadcast(|_| work().inspect_err(|_| runs.cancel.cancel())).into_iter().collect::<Result<()>>()
         });
         let (mut saved, mut saving) = (0, Ok(()));
         for tick in (1..).take_while(|_| ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)) {

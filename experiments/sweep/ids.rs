@@ -18,16 +18,22 @@ type Ids = HashMap<u64, u64>;
 impl Plan {
     /// Takes the ids of the folder that has this `manifest`.
     pub(super) fn follow(&mut self, manifest: &Manifest, spec: &Spec, catalogue: &Catalogue) -> Result<()> {
+        if !manifest.short_ids {
+            *self = Self::for_ids(spec, catalogue, false)?;
+        }
         self.number_as(manifest)?;
         if self.digest() == manifest.plan {
             return Ok(());
         }
         // Its files may be gone by now. Stored runs that then cannot be found are refused, like any others.
-        let mut ids = match spec.with_text(&manifest.spec_text).and_then(|spec| Plan::new(&spec, catalogue)) {
+        let ids = match spec
+            .with_text(&manifest.spec_text)
+            .and_then(|spec| Self::for_ids(&spec, catalogue, self.short_ids))
+        {
             Ok(mut earlier) => earlier.number_as(manifest).map(|()| inherited(&earlier.cells, &self.cells))?,
             Err(_) => self.cells.iter().filter_map(|cell| Some((cell.key, kept_id(manifest, cell)?))).collect(),
         };
-        ids = numbered(&self.cells, self.short_ids, ids)?;
+        let ids = numbered(&self.cells, self.short_ids, ids)?;
         self.set_ids(|cell| ids[&cell.key]);
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! Many runs: a spec becomes a plan, and the plan's runs go into a results folder.
 
+mod budget;
 mod cell;
 mod changes;
 mod execute;
@@ -98,7 +99,8 @@ impl Catalogue {
         let mut sweep = Sweep::resume(self, spec, &plan, *shard, out, *redo, stored)?;
         sweep.check_outdated()?;
         let (kept, pending) = (sweep.summary.runs(), sweep.pending_counts().map(|(_, runs)| runs).sum::<u64>());
-        if pending > 0 {
+        if let Some(largest) = sweep.largest() {
+            largest.check_memory()?;
             sweep.spot_check(control)?;
         }
         let set_aside = sweep.claim(&folder, pending > 0)?;

@@ -12,7 +12,7 @@ use crate::catalogue::Catalogue;
 use crate::error::{Error, Result};
 use crate::input::{names, numbers};
 use crate::results::options_in;
-use crate::run::{Job, Loader, OPTIONS, Request, RunOptions, column_of};
+use crate::run::{Engine, Job, Loader, OPTIONS, Request, RunOptions, column_of};
 
 const MAX_RUNS: f64 = 1e9;
 
@@ -30,10 +30,16 @@ pub(crate) struct Plan {
 impl Plan {
     /// Checks every combination, so that bad input stops a sweep before it begins.
     pub(crate) fn new(spec: &Spec, catalogue: &Catalogue) -> Result<Self> {
-        Self::expand(spec, catalogue).map_err(|error| error.at(&spec.source))
+        Self::for_ids(spec, catalogue, true)
     }
 
-    fn expand(spec: &Spec, catalogue: &Catalogue) -> Result<Self> {
+    /// The plan for a folder with short ids, or with those of the first release. There `auto` jumped only in shapes,
+    /// and it stays so in such a folder, since the engine is a part of an id and a report keeps engines apart.
+    pub(super) fn for_ids(spec: &Spec, catalogue: &Catalogue, short_ids: bool) -> Result<Self> {
+        Self::expand(spec, catalogue, short_ids).map_err(|error| error.at(&spec.source))
+    }
+
+    fn expand(spec: &Spec, catalogue: &Catalogue, short_ids: bool) -> Result<Self> {
         let (mut combinations, mut runs) = (0.0, 0.0);
         for block in &spec.blocks {
             combinations += block.combinations();
@@ -51,7 +57,7 @@ impl Plan {
         for block in &spec.blocks {
             let repeats = repeats(block)?;
             for combination in product(block) {
-                let (job, options) = job(block, &combination, catalogue, &mut loader)?;
+                let (job, options) = job(block, &combination, catalogue, &mut loader, short_ids)?;
                 let mut cell = Cell::new(job, options.engine.unwrap_or_default(), repeats);
                 plan.inputs.adopt(&mut cell.job, &options, &spec.base)?;
                 // A file sets n and most protocols have no machine, so combinations can coincide.
@@ -65,7 +71,7 @@ impl Plan {
         plan.check_parameters(spec)?;
         plan.check_report(spec)?;
         plan.cells.sort_unstable_by(|a, b| b.job.work.total_cmp(&a.job.work).then(a.key.cmp(&b.key)));
-        plan.number_as(&Manifest { short_ids: true, ..Manifest::default() })?;
+        plan.number_as(&Manifest { short_ids, ..Manifest::default() })?;
         Ok(plan)
     }
 
@@ -141,6 +147,7 @@ fn job(
     combination: &[(&Key, &Value)],
     catalogue: &Catalogue,
     loader: &mut Loader,
+    jumps_lines: bool,
 ) -> Result<(Job, RunOptions)> {
     let (mut options, mut given) = (RunOptions::new(), HashMap::new());
     for &(key, value) in combination {
@@ -174,6 +181,9 @@ fn job(
         let is_named = error.to_string().lines().next().is_some_and(|line| line.contains(&protocol));
         blame(if is_named { &["protocol"] } else { &["shape", "protocol"] }, error)
     })?;
+    if !jumps_lines && program.shaping.is_none() && options.engine.unwrap_or_default() == Engine::Auto {
+        options.engine = Some(Engine::Stepped);
+    }
     let job = Request::new(program, origin, options.clone()).admit().map_err(|error| match block.line {
         Some(line) => error.at(format_args!("the block on line {line}")),
         None => blame(&["n"], error),

@@ -9,7 +9,7 @@ use bitvec::vec::BitVec;
 
 use super::cell::Cell;
 use super::changes;
-use super::limits::{self, Limits, Worth};
+use super::limits::{self, Worth};
 use super::plan::Plan;
 use super::spec::Spec;
 use super::summary::Summary;
@@ -17,7 +17,7 @@ use super::versions::{self, Outdated};
 use crate::catalogue::{Catalogue, Keep};
 use crate::control::Control;
 use crate::error::{Error, ErrorKind, Result};
-use crate::run::Engine;
+use crate::run::{Description, Engine, Job};
 use crate::shell;
 
 /// The version of what the runs of all protocols share: starts, labels and seeds. Each protocol has one of its own.
@@ -121,6 +121,7 @@ impl<'a> Sweep<'a> {
         self.done = vec![BitVec::new(); self.plan.cells.len()];
         let place = format!("{} cannot be continued", self.out.display());
         let unreadable = |cause| Error::from(cause).at(&place);
+        let mut last = None;
         for run in stored.runs().map_err(unreadable)? {
             let run = run.map_err(unreadable)?;
             // Its id may have changed with its numbers, so an outdated run is not looked for in the plan.
@@ -128,8 +129,12 @@ impl<'a> Sweep<'a> {
                 continue;
             }
             let index = self.plan.find(&run).ok_or_else(|| self.lacking(old, &run, "is not among this spec's runs"))?;
-            match self.worth(&run, &self.plan.cells[index]) {
-                Worth::Same => self.note(index, run),
+            let cell = &self.plan.cells[index];
+            match self.worth(&run, cell) {
+                Worth::Same => {
+                    self.is_stale = self.is_stale || described(run.clone(), &cell.job, &mut last) != run;
+                    self.note(index, run);
+                }
                 Worth::Unfinished => self.again += 1,
                 Worth::Beyond => return Err(self.lacking(old, &run, "went further than this spec's limits allow")),
             }
@@ -177,11 +182,6 @@ impl<'a> Sweep<'a> {
             return;
         }
         self.summary.add(&run);
-        let options = &cell.job.options;
-        self.is_stale |= run.parameters.len() < cell.job.program.parameters.0.len()
-            || Limits::of_stored(&run) != Limits::of(&cell.job)
-            || options.shape.is_some() && options.shape != run.shape
-            || options.start.as_ref().is_some_and(|start| *start != run.start);
         let program = cell.job.program.identity();
         let repeatable =
             run.outcome != Outcome::Failed && (run.outcome != Outcome::Limit || cell.job.options.max_seconds.is_none());
@@ -237,6 +237,11 @@ impl<'a> Sweep<'a> {
         })
     }
 
+    /// Of the jobs that still have runs to be made, the one that needs the most memory.
+    pub(super) fn largest(&self) -> Option<&Job> {
+        self.pending_counts().filter(|&(_, runs)| runs > 0).map(|(cell, _)| &cell.job).max_by_key(|job| job.memory())
+    }
+
     /// Records the plan and its files, and this computer if it is to make runs. Outdated runs go into a folder of their
     /// own, which is returned. A crash at any point leaves each of them in one place or in both.
     pub(super) fn claim(&mut self, folder: &Folder, runs_here: bool) -> Result<Option<PathBuf>> {
@@ -251,23 +256,27 @@ impl<'a> Sweep<'a> {
             self.plan.inputs.copy_into(folder)?;
         }
         if let Some(stored) = self.stored.as_ref().filter(|_| aside.is_some() || self.again > 0 || self.is_stale) {
-            folder
-                .store(stored.records()?.filter_map(|record| record.map(|record| self.renewed(record)).transpose()))?;
+            let mut last = None;
+            let mut renewed = |Record { run, phases, messages, series }| {
+                let cell = &self.plan.cells[self.plan.find(&run).filter(|_| !self.outdated.has(&run))?];
+                let stays = self.worth(&run, cell) == Worth::Same;
+                stays.then(|| Record { run: described(run, &cell.job, &mut last), phases, messages, series })
+            };
+            folder.store(stored.records()?.filter_map(|record| record.map(&mut renewed).transpose()))?;
         }
         Ok(aside)
     }
+}
 
-    /// A stored record as the plan describes it, unless it is to be made again.
-    fn renewed(&self, mut record: Record) -> Option<Record> {
-        let run = &mut record.run;
-        let cell = &self.plan.cells[self.plan.find(run).filter(|_| !self.outdated.has(run))?];
-        (self.worth(run, cell) == Worth::Same).then_some(())?;
-        run.max_stages = None;
-        // A run that could not be fast-forwarded to its stage limit was stepped.
-        let engine = if run.engine == cell.job.engine().to_string() { cell.job.engine() } else { Engine::Stepped };
-        cell.job.with(|options| options.engine(engine)).describe(run.seed, run);
-        Some(record)
+/// A stored run as `job` describes it now. `last` is the description that was needed last.
+fn described<'a>(mut run: Run, job: &'a Job, last: &mut Option<Description<'a>>) -> Run {
+    run.max_stages = None;
+    match run.engine == job.engine().to_string() {
+        true => Description::cached(last, job).fill(run.seed, &mut run),
+        // A run whose stage limit fell inside a jump was stepped.
+        false => job.with(|options| options.engine(Engine::Stepped)).describe(run.seed, &mut run),
     }
+    run
 }
 
 fn this_host() -> Host {

@@ -107,6 +107,14 @@ fn its_runs_keep_their_ids_under_other_limits() {
 }
 
 #[test]
+fn in_its_folder_auto_goes_on_stepping_long_lines() {
+    let desk = desk();
+    desk.write("lines.toml", desk.read("lines.toml") + "[[block]]\nprotocol = 'line-formation'\nn = 5000");
+    assert!(desk.ok("sweep lines.toml --dry-run").stdout.contains("fast-forward"));
+    assert!(!desk.ok("sweep lines.toml --dry-run --out lines").stdout.contains("fast-forward"));
+}
+
+#[test]
 fn its_folder_merges_with_a_new_shard_and_doubles_no_run() {
     let desk = desk();
     desk.ok("sweep lines.toml --out part --shard 0/2");

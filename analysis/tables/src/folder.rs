@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use crate::columns::Row;
 use crate::disk::{self, sync_folder};
-use crate::journal::JOURNAL;
+use crate::journal::{Entry, JOURNAL};
 use crate::manifest::MANIFEST;
 use crate::parameter::ParameterColumns;
 use crate::sort::Sorter;
@@ -100,7 +100,7 @@ impl Folder {
     pub fn settle(&self) -> Result<(), Error> {
         self.tidy().map_err(Error::io(&self.path))?;
         if self.path.join(JOURNAL).exists() || !self.path.join(Run::file_name()).exists() {
-            self.store(Results::open(&self.path)?.records()?)?;
+            self.store_entries(Results::open(&self.path)?.entries()?)?;
         }
         Ok(())
     }
@@ -108,11 +108,15 @@ impl Folder {
     /// Replaces the tables and the journal by tables of `records`, sorted. Of two records of one run it keeps the first,
     /// unless that hit a limit or failed and the other got further.
     pub fn store(&self, records: impl Iterator<Item = Result<Record, Error>>) -> Result<Stored, Error> {
+        self.store_entries(records.map(|record| record.map(Entry::with_run)))
+    }
+
+    fn store_entries(&self, entries: impl Iterator<Item = Result<(Run, Entry), Error>>) -> Result<Stored, Error> {
         let draft = self.path.join(DRAFT);
         fs::create_dir(&draft).map_err(Error::io(&draft))?;
         // An old table that is not replaced would stay, with rows of runs that are gone.
         let had_series = self.path.join(Sample::file_name()).exists();
-        let stored = write_tables(&draft, records, had_series).and_then(|stored| {
+        let stored = write_tables(&draft, entries, had_series).and_then(|stored| {
             let commit = || {
                 File::create(draft.join(JOURNAL))?;
                 sync_folder(&draft)?;
@@ -147,15 +151,15 @@ impl Folder {
 
 fn write_tables(
     draft: &Path,
-    records: impl Iterator<Item = Result<Record, Error>>,
+    entries: impl Iterator<Item = Result<(Run, Entry), Error>>,
     with_series: bool,
 ) -> Result<Stored, Error> {
     let mut sorter = Sorter::new(draft).map_err(Error::io(draft))?;
     let mut parameters = ParameterColumns::default();
-    for record in records {
-        let record = record?;
-        parameters.admit(&record.run.parameters);
-        sorter.push(&record).map_err(Error::io(draft))?;
+    for entry in entries {
+        let (run, entry) = entry?;
+        parameters.admit(&run.parameters);
+        sorter.push(&run, entry).map_err(Error::io(draft))?;
     }
     let (mut runs, none) = (Writer::create(draft, parameters)?, ParameterColumns::default);
     let (mut phases, mut messages) = (Writer::create(draft, none())?, Writer::create(draft, none())?);

@@ -14,6 +14,7 @@ mod id;
 mod inputs;
 mod journal;
 mod manifest;
+mod pages;
 mod parameter;
 mod reader;
 mod results;

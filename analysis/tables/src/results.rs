@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::columns::Row;
 use crate::folder::READY;
-use crate::journal::{self, JOURNAL};
+use crate::journal::{self, Entry, JOURNAL};
 use crate::reader::Reader;
 use crate::{Error, Manifest, Phase, Record, Run, Sample, Traffic};
 
@@ -34,6 +34,17 @@ impl Results {
     ///
     /// The tables come sorted by their parameters and then by repeat. The runs of the journal follow in any order.
     pub fn records(&self) -> Result<impl Iterator<Item = Result<Record, Error>> + use<>, Error> {
+        Ok(self.stored()?.chain(journal::read(self.current(JOURNAL), |entry| entry.record())?))
+    }
+
+    /// The same, ready to be sorted. The journal's records need no decoding for that.
+    pub(crate) fn entries(&self) -> Result<impl Iterator<Item = Result<(Run, Entry), Error>> + use<>, Error> {
+        let journal = journal::read(self.current(JOURNAL), |entry| Ok((entry.run()?, entry)))?;
+        Ok(self.stored()?.map(|record| record.map(Entry::with_run)).chain(journal))
+    }
+
+    /// The records of the tables.
+    fn stored(&self) -> Result<impl Iterator<Item = Result<Record, Error>> + use<>, Error> {
         let mut tables = match self.table::<Run>()? {
             None => None,
             Some(runs) => Some(Tables {
@@ -43,15 +54,14 @@ impl Results {
                 series: self.table()?,
             }),
         };
-        let stored = std::iter::from_fn(move || tables.as_mut()?.next().transpose());
-        Ok(stored.chain(journal::records(self.current(JOURNAL))?))
+        Ok(std::iter::from_fn(move || tables.as_mut()?.next().transpose()))
     }
 
     /// The runs of [`records`](Self::records) alone, which is several times faster.
     pub fn runs(&self) -> Result<impl Iterator<Item = Result<Run, Error>> + use<>, Error> {
         let mut runs = self.table::<Run>()?;
         let stored = std::iter::from_fn(move || runs.as_mut()?.next().transpose());
-        Ok(stored.chain(journal::records(self.current(JOURNAL))?.map(|record| Ok(record?.run))))
+        Ok(stored.chain(journal::read(self.current(JOURNAL), |entry| entry.run())?))
     }
 
     fn table<R: Row>(&self) -> Result<Option<Reader<R>>, Error> {

@@ -17,10 +17,12 @@ type Key = (Vec<u8>, [u64; 4]);
 
 /// The order of the rows. It ignores the folders of users' files, which differ between the machines of a cluster.
 fn key(run: &Run) -> Key {
-    let file_name = |path: &str| path.rsplit(['/', '\\']).next().unwrap_or_default().to_owned();
+    fn file_name(path: &str) -> &str {
+        path.rsplit(['/', '\\']).next().unwrap_or_default()
+    }
     let shape = file_name(run.shape.as_deref().unwrap_or_default());
     let machine = run.machine.as_deref().unwrap_or_default();
-    let names = [&run.protocol, &shape, machine, &file_name(&run.start), &run.ports, &run.scheduler];
+    let names = [&run.protocol, shape, machine, file_name(&run.start), &run.ports, &run.scheduler];
     let mut key = names.join("\0").into_bytes();
     for value in run.parameters.values() {
         key.push(0);
@@ -49,10 +51,9 @@ impl Sorter {
         Ok(Self { file: tempfile::tempfile_in(folder)?, batch: Vec::new(), bytes: 0, spans: Vec::new() })
     }
 
-    pub(crate) fn push(&mut self, record: &Record) -> io::Result<()> {
-        let entry = Entry::from(record);
+    pub(crate) fn push(&mut self, run: &Run, entry: Entry) -> io::Result<()> {
         self.bytes += entry.0.capacity();
-        self.batch.push((key(&record.run), entry));
+        self.batch.push((key(run), entry));
         if self.bytes > BATCH { self.spill() } else { Ok(()) }
     }
 

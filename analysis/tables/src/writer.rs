@@ -10,73 +10,19 @@ use std::path::{Path, PathBuf};
 
 use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
 use polars::prelude::{DataType, ParquetWriter, PolarsResult, Schema, StatisticsOptions};
-use polars_parquet::parquet::CowBuffer;
-use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1};
-use polars_parquet::parquet::statistics::ParquetStatistics;
-use polars_parquet::write::{CompressedPage, CompressionOptions, Descriptor, Encoding, Page, ZstdLevel, compress};
+use zstd::bulk::Compressor;
 
-use crate::columns::{Cell, Row, finite_log10};
+use crate::Error;
+use crate::columns::{Cell, Row};
 use crate::disk::synced;
+use crate::pages::Field;
 use crate::parameter::{METADATA_KEY, ParameterColumns};
-use crate::{Count, Error};
 
-/// A row group is closed at this size before compression, whether that is 30,000 rows or a few with huge counts.
+/// A row group is closed when it would take a reader about so many bytes, whether that is 20,000 rows or a few with
+/// huge counts.
 const GROUP_BYTES: usize = 4 << 20;
-
-/// One column of a row group, in Parquet's plain encoding.
-#[derive(Default)]
-struct Column {
-    /// One bit for each row, set unless it is null.
-    present: Vec<u8>,
-    values: Vec<u8>,
-}
-
-impl Column {
-    fn mark(&mut self, row: usize, present: bool) {
-        self.present.resize(row / 8 + 1, 0);
-        self.present[row / 8] |= u8::from(present) << (row % 8);
-    }
-
-    fn number(&mut self, row: usize, bytes: Option<[u8; 8]>) {
-        self.mark(row, bytes.is_some());
-        bytes.inspect(|bytes| self.values.extend_from_slice(bytes));
-    }
-
-    /// The integer columns are signed, which is what pandas and SQL expect.
-    fn int(&mut self, row: usize, value: Option<u64>) {
-        self.number(row, value.and_then(|value| i64::try_from(value).ok()).map(i64::to_le_bytes));
-    }
-
-    fn text(&mut self, row: usize, text: Option<&str>) {
-        self.mark(row, text.is_some());
-        if let Some(text) = text {
-            self.values.extend_from_slice(&(text.len() as u32).to_le_bytes());
-            self.values.extend_from_slice(text.as_bytes());
-        }
-    }
-
-    /// Empties the column into one page: the bits as a single bit-packed run after its length, then the values.
-    fn page(&mut self, rows: usize, descriptor: &Descriptor) -> PolarsResult<CompressedPage> {
-        // Postcard writes an integer as Parquet's run headers need it, in seven-bit groups.
-        let run = postcard::to_stdvec(&(self.present.len() << 1 | 1)).expect("a vector takes any number");
-        let length = ((run.len() + self.present.len()) as u32).to_le_bytes();
-        let bytes = [&length, &run[..], &self.present, &self.values].concat();
-        // Without a count of the nulls, some readers turn every column of integers into doubles.
-        let nulls = rows as i64 - self.present.iter().map(|bits| i64::from(bits.count_ones())).sum::<i64>();
-        let statistics = ParquetStatistics::new(None, None, nulls, None, None, None, None, None);
-        self.present.clear();
-        self.values.clear();
-        let header = DataPageHeader::V1(DataPageHeaderV1 {
-            num_values: rows as i32,
-            encoding: Encoding::Plain.into(),
-            definition_level_encoding: Encoding::Rle.into(),
-            repetition_level_encoding: Encoding::Rle.into(),
-            statistics: Some(statistics),
-        });
-        let page = DataPage::new(header, CowBuffer::Owned(bytes), descriptor.clone(), rows);
-        Ok(compress(Page::Data(page), Vec::new(), CompressionOptions::Zstd(Some(ZstdLevel::try_new(1)?)))?)
-    }
-}
+/// What a cell takes besides its text, on average.
+const CELL_BYTES: usize = 32;
 
 /// Writes the table of `R`.
 pub(crate) struct Writer<R> {
@@ -84,8 +30,10 @@ pub(crate) struct Writer<R> {
     file: File,
     parquet: BatchedWriter<io::BufWriter<File>>,
     parameters: ParameterColumns,
-    columns: Vec<Column>,
+    /// `run_id`, and then one for each cell of a row.
+    fields: Vec<Field>,
     rows: usize,
+    bytes: usize,
     row: PhantomData<R>,
 }
 
@@ -99,7 +47,8 @@ impl<R: Row> Writer<R> {
             Cell::Float(_) => types.push(DataType::Float64),
             Cell::Count(_) => types.extend([DataType::Int64, DataType::String, DataType::Float64]),
         });
-        let columns = types.iter().map(|_| Column::default()).collect();
+        let mut fields = vec![Field::default()];
+        R::default().all_cells(&parameters, &mut |_, _| fields.push(Field::default()));
         let names = std::iter::once("run_id".to_owned()).chain(R::header(&parameters));
         let schema: Schema = names.map(Into::into).zip(types).collect();
         let file = File::create(&path).map_err(Error::io(&path))?;
@@ -109,26 +58,18 @@ impl<R: Row> Writer<R> {
         let parquet = ParquetWriter::new(sink).with_statistics(StatisticsOptions::empty());
         let parquet = parquet.with_key_value_metadata(Some(metadata)).batched(&schema);
         let parquet = parquet.map_err(|error| Error::io(&path)(io::Error::other(error)))?;
-        Ok(Self { path, file, parquet, parameters, columns, rows: 0, row: PhantomData })
+        Ok(Self { path, file, parquet, parameters, fields, rows: 0, bytes: 0, row: PhantomData })
     }
 
     pub(crate) fn push(&mut self, run_id: u64, row: &R) -> Result<(), Error> {
-        let (at, mut columns) = (self.rows, self.columns.iter_mut());
-        let mut next = || columns.next().expect("every row of a table has the same cells");
-        next().int(at, Some(run_id));
-        row.all_cells(&self.parameters, &mut |_, cell| match cell {
-            Cell::Text(text) => next().text(at, text),
-            Cell::Int(value) => next().int(at, value),
-            Cell::Float(value) => next().number(at, value.map(f64::to_le_bytes)),
-            Cell::Count(count) => {
-                next().int(at, count.and_then(Count::to_u64));
-                let mut buffer = itoa::Buffer::new();
-                next().text(at, count.and_then(|count| count.digits(&mut buffer)));
-                next().number(at, count.map(|count| finite_log10(count).to_le_bytes()));
-            }
-        });
+        let mut fields = self.fields.iter_mut();
+        let mut push = |cell: Cell| {
+            self.bytes += CELL_BYTES + fields.next().expect("every row of a table has the same cells").push(cell);
+        };
+        push(Cell::Int(Some(run_id)));
+        row.all_cells(&self.parameters, &mut |_, cell| push(cell));
         self.rows += 1;
-        if self.columns.iter().map(|column| column.values.len()).sum::<usize>() > GROUP_BYTES {
+        if self.bytes > GROUP_BYTES {
             self.flush().map_err(|error| Error::io(&self.path)(io::Error::other(error)))?;
         }
         Ok(())
@@ -139,9 +80,12 @@ impl<R: Row> Writer<R> {
         if rows == 0 {
             return Ok(());
         }
-        let columns = self.columns.iter_mut().zip(self.parquet.parquet_schema().columns());
-        let pages = columns.map(|(column, described)| Ok(vec![column.page(rows, &described.descriptor)?]));
-        let pages = pages.collect::<PolarsResult<Vec<_>>>()?;
+        self.bytes = 0;
+        let (mut pages, mut zstd) = (Vec::new(), Compressor::new(1)?);
+        let mut descriptors = self.parquet.parquet_schema().columns().iter().map(|column| &column.descriptor);
+        for field in &mut self.fields {
+            pages.extend(std::mem::take(field).pages(&mut descriptors, &mut zstd)?);
+        }
         self.parquet.write_row_group(rows as u64, &pages)
     }
 
