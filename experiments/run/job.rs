@@ -8,9 +8,9 @@ use amoebot_forward::Forecast;
 use amoebot_model::{Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
-use amoebot_tables::{Outcome, Run, Value};
+use amoebot_tables::{Outcome, Run};
 
-use super::{DEFAULT_SEED, Engine, OPTIONS, Origin, RunOptions};
+use super::{DEFAULT_SEED, Description, Engine, OPTIONS, Origin, RunOptions};
 use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -27,6 +27,7 @@ pub(crate) struct Job {
     pub(crate) program: Arc<Program>,
     pub(crate) origin: Arc<Origin>,
     /// The options that those two do not hold. Defaults are filled in, and what has no effect is left out.
+    /// `shape` and `start` are set only if rows are to call their files by other names.
     pub(crate) options: RunOptions,
     /// The size of the start: n, and the particles that will vanish.
     pub(crate) particles: usize,
@@ -107,6 +108,18 @@ impl Job {
         trace: Option<&mut dyn Write>,
         control: &Control,
     ) -> Result<Finish> {
+        self.run_as(&Description::of(self), seed, keep, trace, control)
+    }
+
+    /// The same, with its own `description` at hand.
+    pub(crate) fn run_as(
+        &self,
+        description: &Description,
+        seed: u64,
+        keep: Keep,
+        trace: Option<&mut dyn Write>,
+        control: &Control,
+    ) -> Result<Finish> {
         let began = Instant::now();
         let make = |setup: Setup| {
             let setup = Setup { keep, ..setup };
@@ -126,7 +139,7 @@ impl Job {
         let Some(mut finish) = finish else {
             return self.with(|options| options.engine(Engine::Stepped)).run(seed, keep, None, control);
         };
-        self.describe(seed, &mut finish.record.run);
+        description.fill(seed, &mut finish.record.run);
         Ok(finish)
     }
 
@@ -167,16 +180,17 @@ impl Job {
 
     /// Every option that has an effect on the run of `seed`.
     pub(crate) fn all_options(&self, seed: u64) -> RunOptions {
-        let shaping = self.program.shaping.as_ref();
+        let (shaping, start) =
+            (self.program.shaping.as_ref(), self.options.start.as_ref().unwrap_or(&self.origin.name));
         RunOptions {
             protocol: Some(self.program.protocol.clone()),
             set: self.program.set.clone(),
-            shape: shaping.map(|shaping| shaping.name.clone()),
+            shape: self.options.shape.clone().or_else(|| Some(shaping?.name.clone())),
             machine: shaping.map(|shaping| shaping.machine),
             dismantle: shaping.map(|shaping| shaping.dismantle),
             straightening: self.program.straightening,
-            case: self.origin.script().map(|_| self.origin.name.clone().into()),
-            start: Some(self.origin.name.clone()),
+            case: self.origin.script().map(|_| start.into()),
+            start: Some(start.clone()),
             seed: Some(seed),
             ..self.options.clone()
         }
@@ -184,31 +198,7 @@ impl Job {
 
     /// Fills the columns of `row` that say which run it is. What was measured must be there already.
     pub(crate) fn describe(&self, seed: u64, row: &mut Run) {
-        let mut options = self.all_options(seed);
-        for (column, value) in options.given().filter_map(|(option, value)| Some((option.column?, value))) {
-            row.set(column, value);
-        }
-        if let Some(crash) = options.crash.filter(|crash| crash.stage > 0) {
-            row.set("crash", Value::Whole(crash.particles));
-            row.set(CRASH_STAGE, Value::Whole(crash.stage));
-        }
-        for (name, value) in &self.program.parameters.0 {
-            row.set(&column_of(name), value.clone());
-        }
-        // How many particles vanish depends on the leaders, whose number the host could only guess.
-        if let Some((shaping, leaders)) = self.program.shaping.as_ref().zip(row.leaders) {
-            let formed = self.particles.saturating_sub(shaping.spares(leaders as u8));
-            row.n = if formed > 0 { formed as u64 } else { row.n };
-        }
-        // The command leaves out what goes without saying.
-        if options.case.is_some() {
-            (row.ports, row.scheduler) = ("case".into(), "case".into());
-            options = RunOptions { n: None, start: None, ports: None, scheduler: None, engine: None, ..options };
-        }
-        options.dismantle.take_if(|dismantle| *dismantle == Default::default());
-        options.straightening.take_if(|rule| *rule == Default::default());
-        row.command = options.command(&self.program.command);
-        row.results_version = self.program.experiment.results_version;
+        Description::of(self).fill(seed, row);
     }
 }
 
