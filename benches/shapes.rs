@@ -55,7 +55,7 @@ fn measure(criterion: &mut Criterion) {
             bencher.iter(|| builtin(name, Machine::Unary).routines().len());
         });
     }
-    for (name, n) in [("sierpinski", 6_561), ("disc", 10_000), ("circle", 1_000)] {
+    for (name, n) in [("sierpinski", 6_561), ("sierpinski", 100_000), ("disc", 10_000), ("circle", 1_000)] {
         let shape = builtin(name, Machine::Unary);
         group.bench_function(BenchmarkId::new(format!("level/{name}"), n), |bencher| {
             bencher.iter(|| shape.level(n, 1).unwrap());

@@ -142,11 +142,12 @@ impl<P: Machinery> Forward<P> {
         watch: Watch,
     ) -> Result<(Forwarded<N>, Option<Arc<Work<N>>>), Error> {
         let settings = watch.settings;
-        if settings.script.is_some() {
-            return Err(Error::Script);
-        }
-        if !timing::supports(settings.scheduler) {
-            return Err(Error::Scheduler(settings.scheduler));
+        match settings {
+            Settings { script: Some(_), .. } => return Err(Error::Script),
+            Settings { own: Some(_), .. } => return Err(Error::OwnScheduler),
+            Settings { crash, .. } if crash.particles > 0 => return Err(Error::Crash),
+            Settings { scheduler, .. } if !timing::supports(*scheduler) => return Err(Error::Scheduler(*scheduler)),
+            _ => {}
         }
         let lining = (*self.protocol).as_ref().lines();
         let Formed { ending, leaders } = form(&lining, start, admit, watch);

@@ -76,6 +76,10 @@ pub enum Error {
     Scheduler(Scheduler),
     #[error("fast-forward cannot play a recorded schedule; use the stepped engine")]
     Script,
+    #[error("fast-forward cannot time a scheduler of your own; use the stepped engine")]
+    OwnScheduler,
+    #[error("fast-forward cannot follow a crash; use the stepped engine")]
+    Crash,
     #[error(
         "fast-forward cannot stop inside a jump, and this run needs more than the {0} stages allowed; \
          use the stepped engine, or drop the limit"

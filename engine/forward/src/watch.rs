@@ -1,13 +1,12 @@
 //! Tells a run's progress, and learns when it must stop.
 
-use amoebot_model::{Settings, Stop};
+use amoebot_model::{Protocol, Pulse, Settings, Stop};
+use amoebot_protocols::lines::Lines;
 
 use crate::Error;
 
 // What a run is doing, for people.
-pub(crate) const ELECTING: &str = "electing the leaders";
 pub(crate) const STRAIGHTENING: &str = "straightening the lines";
-pub(crate) const FORMING: &str = "forming the lines";
 pub(crate) const STEPPING: &str = "stepping parts of the machine's work";
 pub(crate) const LOADING: &str = "jumping over the machine's loading";
 pub(crate) const COMPUTING: &str = "jumping over the machine's computing";
@@ -15,6 +14,11 @@ pub(crate) const DRAWING: &str = "jumping over the machine's drawing";
 pub(crate) const ADDING: &str = "adding up the machine's work";
 pub(crate) const TIMING: &str = "timing the machine's work";
 pub(crate) const WAITING: &str = "waiting for another run of this size";
+
+/// The same for a stepped run of the lines.
+pub(crate) fn lining(pulse: Pulse) -> &'static str {
+    if Lines::PHASES.last() == Some(&pulse.phase) { STRAIGHTENING } else { "electing the leaders" }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Watch<'a> {

@@ -29,7 +29,7 @@ pub fn prices_lines(lining: &Lines, settings: &Settings) -> bool {
 /// The stages of a round, if all particles that have work act in its last one.
 fn period(settings: &Settings) -> Option<u64> {
     match settings.scheduler {
-        _ if settings.script.is_some() => None,
+        _ if settings.script.is_some() || settings.own.is_some() || settings.crash.particles > 0 => None,
         Scheduler::Synchronous | Scheduler::Bernoulli(1.0) => Some(1),
         Scheduler::Laggard(delay) => Some(u64::from(delay) + 1),
         _ => None,
@@ -43,7 +43,7 @@ pub fn form_lines(lining: &Lines, start: &Start, settings: &Settings) -> Ending<
         return form(lining, start, &|_| true, watch).ending;
     }
     let mut run = Run::new(lining, start, settings);
-    let stop = run.advance(u64::MAX, &mut (), &|_| watch.poll(watch::FORMING, None));
+    let stop = run.advance(u64::MAX, &mut (), &|pulse| watch.poll(watch::lining(pulse), None));
     run.end(stop.unwrap_or(Stop::Limit))
 }
 
@@ -91,6 +91,10 @@ fn seat(mut ending: Ending<State>, tally: Tally, forest: &Forest, admit: &dyn Fn
         ending.particles.iter().enumerate().filter_map(|(index, particle)| Some((index, particle.state.seat()?)));
     let leaders: Vec<Leader> =
         seats.filter(|(_, seat)| seat.leads).map(|(particle, seat)| Leader { particle, seat, ready }).collect();
+    // In a round everybody is active in every stage, but for those with work, which are active in one.
+    let (n, from, to) = (ending.particles.len() as u128, ending.tally.total, tally.total);
+    let held = u128::from(to.work - from.work) * u128::from((to.stages - from.stages) / (to.rounds - from.rounds) - 1);
+    ending.activations = ending.activations.map(|before| before + n * u128::from(to.stages - from.stages) - held);
     ending.tally = tally;
     if !admit(leaders.len() as u8) {
         ending.stop = Stop::Observer;

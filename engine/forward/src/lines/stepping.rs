@@ -47,27 +47,24 @@ struct Lookout<'a> {
     /// The orders of the present stage, and whether anything else has happened in it.
     rays: Vec<Ray>,
     is_busy: bool,
-    /// The phase, and the orders that all leaders together have sent along their lines.
-    progress: Rc<Cell<(usize, usize)>>,
+    /// The orders that all leaders together have sent along their lines.
+    orders: Rc<Cell<usize>>,
 }
 
 impl<'a> Stepping<'a> {
     pub(super) fn new(lining: &'a Lines, start: &'a Start, admit: &'a dyn Fn(u8) -> bool, watch: Watch<'a>) -> Self {
-        let (paused, leaders, timed, rays, is_busy, progress) = Default::default();
-        let lookout = Lookout { lining, admit, until: Until::End, paused, leaders, timed, rays, is_busy, progress };
+        let (paused, leaders, timed, rays, is_busy, orders) = Default::default();
+        let lookout = Lookout { lining, admit, until: Until::End, paused, leaders, timed, rays, is_busy, orders };
         Self { run: Run::new(lining, start, watch.settings), start, watch, lookout }
     }
 
     /// The error says why the run ended instead.
     fn advance(&mut self, until: Until) -> Result<(), Stop> {
         let Self { run, start, watch, lookout } = self;
-        let progress = Rc::clone(&lookout.progress);
-        let poll = |_| {
-            let (phase, orders) = progress.get();
-            // An order costs about as much as its line is long.
-            let share = (orders > 0).then(|| (orders as f64 / start.n() as f64).powi(2));
-            watch.poll(if phase < STRAIGHTENING { watch::ELECTING } else { watch::STRAIGHTENING }, share)
-        };
+        let orders = Rc::clone(&lookout.orders);
+        // An order costs about as much as its line is long.
+        let share = || (orders.get() > 0).then(|| (orders.get() as f64 / start.n() as f64).powi(2));
+        let poll = |pulse| watch.poll(watch::lining(pulse), share());
         (lookout.until, lookout.paused) = (until, false);
         lookout.rays.clear();
         let stop = run.advance(u64::MAX, lookout, &poll).unwrap_or(Stop::Limit);
@@ -101,7 +98,7 @@ impl<'a> Stepping<'a> {
 
     /// At an order: how long they are. A leader carries out its first order itself.
     pub(super) fn length(&self) -> usize {
-        self.lookout.progress.get().1 / self.rays().len() + 1
+        self.lookout.orders.get() / self.rays().len() + 1
     }
 
     pub(super) fn leaders(&mut self) -> Vec<Leader> {
@@ -129,7 +126,7 @@ impl Observer<Lines> for Lookout<'_> {
                 return ControlFlow::Break(());
             }
         }
-        self.progress.update(|(_, orders)| (ledger.phase(), orders + self.rays.len()));
+        self.orders.update(|orders| orders + self.rays.len());
         let is_busy = std::mem::take(&mut self.is_busy);
         self.paused = match self.until {
             Until::Straightening => ledger.phase() == STRAIGHTENING,

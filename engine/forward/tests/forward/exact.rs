@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use amoebot_forward::{Counts, Error, Forward, Jumps, compute};
-use amoebot_model::{Node, Scheduler, Settings, Stop, goal};
+use amoebot_model::{Crash, Node, Scheduler, Settings, Stop, goal};
 use amoebot_protocols::machine::Machine;
 use amoebot_ram::{Dismantle, Instruction, Program, Shape};
 use rand::{RngExt, SeedableRng};
@@ -127,6 +127,17 @@ fn a_limit_is_met_or_refused() {
     assert_eq!(run(Some(stages - 1)), Err(Error::Limit(stages - 1)));
     let early = run(Some(5)).unwrap();
     assert_eq!((early.stop, early.tally.total.stages), (Stop::Limit, 5u32.into()));
+}
+
+#[test]
+fn what_cannot_be_timed_is_refused() {
+    let (forward, start) = (Forward::new(formation(&builtin("dashes"), Machine::Unary)), start(9, 1, 0));
+    for name in ["rates:4", "bounded:2", "front", "unfair:first", "starve:leader", "slow:2:3"] {
+        let scheduler = name.parse().unwrap();
+        assert_eq!(forward.run(&start, &settings(scheduler, 0), &|_| true), Err(Error::Scheduler(scheduler)));
+    }
+    let crashing = Settings { crash: Crash { particles: 1, stage: 500 }, ..Settings::default() };
+    assert_eq!(forward.run_logarithmic(&start, &crashing, &|_| true), Err(Error::Crash));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use amoebot_forward::{Forward, form_lines, prices_lines};
 use amoebot_model::{
-    Labelling, Layout, Node, Ports, Protocol, Role, Scheduler, Settings, Start, Stop, hole_free_starts, run,
+    Crash, Labelling, Layout, Node, Ports, Protocol, Role, Scheduler, Settings, Start, Stop, hole_free_starts, run,
 };
 use amoebot_protocols::lines::{Lines, Straightening};
 use amoebot_protocols::machine::{Machine, ShapeFormation};
@@ -113,6 +113,8 @@ fn all_else_is_stepped() {
         assert!(!prices_lines(&lining, &settings(scheduler, 1)));
         assert!(!compare(lining, &start(40, 1, 0), &settings(scheduler, 1)).1);
     }
+    let crashing = Settings { crash: Crash { particles: 1, stage: 900 }, ..Settings::default() };
+    assert!(!compare(SERIAL, &start(40, 1, 0), &crashing).1);
 }
 
 #[test]
