@@ -1,5 +1,6 @@
-//! What runs with the same n and k share. The first run that needs it works it out, and the others wait.
+//! What the runs of one protocol share.
 
+use std::hash::Hash;
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 use std::time::Duration;
 
@@ -16,6 +17,27 @@ const NAP: Duration = Duration::from_millis(2);
 
 type Slot<T> = Arc<Mutex<Option<Arc<T>>>>;
 
+/// Values that are quick to work out. Runs that need one at the same time each do.
+pub(crate) struct Memo<K, T>(Mutex<HashMap<K, Arc<T>>>);
+
+impl<K, T> Default for Memo<K, T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<K: Eq + Hash, T> Memo<K, T> {
+    pub(crate) fn get(&self, key: K, make: impl FnOnce() -> Result<T, Error>) -> Result<Arc<T>, Error> {
+        let values = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = values().get(&key) {
+            return Ok(Arc::clone(known));
+        }
+        let value = Arc::new(make()?);
+        Ok(Arc::clone(values().entry(key).or_insert(value)))
+    }
+}
+
+/// Values that take long, by n and k. The first run that needs one works it out, and the others wait.
 pub(crate) struct Cache<T>(Mutex<HashMap<(usize, u8), Slot<T>>>);
 
 impl<T> Default for Cache<T> {

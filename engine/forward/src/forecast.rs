@@ -1,4 +1,4 @@
-//! What a run will take, in a few milliseconds.
+//! What a run will take, without making it.
 //!
 //! A short program is simply priced. A long one is priced at smaller sizes, and a power law through those is carried
 //! on. A shape's cost jumps from one n to the next, so that can be off by a power of ten.
@@ -58,8 +58,8 @@ pub(crate) struct Trend {
 }
 
 impl<P: Machinery> Forward<P> {
-    /// What a run of `n` particles under 1, 2 or 3 leaders will take. The first call for a large n takes some tenths
-    /// of a second, and any other some hundredths.
+    /// What a run of `n` particles under 1, 2 or 3 leaders will take. The first call takes up to a second, and any
+    /// other some hundredths.
     pub fn forecast(&self, n: usize, leaders: u8) -> Forecast {
         let (is_godel, x) = (self.machine() == Machine::Godel, libm::log10(n as f64));
         let priced = || self.price(n, leaders).ok();

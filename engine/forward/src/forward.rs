@@ -174,12 +174,14 @@ impl<P: Machinery> Forward<P> {
 
         let work = self.work(cache, start.n(), run.leaders, watch)?;
         watch.tell(watch::TIMING, None)?;
-        let occupants: HashMap<Node, usize> = ending.particles.iter().map(|particle| particle.head).zip(0..).collect();
+        let occupants: HashMap<Node, usize> =
+            watch::each(watch::TIMING, start.n()).map(|index| (ending.particles[index].head, index)).collect();
         let mut lines = Vec::new();
         for leader in &leaders {
             let plane = Plane::of(&ending.particles[leader.particle], leader.seat);
             let occupant = |x: usize| occupants.get(&plane.node(Node::new(x as i32, 0))).copied();
-            let particles: Option<Vec<usize>> = (0..work.particles.len()).map(occupant).collect();
+            let particles: Option<Vec<usize>> =
+                watch::each(watch::TIMING, work.particles.len()).map(occupant).collect();
             let particles = particles.ok_or_else(|| Error::Irregular("the lines differ in length".into()))?;
             for (&index, &(head, tail, role)) in particles.iter().zip(&work.particles) {
                 let particle = &mut run.particles[index];

@@ -128,7 +128,7 @@ impl<'a, P: Machinery> Isolated<'a, P> {
 
     fn all_rest(&self, except: Option<usize>) -> Result<(), Error> {
         let rests = |particle| Some(particle) == except || self.world.plan(self.protocol, particle).idle;
-        Error::unless((0..self.particles().len()).all(rests), "a task leaves work behind")
+        Error::unless(watch::each(watch::STEPPING, self.particles().len()).all(rests), "a task leaves work behind")
     }
 
     /// Reads the machine, which has `gaps` gaps, once its leader has finished a task.

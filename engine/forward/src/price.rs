@@ -3,15 +3,17 @@
 //! A task's cost is taken to be linear in the gaps and in how far its order reaches into the trail. The coefficients
 //! are measured on an isolated machine, one small case for each, and then have to predict further cases exactly.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use amoebot_model::Node;
 use amoebot_protocols::machine::{Code, Pc, Preparation, Task};
 use amoebot_ram::Op;
 use hashbrown::HashMap;
 
+use crate::cache::Memo;
 use crate::cost::{ACTIVATIONS, HANDOFFS, SHUFFLED, SHUFFLED_UNIT, shuffled_share};
 use crate::isolated::{Isolated, Stance};
+use crate::quadratic::{Class, Quadratic};
 use crate::watch::Watch;
 use crate::{Error, Machinery};
 
@@ -60,8 +62,12 @@ struct Probe {
     shuffled_share: f64,
 }
 
-/// The prices that any run of one protocol has measured, by the number of leaders and the case.
-pub(crate) type PriceList = Mutex<HashMap<(u8, Case), Arc<Price>>>;
+/// What any run of one protocol has measured, by the number of leaders.
+#[derive(Default)]
+pub(crate) struct PriceList {
+    tasks: Memo<(u8, Case), Price>,
+    pub(crate) instructions: Memo<(u8, Class), Quadratic>,
+}
 
 /// Measures each case when it is first needed.
 pub(crate) struct Prices<'a, P> {
@@ -69,9 +75,9 @@ pub(crate) struct Prices<'a, P> {
     pub(crate) code: &'a Code,
     pub(crate) leaders: u8,
     pub(crate) watch: Watch<'a>,
-    list: &'a PriceList,
+    pub(crate) list: &'a PriceList,
     /// Those that this run has used.
-    known: HashMap<Case, Arc<Price>>,
+    pub(crate) known: HashMap<Case, Arc<Price>>,
 }
 
 impl<'a, P: Machinery> Prices<'a, P> {
@@ -85,13 +91,8 @@ impl<'a, P: Machinery> Prices<'a, P> {
         if let Some(price) = self.known.get(&case) {
             return Ok(Arc::clone(price));
         }
-        let list = || self.list.lock().unwrap_or_else(PoisonError::into_inner);
-        let listed = list().get(&(self.leaders, case)).cloned();
-        let price = match listed {
-            Some(price) => price,
-            None => Arc::new(self.measure(case, pc).map_err(|error| error.within(format_args!("{:?}", case.task)))?),
-        };
-        list().insert((self.leaders, case), Arc::clone(&price));
+        let measure = || self.measure(case, pc).map_err(|error| error.within(format_args!("{:?}", case.task)));
+        let price = self.list.tasks.get((self.leaders, case), measure)?;
         self.known.insert(case, Arc::clone(&price));
         Ok(price)
     }

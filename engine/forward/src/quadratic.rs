@@ -3,6 +3,8 @@
 //! Its tasks are followed for three small numbers, which fixes the polynomial, and for two more, which
 //! must agree with it.
 
+use std::sync::Arc;
+
 use amoebot_protocols::machine::Task;
 use amoebot_ram::{Instruction, Op};
 use hashbrown::HashMap;
@@ -13,7 +15,7 @@ use num_traits::{One, Zero};
 use crate::cost::Bill;
 use crate::isolated::Stance;
 use crate::number::Number;
-use crate::price::{Prices, Stroke};
+use crate::price::{Case, Price, Prices, Stroke};
 use crate::tasks::{End, Tasks};
 use crate::watch::{self, Watch};
 use crate::{Error, Jumps, Machinery};
@@ -58,7 +60,7 @@ impl<N: Number> Moments<N> {
 pub(crate) struct Quadratics {
     /// Every instruction begins and ends in it.
     stance: Stance,
-    fitted: HashMap<Class, Quadratic>,
+    fitted: HashMap<Class, Arc<Quadratic>>,
     /// Those that went into the fits.
     pub(crate) jumps: Jumps,
 }
@@ -77,7 +79,12 @@ impl Quadratics {
     ) -> Result<&Quadratic, Error> {
         if !self.fitted.contains_key(&class) {
             prices.watch.tell(watch::STEPPING, None)?;
-            self.fitted.insert(class, Quadratic::fit(prices, self.stance, class, index, &mut self.jumps)?);
+            let (list, key) = (prices.list, (prices.leaders, class));
+            let quadratic = list.instructions.get(key, || Quadratic::fit(prices, self.stance, class, index))?;
+            prices.known.extend(quadratic.prices.clone());
+            self.jumps.tasks += quadratic.jumps.tasks;
+            self.jumps.arithmetic += quadratic.jumps.arithmetic;
+            self.fitted.insert(class, quadratic);
         }
         Ok(&self.fitted[&class])
     }
@@ -114,7 +121,7 @@ impl Quadratics {
         let mut classes: Vec<_> = moments.iter().collect();
         // An estimate depends on the order of its terms.
         classes.sort_unstable_by_key(|&(class, _)| class);
-        let terms: Vec<_> = classes.into_iter().map(|(class, moments)| (&self.fitted[class], moments)).collect();
+        let terms: Vec<_> = classes.into_iter().map(|(class, moments)| (&*self.fitted[class], moments)).collect();
         total(&terms, watch)
     }
 }
@@ -147,16 +154,13 @@ pub(crate) struct Quadratic {
     pub(crate) stroke: Option<(Op, Stroke)>,
     /// Present if its flag ends the program.
     end: Option<End>,
+    /// What went into it.
+    prices: HashMap<Case, Arc<Price>>,
+    jumps: Jumps,
 }
 
 impl Quadratic {
-    fn fit<P: Machinery>(
-        prices: &mut Prices<'_, P>,
-        stance: Stance,
-        class: Class,
-        index: u32,
-        jumps: &mut Jumps,
-    ) -> Result<Self, Error> {
+    fn fit<P: Machinery>(prices: &mut Prices<'_, P>, stance: Stance, class: Class, index: u32) -> Result<Self, Error> {
         let (godel, settings) = (prices.code.godel().expect("this is the godel machine"), Default::default());
         let (Class::Inc(register) | Class::TestDec(register, _)) = class;
         let prime = u64::from(godel.primes()[usize::from(register)]);
@@ -175,7 +179,7 @@ impl Quadratic {
             _ => unreachable!("only increments and tests have a class"),
         };
 
-        let (mut stroke, mut end) = (None, None);
+        let (mut stroke, mut end, mut used, mut jumps) = (None, None, HashMap::new(), Jumps::default());
         let mut work_out = |(before, after): (u64, u64), trail: u64| {
             let mut tasks = Tasks::new(prices.code.fetch(index), stance, vec![before, 0], trail);
             tasks.follow(prices, true)?;
@@ -188,6 +192,7 @@ impl Quadratic {
                 Error::unless(right && tasks.stance == stance, "an instruction goes wrong")?;
             }
             stroke = tasks.stroke;
+            used.extend(tasks.prices());
             jumps.tasks += tasks.jumps.tasks;
             jumps.arithmetic += tasks.jumps.arithmetic;
             Ok::<Bill, Error>(tasks.bill(P::KINDS.len()))
@@ -197,7 +202,7 @@ impl Quadratic {
         let checks = [(samples[3].0, 4, work_out(samples[3], 4)?), (samples[4].0, 7, work_out(samples[4], 7)?)];
 
         let (terms, divisor) = interpolate([0, 1, 2].map(|i| BigInt::from(samples[i].0)), &costs, &longer);
-        let quadratic = Self { terms, divisor, index, stroke, end };
+        let quadratic = Self { terms, divisor, index, stroke, end, prices: used, jumps };
         for (number, trail, cost) in checks {
             let number = BigInt::from(number);
             let once = Moments { times: 1.into(), powers: [number.clone(), &number * &number], trail: trail.into() };

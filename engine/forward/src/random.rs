@@ -38,6 +38,8 @@ pub(crate) fn approximate(real: &BigInt) -> f64 {
 
 /// The real that lies `luck` standard deviations from 0, for this real variance.
 pub(crate) fn noise(variance: &BigInt, luck: f64) -> BigInt {
+    // The root of a huge number is the slowest part of any draw.
+    amoebot_progress::tell(crate::watch::TIMING, None);
     if variance.is_positive() { scale(&(variance << POINT).sqrt(), luck) } else { BigInt::zero() }
 }
 

@@ -194,6 +194,11 @@ impl Tasks {
         Ok(account.price.stroke)
     }
 
+    /// The cases that have been booked.
+    pub(crate) fn prices(&self) -> impl Iterator<Item = (Case, Arc<Price>)> {
+        self.accounts.iter().map(|(&(_, case), account)| (case, Arc::clone(&account.price)))
+    }
+
     /// The cost of all that has been booked, for a protocol with so many `kinds` of message.
     pub(crate) fn bill(&self, kinds: usize) -> Bill {
         let mut bill = Bill::zero(kinds);

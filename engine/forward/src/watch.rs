@@ -20,6 +20,15 @@ pub(crate) fn lining(pulse: Pulse) -> &'static str {
     if Lines::PHASES.last() == Some(&pulse.phase) { STRAIGHTENING } else { "electing the leaders" }
 }
 
+/// The numbers below `count`, for a loop over all particles. It tells the `phase` now and then.
+pub(crate) fn each(phase: &'static str, count: usize) -> impl ExactSizeIterator<Item = usize> {
+    (0..count).inspect(move |index| {
+        if index % (1 << 16) == (1 << 16) - 1 {
+            amoebot_progress::tell(phase, None);
+        }
+    })
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Watch<'a> {
     /// For the deadline and the interrupt.

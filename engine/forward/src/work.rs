@@ -15,7 +15,7 @@ use crate::powers::Powers;
 use crate::price::Prices;
 use crate::sheet::Sheet;
 use crate::tasks::End;
-use crate::watch::Watch;
+use crate::watch::{self, Watch};
 use crate::{Error, Jumps, Machinery, geometric, unary};
 
 #[derive(Debug)]
@@ -99,7 +99,7 @@ impl<N: Number> Work<N> {
             let state = State::Lines(seat.into()).into();
             Particle { head: Node::new(x as i32, 0), tail: None, labelling: Labelling::ALIGNED, state }
         };
-        let mut machine = Isolated::of(prices.protocol, (0..length).map(seated).collect(), 0);
+        let mut machine = Isolated::of(prices.protocol, watch::each(watch::STEPPING, length).map(seated).collect(), 0);
         self.step(&mut machine, Phase::Setup, prices.watch)?;
         let posture = machine.posture(prices.code.gaps())?;
         let fresh = posture.pc == Code::START && posture.leader.0 == 0 && posture.gaps.iter().all(|&gap| gap == 0);

@@ -11,6 +11,8 @@ use amoebot_model::{Direction, Node, Particle, Port, Start};
 use amoebot_protocols::lines::{Seat, State};
 use hashbrown::HashMap;
 
+use crate::watch::{STRAIGHTENING, each};
+
 /// What an order makes a line do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
@@ -97,18 +99,19 @@ impl<'a> Forest<'a> {
     /// From the `particles` at the beginning of the straightening. `None` unless all but the leaders wait in their trees.
     pub(super) fn new(start: &'a Start, particles: &[Particle<State>], rays: &[Ray]) -> Option<Self> {
         let (nodes, labellings) = (start.nodes(), start.labellings());
+        let all = || each(STRAIGHTENING, nodes.len());
         let mut forest = Self {
             start,
-            occupied: nodes.iter().copied().zip(0..).collect(),
+            occupied: all().map(|node| (nodes[node], node as u32)).collect(),
             parents: vec![None; nodes.len()],
             children: vec![0; nodes.len()],
-            queues: (0..nodes.len()).map(|node| Queue { particles: [node as u32].into(), fork: node }).collect(),
+            queues: all().map(|node| Queue { particles: [node as u32].into(), fork: node }).collect(),
             lines: Vec::new(),
             on_ray: nodes.iter().map(|&node| rays.iter().any(|ray| ray.holds(node))).collect(),
             ports_agree: labellings.iter().all(|&labelling| labelling == labellings[0]),
             clockwise: false,
         };
-        for (node, particle) in particles.iter().enumerate() {
+        for (node, particle) in all().zip(particles) {
             if rays.iter().all(|ray| ray.origin != nodes[node]) {
                 let link = particle.state.link().filter(|_| (particle.head, particle.tail) == (nodes[node], None))?;
                 let up = particle.labelling.direction(link.parent);
@@ -141,8 +144,8 @@ impl<'a> Forest<'a> {
 
     /// Puts all `particles` in their seats, once the lines are complete.
     pub(super) fn seat(&self, particles: &mut [Particle<State>]) {
-        for Line { ray, queues, .. } in &self.lines {
-            for (place, &index) in queues.iter().flat_map(|queue| &queue.particles).enumerate() {
+        for Line { ray, length, queues } in &self.lines {
+            for (place, &index) in each(STRAIGHTENING, *length).zip(queues.iter().flat_map(|queue| &queue.particles)) {
                 let particle = &mut particles[index as usize];
                 let seat = Seat {
                     forward: particle.labelling.port(ray.direction),

@@ -130,6 +130,17 @@ fn a_limit_is_met_or_refused() {
 }
 
 #[test]
+fn a_run_does_not_depend_on_those_before_it() {
+    for machine in [Machine::Godel, Machine::Unary] {
+        let protocol = formation(&builtin("sierpinski"), machine);
+        let run = |forward: &Forward, n| forward.run(&start(n, 1, 0), &Settings::default(), &|_| true).unwrap();
+        let used = Forward::new(protocol.clone());
+        run(&used, 50);
+        assert_eq!(run(&used, 27), run(&Forward::new(protocol), 27));
+    }
+}
+
+#[test]
 fn what_cannot_be_timed_is_refused() {
     let (forward, start) = (Forward::new(formation(&builtin("dashes"), Machine::Unary)), start(9, 1, 0));
     for name in ["rates:4", "bounded:2", "front", "unfair:first", "starve:leader", "slow:2:3"] {
