@@ -73,6 +73,7 @@ pub struct Control<'a> {
     threads: usize,
     callback: Option<Callback<'a>>,
     told: Mutex<Option<Instant>>,
+    warn: Option<fn(&str)>,
 }
 
 impl<'a> Control<'a> {
@@ -99,6 +100,15 @@ impl<'a> Control<'a> {
         Self { threads, ..self }
     }
 
+    /// Has `warn` told of input that is valid, but probably not what was meant.
+    pub(crate) fn on_warning(self, warn: fn(&str)) -> Self {
+        Self { warn: Some(warn), ..self }
+    }
+
+    pub(crate) fn warn(&self, warning: &str) {
+        self.warn.inspect(|warn| warn(warning));
+    }
+
     /// Passes `progress` on, unless the last was passed on just now.
     pub(crate) fn tell(&self, progress: Progress) {
         let Some(callback) = &self.callback else { return };
@@ -118,6 +128,11 @@ impl<'a> Control<'a> {
         };
         let why = || if self.is_cancelled() { Stop::Interrupted } else { Stop::OutOfTime };
         amoebot_progress::attend(&listener, work).ok_or_else(why)
+    }
+
+    /// The same without a deadline, where being stopped is an error.
+    pub(crate) fn prepare<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.attend(None, work).map_err(Error::stopped)?
     }
 
     /// For the parts of some work: they stop with it, and tell nothing of their own.

@@ -2,6 +2,7 @@
 
 mod compile;
 mod completions;
+mod dry_run;
 mod export;
 mod files;
 mod interrupt;
@@ -28,7 +29,7 @@ use amoebot_tables::Outcome;
 use clap::Parser;
 
 use crate::catalogue::Catalogue;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::run::Run;
 
 /// An experiment engine for programmable matter.
@@ -103,7 +104,7 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
     });
     status.unwrap_or_else(|error| {
         note(format_args!("error: {error}"));
-        ExitCode::from(2)
+        ExitCode::from(if error.kind() == ErrorKind::Cancelled { 1 } else { 2 })
     })
 }
 

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
+use super::note;
 use crate::control::{Control, Progress};
 use crate::sweep::brief;
 
@@ -59,7 +60,10 @@ pub(super) fn showing<T>(command: impl FnOnce() -> T) -> T {
 
 /// A control whose progress is shown.
 pub(super) fn shown(threads: Option<u16>) -> Control<'static> {
-    Control::new().threads(threads.map_or(0, usize::from)).on_progress(|progress| display().hear(progress))
+    let control = Control::new().threads(threads.map_or(0, usize::from));
+    control
+        .on_progress(|progress| display().hear(progress))
+        .on_warning(|warning| note(format_args!("warning: {warning}")))
 }
 
 /// Lets `write` have the terminal. What was shown before is out of date then.
@@ -113,8 +117,11 @@ impl Display {
             ("", None) => format!("{phase}, after {elapsed}"),
             ("", Some(share)) => format!("{phase}: {:.0}%, after {elapsed}{left}", 100.0 * share),
             _ => {
-                let stage = stage.map_or(String::new(), |stage| format!(", stage {}", brief(stage)));
-                let phase = if phase.is_empty() { String::new() } else { format!(" ({phase}{stage})") };
+                let stage = stage.map(|stage| format!("stage {}", brief(stage)));
+                let place =
+                    Vec::from_iter(Some(phase).filter(|phase| !phase.is_empty()).into_iter().chain(stage.as_deref()));
+                let phase = if place.is_empty() { String::new() } else { format!(" ({})", place.join(", ")) };
+                let unit = if progress.total.unwrap_or(done) == 1 { unit.trim_end_matches('s') } else { unit };
                 format!("{}{total} {unit} in {elapsed}{left}{phase}", brief(done))
             }
         }

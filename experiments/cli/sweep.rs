@@ -1,17 +1,17 @@
 //! `amoebot sweep`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 
 use amoebot_tables::{Outcome, Shard};
-use clap::{ValueHint, value_parser};
+use clap::ValueHint;
 
-use super::{columns, interrupt, note, print, status};
+use super::options::{number, threads};
+use super::{dry_run, interrupt, note, print, progress, status};
 use crate::catalogue::Catalogue;
 use crate::error::{Error, ErrorKind, Result};
 use crate::results::Results;
-use crate::sweep::{Plan, Redo, Spec, Stored, Submission, SweepOptions, Swept, brief, counted};
+use crate::sweep::{Plan, Redo, Spec, Submission, SweepOptions, Swept, brief, counted};
 
 /// Make many runs in parallel, and write their tables, figures and report
 #[derive(clap::Args)]
@@ -40,12 +40,12 @@ pub(super) struct Args {
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, required_unless_present = "dry_run")]
     out: Option<PathBuf>,
     /// How many runs to make at a time [default: one for each core]
-    #[arg(long, value_name = "T", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "T", value_parser = threads)]
     threads: Option<u16>,
     /// Make only part I of N; I counts from 0
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
-    /// Check the spec and show the size of its plan
+    /// Check the spec, and show the size of its plan with estimates of its time, memory and disk
     #[arg(long)]
     dry_run: bool,
     /// Write the tables only
@@ -58,10 +58,10 @@ pub(super) struct Args {
     #[arg(long)]
     retry_failed: bool,
     /// Submit a Slurm array of N shards, and a job that merges them
-    #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = value_parser!(u64).range(1..=Shard::MAX_COUNT))]
+    #[arg(long, value_name = "N", conflicts_with = "shard", value_parser = number::<u64>(1..=Shard::MAX_COUNT))]
     slurm: Option<u64>,
     /// Let at most K of the shards run at a time
-    #[arg(long, value_name = "K", requires = "slurm", value_parser = value_parser!(u64).range(1..=Shard::MAX_COUNT))]
+    #[arg(long, value_name = "K", requires = "slurm", value_parser = number::<u64>(1..=Shard::MAX_COUNT))]
     throttle: Option<u64>,
     /// Give sbatch this option too, such as --sbatch=--partition=short; may be repeated
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
@@ -83,7 +83,10 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     match (&args.out, args.slurm) {
         (Some(out), None) if !args.dry_run => here(&args, catalogue, &spec, out),
         (Some(out), Some(tasks)) if !args.dry_run => on_slurm(&args, catalogue, &spec, out, tasks),
-        _ => dry_run(&args, catalogue, &spec).map(|()| ExitCode::SUCCESS),
+        (out, _) => {
+            let (stored, control) = (out.as_ref().map(|out| args.options(out)), progress::shown(args.threads));
+            dry_run::run(catalogue, &spec, args.shard, stored, &control).map(|()| ExitCode::SUCCESS)
+        }
     }
 }
 
@@ -129,6 +132,7 @@ pub(super) fn conclude(catalogue: &Catalogue, out: &Path, report: bool, success:
 
 fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: u64) -> Result<ExitCode> {
     let (plan, out) = (Plan::new(spec, catalogue)?, &std::path::absolute(out).map_err(Error::io)?);
+    plan.warn_of_unused(&progress::shown(None));
     let (threads, report) = (args.threads.map(usize::from), !args.no_report);
     let submission = Submission { spec, out, tasks, throttle: args.throttle, threads, report, options: &args.sbatch };
     let script = submission.script(&std::env::current_exe().map_err(Error::io)?)?;
@@ -147,31 +151,4 @@ fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: 
     // Only the script knows what is queued, and it says so itself.
     let submitted = Command::new("sh").args(["-c", &script]).stdin(Stdio::null()).status().map_err(Error::io)?;
     Ok(ExitCode::from(submitted.code().map_or(1, |code| code as u8)))
-}
-
-fn dry_run(args: &Args, catalogue: &Catalogue, spec: &Spec) -> Result<()> {
-    let mut plan = Plan::new(spec, catalogue)?;
-    let stored = args.out.as_ref().map(|out| catalogue.stored(spec, &mut plan, &args.options(out))).transpose()?;
-    let mut groups: BTreeMap<(String, String), (u64, u64, u64)> = BTreeMap::new();
-    for cell in &plan.cells {
-        let (job, n) = (&cell.job, cell.job.n());
-        let (least, most, runs) = groups.entry((job.program.title(), job.engine().to_string())).or_insert((n, n, 0));
-        (*least, *most, *runs) = (n.min(*least), n.max(*most), *runs + cell.repeats);
-    }
-    let mut rows = vec![["", "engine", "n", "runs"].map(String::from).to_vec()];
-    for ((title, engine), (least, most, runs)) in groups {
-        let n = if least == most { least.to_string() } else { format!("{least} to {most}") };
-        rows.push(vec![title, engine, n, runs.to_string()]);
-    }
-    // Scripts read these numbers, so they have no commas.
-    let plain = |count: u64, noun: &str| counted(count, noun).replace(',', "");
-    let mut text =
-        format!("{} in {} of parameters", plain(plan.runs(None), "run"), plain(plan.cells.len() as u64, "combination"));
-    text.extend(args.shard.map(|shard| format!("; shard {shard} has {}", plain(plan.runs(Some(shard)), "run"))));
-    if let Some((out, Stored { kept, again, outdated })) = args.out.as_ref().zip(stored.flatten()) {
-        text += &format!("; {kept} {} in {} already", if kept == 1 { "is" } else { "are" }, out.display());
-        text.extend((again > 0).then(|| format!(", and {again} more would be made again")));
-        text.extend((outdated.runs() > 0).then(|| format!("\nIt also holds {outdated}")));
-    }
-    print(format_args!("{text}\n\n{}", columns(&rows)))
 }

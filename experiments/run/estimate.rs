@@ -5,10 +5,15 @@ use amoebot_model::Scheduler;
 use amoebot_print::with_commas;
 
 use super::{Engine, Job};
+use crate::catalogue::Model;
 use crate::error::{Error, Result};
 use crate::memory;
 
 pub(super) const ACTIVATIONS_PER_SECOND: f64 = 3e7;
+/// The bytes in the journal of a run's rows and of its measures over time, and how many of its counts can be long.
+const ROWS: u64 = 700;
+const SERIES: u64 = 2500;
+const LONG_COUNTS: u64 = 20;
 /// Below this many bytes nobody asks whether a run fits.
 const SMALL: u64 = 16 << 20;
 
@@ -28,6 +33,15 @@ impl Job {
         self.forecast
             .and_then(|forecast| effort(forecast, self.engine()))
             .map_or(stepped, |effort| effort.bytes.max(stepped))
+    }
+
+    /// The most bytes that its rows take on the disk, which is while a sweep's journal is being sorted.
+    pub(crate) fn disk(&self) -> u64 {
+        let experiment = &self.program.experiment;
+        let digits =
+            self.forecast.filter(|_| self.engine() == Engine::FastForward).map_or(0.0, |it| it.activations_log10);
+        let series = if experiment.model == Model::Concurrent { 0 } else { SERIES };
+        2 * (ROWS + series + LONG_COUNTS * digits as u64)
     }
 
     /// Refuses a run that the memory of this process cannot hold now.

@@ -17,6 +17,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use self::admit::Request;
 pub(crate) use self::description::Description;
+pub(crate) use self::estimate::bytes;
 use self::job::CRASH_STAGE;
 pub(crate) use self::job::{Job, column_of};
 pub(crate) use self::loader::Loader;

@@ -3,7 +3,7 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use amoebot_tables::Journal;
 
@@ -19,6 +19,8 @@ use crate::run::Description;
 /// So often the progress is told, and the caller's token looked at.
 const TICK: Duration = Duration::from_millis(50);
 const TICKS_PER_SAVE: usize = 10;
+/// Older news of a run is not passed on.
+const STALE: Duration = Duration::from_secs(2);
 /// What a run costs besides its simulation, in activations.
 const OVERHEAD: f64 = 1000.0;
 
@@ -39,6 +41,13 @@ impl Amount {
         let share = if self.runs == total.runs { 1.0 } else { self.work / total.work };
         Progress { share: Some(share), ..Progress::new("runs", self.runs, Some(total.runs)) }
     }
+
+    /// The same with the progress of a `run` that is under way. If that is the only one, its share is the sweep's.
+    fn with_run(self, total: Self, run: Progress) -> Progress {
+        let (whole, stage) = (self.of(total), (run.unit == "stages").then_some(run.done));
+        let share = if total.runs == 1 { run.share.filter(|_| stage.is_some()) } else { whole.share };
+        Progress { phase: run.phase, stage, share, ..whole }
+    }
 }
 
 /// Runs until the plan is done, the work is cancelled or the journal cannot be written. Gives the folder's new summary.
@@ -47,7 +56,8 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
     let mut total = Amount::default();
     sweep.pending_counts().for_each(|(cell, runs)| total.add(cell, runs));
     // A failure stops the runs through a token of their own, for the caller's may be shared with other work.
-    let runs = Control::new();
+    let latest = Mutex::new(None);
+    let runs = Control::new().on_progress(|progress| *locked(&latest) = Some((progress, Instant::now())));
     let state = Mutex::new((sweep.summary.clone(), Amount::default()));
     let at_once = pool.current_num_threads() as u64;
     let budget = sweep.largest().and_then(|job| Budget::for_runs(job.memory().saturating_mul(at_once)));
@@ -80,13 +90,16 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
             let _working = working;
             pool.broadcast(|_| work().inspect_err(|_| runs.cancel.cancel())).into_iter().collect::<Result<()>>()
         });
-        let (mut saved, mut saving) = (0, Ok(()));
+        let (mut saved, mut saving, mut told, mut quiet_ticks) = (0, Ok(()), 0, 0);
         for tick in (1..).take_while(|_| ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)) {
             let done = locked(&state).1;
             if tick % TICKS_PER_SAVE == 0 && saving.is_ok() && std::mem::replace(&mut saved, done.runs) != done.runs {
                 saving = journal.sync();
             }
-            control.tell(done.of(total));
+            // A long run is all that there is to tell of, while no other ends.
+            quiet_ticks = if std::mem::replace(&mut told, done.runs) == done.runs { quiet_ticks + 1 } else { 0 };
+            let run = locked(&latest).filter(|&(_, when)| quiet_ticks > TICKS_PER_SAVE && when.elapsed() < STALE);
+            control.tell(run.map_or(done.of(total), |(run, _)| done.with_run(total, run)));
             if saving.is_err() || control.is_cancelled() {
                 runs.cancel.cancel();
             }
@@ -95,7 +108,7 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
         saving.and_then(|()| journal.sync()).map_err(Error::from)
     })?;
     let (summary, done) = std::mem::take(&mut *locked(&state));
-    control.tell(done.of(total));
+    control.tell(Progress { phase: "writing the tables", ..done.of(total) });
     Ok(summary)
 }
 

@@ -37,7 +37,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// Where a sweep goes, and which part of it is made.
 #[derive(Clone, Debug)]
 pub struct SweepOptions {
-    out: PathBuf,
+    pub(crate) out: PathBuf,
     shard: Option<Shard>,
     redo: Redo,
 }
@@ -92,11 +92,12 @@ impl Catalogue {
     pub fn sweep(&self, spec: &Spec, options: &SweepOptions, control: &Control) -> Result<Swept> {
         let SweepOptions { out, shard, redo } = options;
         shard.iter().try_for_each(|shard| shard.to_string().parse::<Shard>().map(drop)).map_err(Error::invalid)?;
-        let mut plan = Plan::new(spec, self)?;
+        let mut plan = control.prepare(|| Plan::new(spec, self))?;
+        plan.warn_of_unused(control);
         let folder = Folder::lock(out)?;
         let stored = folder.results()?;
-        stored.iter().try_for_each(|stored| plan.follow(stored.manifest(), spec, self))?;
-        let mut sweep = Sweep::resume(self, spec, &plan, *shard, out, *redo, stored)?;
+        control.prepare(|| stored.iter().try_for_each(|stored| plan.follow(stored.manifest(), spec, self)))?;
+        let mut sweep = control.prepare(|| Sweep::resume(self, spec, &plan, *shard, out, *redo, stored))?;
         sweep.check_outdated()?;
         let (kept, pending) = (sweep.summary.runs(), sweep.pending_counts().map(|(_, runs)| runs).sum::<u64>());
         if let Some(largest) = sweep.largest() {

@@ -1,6 +1,6 @@
 //! The runs that a spec asks for. Only its combinations of parameters are held, never its runs.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use amoebot_tables::{Manifest, Run, Shard, Value as Column, short_id};
 use xxhash_rust::xxh3::Xxh3;
@@ -9,6 +9,7 @@ use super::cell::Cell;
 use super::inputs::Inputs;
 use super::spec::{Block, Key, MAX_COMBINATIONS, Spec, Value};
 use crate::catalogue::Catalogue;
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::input::{names, numbers};
 use crate::results::options_in;
@@ -23,6 +24,8 @@ pub(crate) struct Plan {
     pub(crate) cells: Vec<Cell>,
     pub(super) inputs: Inputs,
     pub(super) short_ids: bool,
+    /// The options that the spec gives, and whether each has an effect on some run.
+    given: BTreeMap<&'static str, bool>,
     /// By its short id, the index of each cell.
     pub(super) by_id: HashMap<u64, usize>,
 }
@@ -54,10 +57,17 @@ impl Plan {
         }
         let (mut plan, mut by_key) = (Self::default(), HashMap::new());
         let mut loader = Loader::new(catalogue, &spec.base);
+        let mut done = 0.0;
         for block in &spec.blocks {
             let repeats = repeats(block)?;
             for combination in product(block) {
+                amoebot_progress::tell("checking the plan", Some(done / combinations));
+                done += 1.0;
                 let (job, options) = job(block, &combination, catalogue, &mut loader, short_ids)?;
+                let used = job.all_options(0);
+                for (option, _) in options.given() {
+                    *plan.given.entry(option.field).or_default() |= (option.get)(&used).is_some();
+                }
                 let mut cell = Cell::new(job, options.engine.unwrap_or_default(), repeats);
                 plan.inputs.adopt(&mut cell.job, &options, &spec.base)?;
                 // A file sets n and most protocols have no machine, so combinations can coincide.
@@ -73,6 +83,13 @@ impl Plan {
         plan.cells.sort_unstable_by(|a, b| b.job.work.total_cmp(&a.job.work).then(a.key.cmp(&b.key)));
         plan.number_as(&Manifest { short_ids, ..Manifest::default() })?;
         Ok(plan)
+    }
+
+    /// A protocol ignores the options of others, but one that all ignore is probably a mistake.
+    pub(crate) fn warn_of_unused(&self, control: &Control) {
+        for (field, _) in self.given.iter().filter(|(_, is_used)| !**is_used) {
+            control.warn(&format!("the key {} has no effect on any run of this spec", field.replace('_', "-")));
+        }
     }
 
     /// The parameters that some protocol of the plan has.
@@ -165,6 +182,7 @@ fn job(
         None => error,
     };
 
+    catalogue.schedulers.find(options.scheduler.unwrap_or_default()).map_err(|error| blame(&["scheduler"], error))?;
     let origin = loader.origin(&options).map_err(|error| blame(&["case", "start"], error))?;
     let mut choice = origin.choice(&options);
     let entry = catalogue.entry(&choice.protocol).map_err(|error| blame(&["protocol", "case"], error))?;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use amoebot_progress::ticking;
 use amoebot_tables::{Folder, Host, Manifest, Outcome, Record, Results, Run, Shard};
 use bitvec::vec::BitVec;
 
@@ -122,7 +123,7 @@ impl<'a> Sweep<'a> {
         let place = format!("{} cannot be continued", self.out.display());
         let unreadable = |cause| Error::from(cause).at(&place);
         let mut last = None;
-        for run in stored.runs().map_err(unreadable)? {
+        for run in ticking("reading the stored runs", old.planned_runs as usize, stored.runs().map_err(unreadable)?) {
             let run = run.map_err(unreadable)?;
             // Its id may have changed with its numbers, so an outdated run is not looked for in the plan.
             if self.outdated.note(&run).map_err(|cause| self.foreign(cause))? {

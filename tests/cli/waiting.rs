@@ -77,3 +77,20 @@ fn what_a_limit_of_the_system_forbids_is_refused_with_its_cause() {
         assert!(matches!(output.status.code(), Some(1 | 2)) && said.contains(cause), "{arguments}: {said}");
     }
 }
+
+#[test]
+fn a_dry_run_estimates_what_a_sweep_takes_and_both_warn_of_a_key_without_effect() {
+    let desk = Desk::new();
+    desk.write(
+        "spec.toml",
+        "protocol = 'line-formation'\nn = 1e5\nscheduler = 'uniform'\nrepeats = 2000\nmachine = 'unary'",
+    );
+    let told = desk.ok("sweep spec.toml --dry-run --threads 4");
+    for words in ["Rough estimates", " days on 4 threads", " MB for the largest run", " MB at the peak"] {
+        assert!(told.stdout.contains(words), "{words}: {}", told.stdout);
+    }
+    desk.write("small.toml", "protocol = 'erosion'\nn = 5\nmachine = 'unary'");
+    for said in [told.stderr, desk.ok("sweep small.toml --out out --no-report").stderr] {
+        assert_eq!(said.trim(), "warning: the key machine has no effect on any run of this spec");
+    }
+}
