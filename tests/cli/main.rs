@@ -3,6 +3,7 @@
 mod drawings;
 mod fixture;
 mod inputs;
+mod kept;
 mod layout;
 mod library;
 #[path = "../../experiments/memory.rs"]
@@ -14,6 +15,8 @@ mod released;
 mod run;
 mod schedulers;
 mod shapes;
+#[cfg(unix)]
+mod slurm;
 mod support;
 mod sweep;
 mod verify;

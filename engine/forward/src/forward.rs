@@ -142,11 +142,12 @@ impl<P: Machinery> Forward<P> {
         watch: Watch,
     ) -> Result<(Forwarded<N>, Option<Arc<Work<N>>>), Error> {
         let settings = watch.settings;
-        if settings.script.is_some() {
-            return Err(Error::Script);
-        }
-        if !timing::supports(settings.scheduler) {
-            return Err(Error::Scheduler(settings.scheduler));
+        match settings {
+            Settings { script: Some(_), .. } => return Err(Error::Script),
+            Settings { own: Some(_), .. } => return Err(Error::OwnScheduler),
+            Settings { crash, .. } if crash.particles > 0 => return Err(Error::Crash),
+            Settings { scheduler, .. } if !timing::supports(*scheduler) => return Err(Error::Scheduler(*scheduler)),
+            _ => {}
         }
         let lining = (*self.protocol).as_ref().lines();
         let Formed { ending, leaders } = form(&lining, start, admit, watch);
@@ -173,12 +174,14 @@ impl<P: Machinery> Forward<P> {
 
         let work = self.work(cache, start.n(), run.leaders, watch)?;
         watch.tell(watch::TIMING, None)?;
-        let occupants: HashMap<Node, usize> = ending.particles.iter().map(|particle| particle.head).zip(0..).collect();
+        let occupants: HashMap<Node, usize> =
+            watch::each(watch::TIMING, start.n()).map(|index| (ending.particles[index].head, index)).collect();
         let mut lines = Vec::new();
         for leader in &leaders {
             let plane = Plane::of(&ending.particles[leader.particle], leader.seat);
             let occupant = |x: usize| occupants.get(&plane.node(Node::new(x as i32, 0))).copied();
-            let particles: Option<Vec<usize>> = (0..work.particles.len()).map(occupant).collect();
+            let particles: Option<Vec<usize>> =
+                watch::each(watch::TIMING, work.particles.len()).map(occupant).collect();
             let particles = particles.ok_or_else(|| Error::Irregular("the lines differ in length".into()))?;
             for (&index, &(head, tail, role)) in particles.iter().zip(&work.particles) {
                 let particle = &mut run.particles[index];
