@@ -56,7 +56,7 @@ impl Laggard {
         let mut stages = 1;
         loop {
             time.pass(stages, self.over, true);
-            time.now.activations += u128::from(stages - 1) * self.free();
+            time.now.activations += u128::from(stages - 1) * u128::from(self.free());
             while let Some(&(queued, particle)) = self.queue.front() {
                 let due = self.due[particle as usize];
                 if due != 0 && due as u32 == queued {
@@ -68,7 +68,7 @@ impl Laggard {
                 }
                 self.queue.pop_front();
             }
-            time.now.activations += self.free();
+            time.now.activations += u128::from(self.free());
             if self.over {
                 (self.round, self.owed) = (time.now.stages, self.held);
             }
@@ -83,19 +83,30 @@ impl Laggard {
         }
     }
 
+    /// Lets the only particle that is awake act after its `delay`. Says whether that fitted.
+    #[inline(always)]
+    pub(super) fn alone(&self, delay: u32, time: &mut Time) -> bool {
+        if u64::from(delay) >= time.left() {
+            return self.repeat(1, delay, time) == 1;
+        }
+        time.pass(u64::from(delay) + 1, true, delay == 0);
+        time.now.activations += u128::from((u64::from(delay) + 1) * (self.free() - 1) + 1);
+        true
+    }
+
     /// Lets the only particle that is awake act so many `times`, each after its `delay`. Gives how many fitted.
-    #[inline]
     pub(super) fn repeat(&self, times: u64, delay: u32, time: &mut Time) -> u64 {
         let before = time.now.stages;
         let acts = time.pass_rounds(times, u64::from(delay) + 1);
         time.begins_round = delay == 0;
-        time.now.activations += u128::from(time.now.stages - before) * (self.free() - 1) + u128::from(acts);
+        time.now.activations += u128::from(time.now.stages - before) * u128::from(self.free() - 1) + u128::from(acts);
         acts
     }
 
     /// How many particles are not held back.
-    fn free(&self) -> u128 {
-        (self.due.len() - self.held) as u128
+    #[inline]
+    fn free(&self) -> u64 {
+        (self.due.len() - self.held) as u64
     }
 
     fn release(&mut self, particle: u32) {

@@ -66,6 +66,7 @@ impl Time {
     }
 
     /// The same, `times` in a row. Gives how many fitted.
+    #[inline]
     fn pass_rounds(&mut self, times: u64, stages: u64) -> u64 {
         let whole = if times * stages <= self.left() { times } else { self.left() / stages };
         (self.now.stages, self.now.rounds) = (self.now.stages + whole * stages, self.now.rounds + whole);
@@ -185,7 +186,7 @@ impl Clock {
             Self::Uniform(uniform) => uniform.repeat(particle, 1, time) == 1,
             Self::Coins(coins) => coins.repeat(particle, 1, time) == 1,
             // Nothing can change while it is held back, so nobody need know whether it has work.
-            Self::Laggard(laggard) => laggard.repeat(1, delay(), time) == 1,
+            Self::Laggard(laggard) => laggard.alone(delay(), time),
             Self::Poisson(poisson) => poisson.alone(particle, time),
             Self::EveryStage(stages) => stages.alone(particle, time),
             Self::Front(_) => unreachable!("it never says that a particle is alone"),
@@ -197,7 +198,7 @@ impl Clock {
         match self {
             Self::Synchronous => time.pass_rounds(times, 1),
             Self::Laggard(laggard) => laggard.repeat(times, delay, time),
-            Self::Turns(turns) => time.repeat(times, |time| turns.alone(particle, time)),
+            Self::Turns(turns) => turns.repeat(particle, times, time),
             Self::Urn(urn) => urn.draw(1 << particle, times, time).0,
             Self::Uniform(uniform) => uniform.repeat(particle, times, time),
             Self::Coins(coins) => coins.repeat(particle, times, time),

@@ -60,7 +60,7 @@ impl Turns {
         self.due.is_empty() && self.late.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn alone(&mut self, particle: u32, time: &mut Time) -> bool {
         loop {
             match self.slot(particle) {
@@ -70,8 +70,28 @@ impl Turns {
         }
     }
 
+    /// The same, `times` in a row. Gives how many came before the limit.
+    #[inline(never)]
+    pub(super) fn repeat(&mut self, particle: u32, times: u64, time: &mut Time) -> u64 {
+        let (mut present, mut done) = (*time, 0);
+        // In a fixed order, each turn after the first is one round later.
+        if self.shuffle.is_none() && times > 1 && present.left() > 0 {
+            if !self.alone(particle, &mut present) {
+                *time = present;
+                return 0;
+            }
+            let rounds = (times - 1).min(present.left() / self.n as u64);
+            let stages = rounds * self.n as u64;
+            (present.now.stages, present.now.rounds) = (present.now.stages + stages, present.now.rounds + rounds);
+            (self.end, done) = (self.end + stages, 1 + rounds);
+        }
+        done += present.repeat(times - done, |time| self.alone(particle, time));
+        *time = present;
+        done
+    }
+
     /// Says whether `slot` comes before the limit.
-    #[inline]
+    #[inline(always)]
     fn go_to(&mut self, slot: usize, particle: u32, time: &mut Time) -> bool {
         if let Some(shuffle) = &mut self.shuffle {
             shuffle.retire(particle);
