@@ -139,7 +139,7 @@ pub(crate) mod tests {
     use super::*;
 
     pub(crate) fn parsed(text: &str) -> Module {
-        Module::parse(&Source::new("test", text, MAX_TEXT).unwrap(), 1, true).ok().expect(text)
+        Module::parse(&Source::new("test", text, MAX_TEXT).unwrap(), 1, true).expect(text)
     }
 
     /// A figure whose `contains` has this `body`.
