@@ -181,6 +181,7 @@ fn job(
         let is_named = error.to_string().lines().next().is_some_and(|line| line.contains(&protocol));
         blame(if is_named { &["protocol"] } else { &["shape", "protocol"] }, error)
     })?;
+    program.schedulers.find(options.scheduler.unwrap_or_default()).map_err(|error| blame(&["scheduler"], error))?;
     if !jumps_lines && program.shaping.is_none() && options.engine.unwrap_or_default() == Engine::Auto {
         options.engine = Some(Engine::Stepped);
     }

@@ -10,12 +10,16 @@ const EXAMPLES: usize = 3;
 
 /// The number of runs by outcome, and a few of those that are not done. `Display` shows both.
 #[derive(Clone, Debug, Default)]
-pub struct Summary(BTreeMap<Outcome, (u64, Vec<String>)>);
+pub struct Summary {
+    by_outcome: BTreeMap<Outcome, (u64, Vec<String>)>,
+    has_faults: bool,
+}
 
 impl Summary {
     pub(crate) fn add(&mut self, run: &Run) {
-        let (count, examples) = self.0.entry(run.outcome).or_default();
+        let (count, examples) = self.by_outcome.entry(run.outcome).or_default();
         *count += 1;
+        self.has_faults |= run.is_fault();
         if let Some(reason) = run.reason.as_ref().filter(|_| examples.len() < EXAMPLES) {
             examples.push(format!("  {reason}\n    {}", run.command));
         }
@@ -23,17 +27,17 @@ impl Summary {
 
     /// How many ended in this way.
     pub fn ended(&self, outcome: Outcome) -> u64 {
-        self.0.get(&outcome).map_or(0, |(count, _)| *count)
+        self.by_outcome.get(&outcome).map_or(0, |(count, _)| *count)
     }
 
     /// How many there are.
     pub fn runs(&self) -> u64 {
-        self.0.values().map(|(count, _)| count).sum()
+        self.by_outcome.values().map(|(count, _)| count).sum()
     }
 
-    /// Whether some run shows a [fault](Outcome::is_fault) in a protocol.
+    /// Whether some run shows a [fault](Outcome::is_fault) in a protocol. To be stuck after a crash is none.
     pub fn has_faults(&self) -> bool {
-        self.0.keys().any(|outcome| outcome.is_fault())
+        self.has_faults
     }
 }
 
@@ -50,10 +54,10 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&counted(self.runs(), "run"))?;
-        for ((outcome, (count, _)), index) in self.0.iter().zip(0..) {
+        for ((outcome, (count, _)), index) in self.by_outcome.iter().zip(0..) {
             write!(f, "{} {} {outcome}", if index == 0 { ':' } else { ',' }, brief(*count))?;
         }
-        for (outcome, (count, examples)) in self.0.iter().filter(|(_, (_, examples))| !examples.is_empty()) {
+        for (outcome, (count, examples)) in self.by_outcome.iter().filter(|(_, (_, examples))| !examples.is_empty()) {
             write!(f, "\n{outcome}:\n{}", examples.join("\n"))?;
             if let more @ 1.. = count - examples.len() as u64 {
                 write!(f, "\n  and {} more: see the columns reason and command of runs.parquet", brief(more))?;

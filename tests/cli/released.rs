@@ -16,9 +16,14 @@ fn ids(desk: &Desk, folder: &str) -> BTreeSet<u64> {
     desk.records(folder).iter().map(|record| record.run.run_id).collect()
 }
 
-fn with_short_ids(desk: &Desk, folder: &str) -> Vec<Record> {
+/// The records of a folder with short ids, and without what that release did not measure or name.
+fn comparable(desk: &Desk, folder: &str) -> Vec<Record> {
     let mut records = desk.records(folder);
-    records.iter_mut().for_each(|Record { run, .. }| run.run_id = run.combination() + run.repeat);
+    for Record { run, phases, .. } in &mut records {
+        run.run_id = run.combination() + run.repeat;
+        (run.counters.work, run.time, run.straightening) = (None, None, None);
+        phases.iter_mut().for_each(|phase| phase.counters.work = None);
+    }
     records
 }
 
@@ -92,7 +97,7 @@ fn its_folder_is_resumed_and_extended() {
     assert!(desk.ok("sweep lines.toml --out lines --no-report").stdout.contains("7 new, 14 kept"));
     assert!(before.is_subset(&ids(&desk, "lines")));
     desk.ok("sweep lines.toml --out fresh --no-report");
-    assert_eq!(with_short_ids(&desk, "lines"), desk.records("fresh"));
+    assert_eq!(comparable(&desk, "lines"), comparable(&desk, "fresh"));
 }
 
 #[test]
@@ -109,7 +114,7 @@ fn its_runs_keep_their_ids_under_other_limits() {
 #[test]
 fn in_its_folder_auto_goes_on_stepping_long_lines() {
     let desk = desk();
-    desk.write("lines.toml", desk.read("lines.toml") + "[[block]]\nprotocol = 'line-formation'\nn = 5000");
+    desk.write("lines.toml", desk.read("lines.toml") + "[[block]]\nprotocol = 'line-formation'\nn = 50000");
     assert!(desk.ok("sweep lines.toml --dry-run").stdout.contains("fast-forward"));
     assert!(!desk.ok("sweep lines.toml --dry-run --out lines").stdout.contains("fast-forward"));
 }
@@ -121,19 +126,20 @@ fn its_folder_merges_with_a_new_shard_and_doubles_no_run() {
     assert!(desk.ok("merge lines part --out merged --no-report").stdout.contains("(7 duplicates dropped)"));
     assert!(desk.ok("sweep lines.toml --out merged --no-report").stdout.contains("0 new, 14 kept"));
     assert_eq!(ids(&desk, "merged"), ids(&desk, "lines"));
-    let even = with_short_ids(&desk, "merged").into_iter().filter(|record| record.run.run_id % 2 == 0);
-    assert!(even.eq(desk.records("part")));
+    let even = comparable(&desk, "merged").into_iter().filter(|record| record.run.run_id % 2 == 0);
+    assert!(even.eq(comparable(&desk, "part")));
 }
 
 #[test]
 fn its_shapes_are_outdated_and_only_they_are_redone() {
     let desk = desk();
-    let before = desk.records("shapes");
+    let (before, all_ids) = (comparable(&desk, "shapes"), ids(&desk, "shapes"));
     desk.ok("merge shapes --out merged");
-    assert_eq!(desk.records("merged"), before);
+    assert_eq!(desk.records("merged"), desk.records("shapes"));
     let listed = ["3 of shape-formation on godel", "4 of shape-formation on unary", "--redo-outdated"];
     desk.refuses("sweep shapes.toml --out shapes", &listed);
     assert!(desk.ok("sweep shapes.toml --out shapes --dry-run").stdout.contains(listed[0]));
     assert!(desk.ok("sweep shapes.toml --out shapes --redo-outdated --no-report").stdout.contains("7 new, 1 kept"));
-    assert_eq!([&desk.records("shapes")[..1], &desk.records("shapes/outdated-1")].concat(), before);
+    assert_eq!([&comparable(&desk, "shapes")[..1], &comparable(&desk, "shapes/outdated-1")].concat(), before);
+    assert!(all_ids.contains(&desk.records("shapes")[0].run.run_id));
 }

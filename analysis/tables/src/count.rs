@@ -30,6 +30,7 @@ impl Count {
     }
 
     /// The count, if its digits are known and it fits in 64 bits.
+    #[inline]
     pub fn to_u64(&self) -> Option<u64> {
         match self.0 {
             Size::Small(count) => Some(count),
@@ -85,6 +86,7 @@ impl Default for Count {
 }
 
 impl From<u64> for Count {
+    #[inline]
     fn from(count: u64) -> Self {
         Self(Size::Small(count))
     }

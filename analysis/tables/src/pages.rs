@@ -15,11 +15,15 @@ use zstd::bulk::Compressor;
 use crate::Count;
 use crate::columns::{Cell, finite_log10};
 
+const SMALL: u64 = 1 << 10;
+
 /// What fills one column, or the three of a count.
 #[derive(Default)]
 pub(crate) struct Field {
     /// For each row, which of the distinct cells it has.
     rows: Vec<u32>,
+    /// Which of those each small number is. Most counts are small, and this is quicker than hashing them.
+    small: Vec<Option<u32>>,
     numbers: HashMap<Option<u64>, u32>,
     texts: HashMap<String, u32>,
     columns: [Column; 3],
@@ -27,33 +31,78 @@ pub(crate) struct Field {
 
 impl Field {
     /// Gives the bytes that a reader will need for the text of the cell.
+    #[inline(always)]
     pub(crate) fn push(&mut self, cell: Cell) -> usize {
-        let Self { rows, numbers, texts, columns } = self;
-        let mut add = || add(columns, cell);
-        let mut of_number = |number| *numbers.entry(number).or_insert_with(&mut add);
         let (distinct, bytes) = match cell {
-            Cell::Text(Some(text)) => (*texts.entry_ref(text).or_insert_with(add), text.len()),
-            Cell::Text(None) | Cell::Count(None) => (of_number(None), 0),
-            Cell::Int(number) => (of_number(number), 0),
-            Cell::Float(number) => (of_number(number.map(f64::to_bits)), 0),
+            Cell::Text(Some(text)) => {
+                (*self.texts.entry_ref(text).or_insert_with(|| add(&mut self.columns, cell)), text.len())
+            }
+            Cell::Text(None) | Cell::Count(None) => (self.of_number(None, cell), 0),
+            Cell::Int(number) => (self.of_number(number, cell), 0),
+            Cell::Float(number) => (self.of_number(number.map(f64::to_bits), cell), 0),
             Cell::Count(Some(count)) => match count.to_u64() {
-                Some(number) => (of_number(Some(number)), 0),
-                None => (add(), count.digits(&mut itoa::Buffer::new()).map_or(0, str::len)),
+                Some(number) => (self.of_number(Some(number), cell), 0),
+                None => (add(&mut self.columns, cell), count.digits(&mut itoa::Buffer::new()).map_or(0, str::len)),
             },
         };
-        rows.push(distinct);
+        self.rows.push(distinct);
         bytes
     }
 
-    /// The pages of each of its columns, which it takes from the front of `descriptors`.
+    #[inline(always)]
+    fn of_number(&mut self, number: Option<u64>, cell: Cell) -> u32 {
+        let known = number.and_then(|number| *self.small.get(usize::try_from(number).ok()?)?);
+        known.unwrap_or_else(|| self.look_up(number, cell))
+    }
+
+    fn look_up(&mut self, number: Option<u64>, cell: Cell) -> u32 {
+        let distinct = *self.numbers.entry(number).or_insert_with(|| add(&mut self.columns, cell));
+        if let Some(small @ ..SMALL) = number {
+            self.small.resize(SMALL as usize, None);
+            self.small[small as usize] = Some(distinct);
+        }
+        distinct
+    }
+
+    /// The two pages of each of its columns, which it takes from the front of `descriptors`.
     pub(crate) fn pages<'a>(
         self,
         descriptors: &mut impl Iterator<Item = &'a Descriptor>,
         zstd: &mut Compressor,
     ) -> io::Result<Vec<Vec<CompressedPage>>> {
-        let columns = self.columns.iter().filter(|column| !column.indices.is_empty());
-        columns.zip(descriptors).map(|(column, descriptor)| column.pages(&self.rows, descriptor, zstd)).collect()
+        let (codec, rows, mut pages) = (Compression::Zstd, self.rows.len(), Vec::new());
+        // The columns of a count mostly differ in their dictionaries alone.
+        let mut shared: Option<(&Column, Data)> = None;
+        for (column, descriptor) in self.columns.iter().filter(|column| !column.indices.is_empty()).zip(descriptors) {
+            let data = match shared.take().filter(|(other, _)| other.indices == column.indices) {
+                Some((_, data)) => data,
+                None => column.data(&self.rows, zstd)?,
+            };
+            let header = DataPageHeader::V1(DataPageHeaderV1 {
+                num_values: rows as i32,
+                encoding: Encoding::RleDictionary.into(),
+                definition_level_encoding: Encoding::Rle.into(),
+                repetition_level_encoding: Encoding::Rle.into(),
+                // Without a count of the nulls, some readers turn every column of integers into doubles.
+                statistics: Some(ParquetStatistics::new(None, None, data.nulls as i64, None, None, None, None, None)),
+            });
+            let [values, bytes] = [zstd.compress(&column.values)?, data.compressed.clone()].map(CowBuffer::Owned);
+            let dictionary =
+                CompressedDictPage::new(values, codec, column.values.len(), column.entries as usize, false);
+            let page = CompressedDataPage::new(header, bytes, codec, data.size, descriptor.clone(), rows);
+            pages.push(vec![CompressedPage::Dict(dictionary), CompressedPage::Data(page)]);
+            shared = Some((column, data));
+        }
+        Ok(pages)
     }
+}
+
+/// The contents of a data page.
+struct Data {
+    compressed: Vec<u8>,
+    /// Before compression.
+    size: usize,
+    nulls: usize,
 }
 
 /// Adds a cell that is unlike those before, and gives its number.
@@ -103,46 +152,41 @@ impl Column {
     }
 
     /// The data page holds a bit for each row that is set unless it is null, after their length, and then the indices.
-    fn pages(&self, rows: &[u32], descriptor: &Descriptor, zstd: &mut Compressor) -> io::Result<Vec<CompressedPage>> {
-        let indices = || rows.iter().map(|&distinct| self.indices[distinct as usize]);
-        let present = match self.entries as usize == self.indices.len() {
-            true => [varint(rows.len() << 1), vec![1]].concat(),
-            false => packed(indices().map(|index| index.is_some().into()), 1).0,
-        };
+    fn data(&self, rows: &[u32], zstd: &mut Compressor) -> io::Result<Data> {
         let width = self.entries.max(1).ilog2() + 1;
-        let (values, count) = packed(indices().flatten(), width);
-        let data = [&(present.len() as u32).to_le_bytes(), &present[..], &[width as u8], &values].concat();
-        // Without a count of the nulls, some readers turn every column of integers into doubles.
-        let nulls = (rows.len() - count) as i64;
-        let header = DataPageHeader::V1(DataPageHeaderV1 {
-            num_values: rows.len() as i32,
-            encoding: Encoding::RleDictionary.into(),
-            definition_level_encoding: Encoding::Rle.into(),
-            repetition_level_encoding: Encoding::Rle.into(),
-            statistics: Some(ParquetStatistics::new(None, None, nulls, None, None, None, None, None)),
-        });
-        let (codec, mut compress) = (Compression::Zstd, |bytes| zstd.compress(bytes).map(CowBuffer::Owned));
-        let dictionary =
-            CompressedDictPage::new(compress(&self.values)?, codec, self.values.len(), self.entries as usize, false);
-        let data = CompressedDataPage::new(header, compress(&data)?, codec, data.len(), descriptor.clone(), rows.len());
-        Ok(vec![CompressedPage::Dict(dictionary), CompressedPage::Data(data)])
+        let (present, values, nulls) = if self.entries as usize == self.indices.len() {
+            (repeated(1, rows.len()), if self.entries == 1 { repeated(0, rows.len()) } else { packed(rows, width) }, 0)
+        } else {
+            let indices = rows.iter().map(|&distinct| self.indices[distinct as usize]);
+            let present = Vec::from_iter(indices.clone().map(|index| u32::from(index.is_some())));
+            let values = Vec::from_iter(indices.flatten());
+            (packed(&present, 1), packed(&values, width), rows.len() - values.len())
+        };
+        let bytes = [&(present.len() as u32).to_le_bytes(), &present[..], &[width as u8], &values].concat();
+        Ok(Data { compressed: zstd.compress(&bytes)?, size: bytes.len(), nulls })
     }
 }
 
-/// `numbers` of `width` bits each as one bit-packed run, and how many they are.
-fn packed(numbers: impl Iterator<Item = u32>, width: u32) -> (Vec<u8>, usize) {
-    let (mut bytes, mut word, mut bits, mut count) = (Vec::new(), 0u64, 0, 0usize);
-    numbers.for_each(|number| {
-        (word, bits, count) = (word | u64::from(number) << bits, bits + width, count + 1);
+/// A run of one `number` of up to eight bits.
+fn repeated(number: u8, times: usize) -> Vec<u8> {
+    [varint(times << 1), vec![number]].concat()
+}
+
+/// A run of `numbers` that have `width` bits each. It is filled up to whole groups of eight.
+fn packed(numbers: &[u32], width: u32) -> Vec<u8> {
+    let groups = numbers.len().div_ceil(8);
+    let (mut bytes, mut word, mut bits) = (varint(groups << 1 | 1), 0u64, 0);
+    let length = bytes.len() + groups * width as usize;
+    for &number in numbers {
+        (word, bits) = (word | u64::from(number) << bits, bits + width);
         if bits >= 32 {
             bytes.extend_from_slice(&(word as u32).to_le_bytes());
             (word, bits) = (word >> 32, bits - 32);
         }
-    });
+    }
     bytes.extend_from_slice(&word.to_le_bytes());
-    // A run is of whole groups of eight numbers.
-    bytes.resize(count.div_ceil(8) * width as usize, 0);
-    ([varint(count.div_ceil(8) << 1 | 1), bytes].concat(), count)
+    bytes.resize(length, 0);
+    bytes
 }
 
 /// Postcard writes an integer as the headers of Parquet's runs need it, in groups of seven bits.
