@@ -143,9 +143,9 @@ fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: 
     asked.map_err(|cause| {
         Error::io(format_args!("cannot run sbatch: {cause}; --print-script shows what it would be given"))
     })?;
-    for shard in
-        submission.prepare(catalogue, plan, Redo { outdated: args.redo_outdated, failed: args.retry_failed })?
-    {
+    let redo = Redo { outdated: args.redo_outdated, failed: args.retry_failed };
+    let running = progress::shown(None).prepare(|| submission.prepare(catalogue, plan, redo))?;
+    for shard in running {
         note(format_args!("shard {shard} is still running"));
     }
     // Only the script knows what is queued, and it says so itself.

@@ -4,6 +4,13 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::memory;
 
+/// The addresses that the C library and the stack take for each thread, used or not.
+const THREAD_ADDRESSES: u64 = 66 << 20;
+/// Those that make no runs. The program's own code counts as one.
+const OTHER_THREADS: u64 = 3;
+/// Small runs never wait for each other.
+const LEAST: u64 = 32 << 20;
+
 pub(super) struct Budget {
     bytes: u64,
     taken: Mutex<u64>,
@@ -17,11 +24,13 @@ pub(super) struct Share<'a> {
 }
 
 impl Budget {
-    /// There is none if all runs that are under way at once fit, even if they need `most` bytes.
-    pub(super) fn for_runs(most: u64) -> Option<Self> {
+    /// There is none if runs of up to `most` bytes fit on all `threads` at once.
+    pub(super) fn for_runs(most: u64, threads: u64) -> Option<Self> {
+        let room = memory::room()?;
+        let reserved = if room.limit == "ulimit -v" { (threads + OTHER_THREADS) * THREAD_ADDRESSES } else { 0 };
         // The needs are estimates, and the allocator keeps some of what a run gives back.
-        let bytes = memory::room()?.bytes / 4 * 3;
-        (most > bytes).then(|| Self { bytes, taken: Mutex::new(0), returned: Condvar::new() })
+        let bytes = (room.bytes.saturating_sub(reserved) / 4 * 3).max(LEAST);
+        (most.saturating_mul(threads) > bytes).then(|| Self { bytes, taken: Mutex::new(0), returned: Condvar::new() })
     }
 
     /// Waits until so many bytes are free, or until no other run is under way.

@@ -60,7 +60,7 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
     let runs = Control::new().on_progress(|progress| *locked(&latest) = Some((progress, Instant::now())));
     let state = Mutex::new((sweep.summary.clone(), Amount::default()));
     let at_once = pool.current_num_threads() as u64;
-    let budget = sweep.largest().and_then(|job| Budget::for_runs(job.memory().saturating_mul(at_once)));
+    let budget = sweep.largest().and_then(|job| Budget::for_runs(job.memory(), at_once));
     let pending = Mutex::new(sweep.pending().take_while(|_| !control.is_cancelled() && !runs.is_cancelled()));
     // While a run waits for memory it holds up those after it, so that smaller ones cannot keep it waiting.
     let next = || {

@@ -199,6 +199,8 @@ fn job(
         let is_named = error.to_string().lines().next().is_some_and(|line| line.contains(&protocol));
         blame(if is_named { &["protocol"] } else { &["shape", "protocol"] }, error)
     })?;
+    if !jumps_lines && program.shaping.is_none() && options.engine.unwrap_or_default() == Engine::Auto {
+        options.engine = Some(Engine::Stepped);
     }
     let job = Request::new(program, origin, options.clone()).admit().map_err(|error| match block.line {
         Some(line) => error.at(format_args!("the block on line {line}")),

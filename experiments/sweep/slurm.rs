@@ -37,6 +37,7 @@ impl Submission<'_> {
         };
         let (mut whole, mut running) = (resume(None, self.out, &folder)?, Vec::new());
         for (shard, path) in self.shards() {
+            amoebot_progress::tell("readying the shards' folders", Some(shard.index as f64 / shard.count as f64));
             match Folder::lock(&path) {
                 Ok(part) => _ = resume(Some(shard), &path, &part)?.claim(&part, false)?,
                 Err(amoebot_tables::Error::InUse(_)) => running.push(shard),

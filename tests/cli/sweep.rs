@@ -177,6 +177,28 @@ fn after_a_full_disk_the_same_command_carries_on() {
     assert_eq!(desk.records("out"), desk.records("calm"));
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn large_runs_take_turns_in_the_memory_that_there_is() {
+    let desk = Desk::new();
+    // Each takes over 100 MB.
+    desk.write("spec.toml", "protocol = 'leader-election'\nn = 1e6\nstart = 'hexagon'\nmax-stages = 1\nrepeats = 4");
+    let under = |limit: &str| {
+        let script = format!("ulimit {limit}; exec \"$0\" sweep spec.toml --out 'out{limit}' --no-report --threads 4");
+        Command::new("sh")
+            .args(["-c", &script, env!("CARGO_BIN_EXE_amoebot")])
+            .current_dir(desk.path(""))
+            .output()
+            .unwrap()
+    };
+    for limit in ["-d 300000", "-v 900000"] {
+        let output = under(limit);
+        assert!(output.stdout.starts_with(b"4 runs: 4 limit"), "{output:?}");
+    }
+    let refused = under("-d 60000");
+    assert!(refused.status.code() == Some(2) && String::from_utf8_lossy(&refused.stderr).contains("MB of memory"));
+}
+
 #[test]
 fn shards_merge_into_the_whole() {
     let desk = Desk::new();
