@@ -153,7 +153,7 @@ impl RunOptions {
 
     /// When a run that `began` then is out of time.
     pub(crate) fn deadline(&self, began: Instant) -> Option<Instant> {
-        self.max_seconds.map(|time| began + time)
+        began.checked_add(self.max_seconds?)
     }
 
     /// Only those that say what the particles run.

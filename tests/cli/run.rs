@@ -121,8 +121,8 @@ fn bad_options_are_refused_with_their_cause() {
         ("--protocol hexagon --scheduler synchronous", "sequential model"),
         ("--protocol hexagon --trace run.jsonl", "sequential"),
         ("--protocol erosion --start porous", "holes"),
-        ("--protocol line-formation --engine fast-forward", "has none"),
-        ("--protocol line-formation --n 2e7", "never finish"),
+        ("--protocol leader-election --engine fast-forward", "has neither"),
+        ("--protocol line-formation --n 2e7 --engine stepped", "never finish"),
         ("--protocol line-formation --start two.csv --n 3", "has 2 particles"),
         ("--protocol line-formation --start two.csv --final two.csv", "would be overwritten"),
         ("--protocol line-formation --final absent/end.csv", "cannot write"),
@@ -153,7 +153,7 @@ fn everything_listed_is_described_and_every_preset_has_a_plan() {
     for item in items(list.split_once("Presets").unwrap().1) {
         desk.ok(&format!("sweep {} --dry-run", item.split_whitespace().next().unwrap()));
     }
-    assert!(desk.ok("list schedulers").stdout.contains("laggard:4"));
+    assert!(desk.ok("list schedulers").stdout.contains("rates:10"));
     let completions = desk.ok("completions bash").stdout;
     assert!(["--max-stages", "round-robin", "line-formation"].iter().all(|word| completions.contains(word)));
 }

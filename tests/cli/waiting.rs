@@ -12,8 +12,8 @@ use crate::support::Desk;
 #[test]
 fn a_time_limit_counts_the_set_up() {
     let desk = Desk::new();
-    for options in ["--n 1e6", "--protocol leader-election --n 5e6", "--protocol hexagon --start porous --n 5e6"] {
-        let run = desk.ends(1, &format!("run {options} --max-seconds 0.01 --json")).json();
+    for options in ["--shape dashes", "--protocol leader-election", "--protocol hexagon --start porous"] {
+        let run = desk.ends(1, &format!("run {options} --n 5e6 --max-seconds 0.01 --json")).json();
         assert_eq!(json!([run["reason"], run["steps"]]), json!(["it reached its time limit", 0]), "{options}");
     }
 }
