@@ -12,8 +12,8 @@ use crate::support::Desk;
 #[test]
 fn a_time_limit_counts_the_set_up() {
     let desk = Desk::new();
-    for options in ["--n 1e6", "--protocol leader-election --n 5e6", "--protocol hexagon --start porous --n 5e6"] {
-        let run = desk.ends(1, &format!("run {options} --max-seconds 0.01 --json")).json();
+    for options in ["--shape dashes", "--protocol leader-election", "--protocol hexagon --start porous"] {
+        let run = desk.ends(1, &format!("run {options} --n 5e6 --max-seconds 0.01 --json")).json();
         assert_eq!(json!([run["reason"], run["steps"]]), json!(["it reached its time limit", 0]), "{options}");
     }
 }
@@ -75,5 +75,22 @@ fn what_a_limit_of_the_system_forbids_is_refused_with_its_cause() {
             shell.args(["-c", &script, env!("CARGO_BIN_EXE_amoebot")]).current_dir(desk.path("")).output().unwrap();
         let said = String::from_utf8(output.stderr).unwrap();
         assert!(matches!(output.status.code(), Some(1 | 2)) && said.contains(cause), "{arguments}: {said}");
+    }
+}
+
+#[test]
+fn a_dry_run_estimates_what_a_sweep_takes_and_both_warn_of_a_key_without_effect() {
+    let desk = Desk::new();
+    desk.write(
+        "spec.toml",
+        "protocol = 'line-formation'\nn = 1e5\nscheduler = 'uniform'\nrepeats = 2000\nmachine = 'unary'",
+    );
+    let told = desk.ok("sweep spec.toml --dry-run --threads 4");
+    for words in ["Rough estimates", " days on 4 threads", " MB for the largest run", " MB at the peak"] {
+        assert!(told.stdout.contains(words), "{words}: {}", told.stdout);
+    }
+    desk.write("small.toml", "protocol = 'erosion'\nn = 5\nmachine = 'unary'");
+    for said in [told.stderr, desk.ok("sweep small.toml --out out --no-report").stderr] {
+        assert_eq!(said.trim(), "warning: the key machine has no effect on any run of this spec");
     }
 }
