@@ -51,7 +51,7 @@ fn lines(protocol: &Lines, setup: &Setup, precision: Precision) -> Finish {
     let mut finish = Finish::counted(&tally, [Lines::PHASES, Lines::KINDS], count)
         .spent(steps, began.elapsed())
         .stopped(stop, verdict(stop, Length::Other, || reached(lined_up(&setup.start, &particles))))
-        .timed(setup, activations.filter(|_| !prices_lines(protocol, &setup.settings)))
+        .timed(setup, activations)
         .led_by(particles.iter().filter(|particle| protocol.role(&particle.state) == Role::Leader).count());
     if precision == Precision::Logarithm {
         (finish.record.run.counts, finish.record.run.relative_error) = (Counts::Estimated, Some(ROUNDING));

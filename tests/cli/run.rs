@@ -206,7 +206,7 @@ fn messages_name_the_real_cause_and_an_option_without_effect() {
 fn line_formation_can_be_fast_forwarded_digit_for_digit() {
     let desk = Desk::new();
     let counts = |run: Value| {
-        ["outcome", "leaders", "stages", "rounds", "moves", "messages", "work"].map(|key| run[key].clone())
+        ["outcome", "leaders", "stages", "rounds", "moves", "messages", "work", "time"].map(|key| run[key].clone())
     };
     for options in [
         "",

@@ -1,9 +1,10 @@
 //! A machine without a trail, which only computes.
 
-use amoebot_model::{Settings, Stop, World, run_from};
+use amoebot_model::{Pulse, Run, Settings, Stop, World};
 use amoebot_protocols::machine::{Machine, Preparation, ShapeFormation};
 use amoebot_ram::{Instruction, Routine};
 use num_bigint::{BigInt, BigUint};
+use num_traits::ToPrimitive;
 
 use crate::Error;
 use crate::cost::{ACTIVATIONS, Bill, MOVES, PHASES};
@@ -70,7 +71,10 @@ pub fn compute(machine: Machine, routine: &Routine, inputs: &[u64]) -> Result<Co
 
     let states = protocol.prepare(Preparation { leaders: 1, pc, gap: 0, trail: 0, full: 0 });
     let world = World::prepared(lay_out(states, &gaps, stance)).expect("particles are laid out on distinct nodes");
-    let ending = run_from(&protocol, &world, &settings, &mut ());
+    let (mut run, stages) = (Run::from_world(&protocol, &world, &settings), activations.to_f64());
+    let poll = |pulse: Pulse| prices.watch.poll("stepping the machine", stages.map(|all| pulse.stage as f64 / all));
+    let stop = run.advance(u64::MAX, &mut (), &poll);
+    let ending = run.end(stop.unwrap_or(Stop::Limit));
     let leader = ending.particles.iter().position(|particle| particle.state.pc().is_some());
     let leader = leader.filter(|_| ending.stop == Stop::Silent);
     let gaps = leader.and_then(|leader| read_gaps(&protocol, &ending.particles, leader));

@@ -62,6 +62,18 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
         Self { protocol, settings: settings.clone(), orbits, stepper, pause: 0 }
     }
 
+    /// The same from a prepared world. The counters begin at 0, and the world is taken to have no rotation.
+    pub fn from_world(protocol: H, world: &World<P>, settings: &Settings) -> Self {
+        let (orbits, held) = (Orbits::default(), protocol.clone());
+        let stepper = if settings.is_plain() {
+            Stepper::Reference(Reference::new(held, world.clone(), &orbits, settings))
+        } else {
+            let tuned = Tuned::new(held, world.particles().iter().copied(), &orbits, settings, Moment::default());
+            Stepper::Tuned(tuned.with_mail_of(world))
+        };
+        Self { protocol, settings: settings.clone(), orbits, stepper, pause: 0 }
+    }
+
     /// Steps up to and including the stage `until`, or says why it stopped before. A pause changes nothing, and nor
     /// does a stop that `poll` or the observer asks for: the run can go on from there.
     pub fn advance<O: Observer<P> + ?Sized>(&mut self, until: u64, observer: &mut O, poll: Poll) -> Option<Stop> {
@@ -152,21 +164,14 @@ pub fn run<P: Protocol, O: Observer<P> + ?Sized>(
     Run::new(protocol, start, settings).finish(settings, observer)
 }
 
-/// Like [`run`], from a prepared world. The counters begin at 0, and the world is taken to have no rotation.
+/// Like [`run`], [from a prepared world](Run::from_world).
 pub fn run_from<P: Protocol, O: Observer<P> + ?Sized>(
     protocol: &P,
     world: &World<P>,
     settings: &Settings,
     observer: &mut O,
 ) -> Ending<P::State> {
-    let (orbits, particles) = (Orbits::default(), world.particles().iter());
-    let stepper = if settings.is_plain() {
-        Stepper::Reference(Reference::new(protocol, world.clone(), &orbits, settings))
-    } else {
-        let tuned = Tuned::new(protocol, particles.copied(), &orbits, settings, Moment::default());
-        Stepper::Tuned(tuned.with_mail_of(world))
-    };
-    Run { protocol, settings: settings.clone(), orbits, stepper, pause: 0 }.finish(settings, observer)
+    Run::from_world(protocol, world, settings).finish(settings, observer)
 }
 
 /// The schedule that the scheduler of `settings` gives on the reference stepper, as a script.
