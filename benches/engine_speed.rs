@@ -67,9 +67,9 @@ fn against_n(criterion: &mut Criterion) {
         for scheduler in ["synchronous", "uniform"] {
             measure(&mut group, format!("{n}/{scheduler}"), &Lines::leader_election(), &start, &under(scheduler));
         }
-        let shared = Settings { threads: 2, ..Settings::default() };
-        measure(&mut group, format!("{n}/two-threads"), &Lines::leader_election(), &start, &shared);
     }
+    let shared = Settings { threads: 2, ..Settings::default() };
+    measure(&mut group, "1000000/two-threads".into(), &Lines::leader_election(), &blob(1_000_000), &shared);
 }
 
 /// One particle at work among sleepers. The first activation of each sleeper is part of the run.

@@ -69,7 +69,7 @@ fn threads_change_nothing_not_even_the_steps() {
     for (seed, layout) in (1..).zip([Layout::Blob, Layout::Hexagon, Layout::Symmetric3, Layout::Tree, Layout::Triangle])
     {
         let chaos = || Chaos { seed, fuel: 12, zeal: 3 * seed, cheats: layout == Layout::Triangle };
-        let start = Start::generate(layout, 6000, Ports::Random, seed).unwrap();
+        let start = Start::generate(layout, 33_000, Ports::Random, seed).unwrap();
         let limit = (layout == Layout::Hexagon).then_some(7);
         let alone = run(&chaos(), &start, &on(1, limit), &mut ());
         for threads in [2, 3] {
@@ -87,7 +87,7 @@ fn threads_change_nothing_not_even_the_steps() {
 #[test]
 fn a_shared_run_can_be_paused_stopped_and_cloned() {
     let chaos = Chaos { seed: 7, fuel: 12, zeal: 9, cheats: false };
-    let start = Start::generate(Layout::Blob, 20_000, Ports::Random, 7).unwrap();
+    let start = Start::generate(Layout::Blob, 40_000, Ports::Random, 7).unwrap();
     let mut held = Run::new(&chaos, &start, &on(2, None));
     assert_eq!(held.advance(2, &mut (), &|_| None), None);
     assert!(held.particles() == run(&chaos, &start, &on(1, Some(2)), &mut ()).particles);
@@ -111,7 +111,7 @@ fn a_panic_on_any_thread_is_raised_on_the_callers() {
         }
     }
     // The two ends of this line belong to different threads.
-    let line = Start::generate(Layout::Line, 4096, Ports::Aligned, 0).unwrap();
+    let line = Start::generate(Layout::Line, 1 << 15, Ports::Aligned, 0).unwrap();
     for toy in [Toy(at_the_end::<0>), Toy(at_the_end::<3>)] {
         let panic =
             catch_unwind(AssertUnwindSafe(|| run(&Together::new(toy), &line, &on(2, None), &mut ()))).unwrap_err();

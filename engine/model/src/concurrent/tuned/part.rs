@@ -41,11 +41,6 @@ impl<'a, S> Part<'a, S> {
     }
 
     #[inline(always)]
-    pub(super) fn is_whole(&self) -> bool {
-        self.numbers.is_empty()
-    }
-
-    #[inline(always)]
     pub(super) fn has(&self, particle: u32) -> bool {
         self.numbers.get(particle as usize).is_none_or(|&number| number == self.number)
     }

@@ -98,10 +98,12 @@ impl<S, M: Copy> Desk<S, M> {
             self.ledger.traffic(protocol, post.phase.into(), &post.message).sent += 1;
             post.cell = grid.neighbour(post.cell, post.direction);
             post.addressee = grid.owner(post.cell);
-            part.foresee_body(post.addressee);
-        }
-        if !part.is_whole() {
-            self.strays.extend(self.post.iter().filter(|post| !part.has(post.addressee)));
+            if part.has(post.addressee) {
+                part.foresee_body(post.addressee);
+            } else {
+                cold_path();
+                self.strays.push(*post);
+            }
         }
     }
 

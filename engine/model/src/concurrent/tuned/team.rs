@@ -19,7 +19,7 @@ use crate::shared::clock::{Clock, Time};
 use crate::{Poll, Stop};
 
 /// A run of fewer particles is over too soon to start a thread for it.
-const FEWEST_PARTICLES: usize = 1 << 12;
+const FEWEST_PARTICLES: usize = 1 << 15;
 /// Threads are started for a stage with so many particles awake, and let go when half of that is left.
 const FEWEST_AWAKE: usize = 1 << 9;
 const MOST_THREADS: usize = 64;
@@ -48,11 +48,15 @@ impl Sharing {
         steps >= self.from && awake >= FEWEST_AWAKE
     }
 
-    /// Blocks of 32 by 64 nodes take turns along all three axes, so that any long front is shared out evenly.
+    /// Blocks twice as high as wide take turns along all three axes, so that any long front is shared out evenly. About
+    /// 16 of them span a blob: more would send more mail across their rims.
     fn deal(&mut self, bodies: &Bodies) {
         if self.numbers.is_empty() {
+            let width = bodies.all.len().isqrt().ilog2().max(7) - 3;
             let heads = (0..bodies.all.len()).map(|particle| bodies.head(particle));
-            self.numbers.extend(heads.map(|it| ((it.x >> 5) + (it.y >> 6)).rem_euclid(self.threads.into()) as u8));
+            self.numbers.extend(
+                heads.map(|it| ((it.x >> width) + (it.y >> (width + 1))).rem_euclid(self.threads.into()) as u8),
+            );
         }
     }
 }
