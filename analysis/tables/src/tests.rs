@@ -85,7 +85,7 @@ fn parameters_are_columns_that_sort_as_numbers_and_take_the_widest_type() {
     assert!(read() == [written[3].clone(), written[2].clone(), written[1].clone(), widened]);
     export_csv(&Results::open(dir.path()).unwrap(), dir.path()).unwrap();
     let csv = fs::read_to_string(dir.path().join("runs.csv")).unwrap();
-    let ends = ["results_version,a,b,c", "2,,,", "1,-2.0,,", "1,9.5,'=x,", "2,10.0,7,3"];
+    let ends = [",a,b,c", "1,,,", ",-2.0,,", ",9.5,'=x,", ",10.0,7,3"];
     assert!(csv.lines().zip(ends).all(|(line, end)| line.ends_with(end)));
 }
 

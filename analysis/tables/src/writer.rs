@@ -18,11 +18,11 @@ use crate::disk::synced;
 use crate::pages::Field;
 use crate::parameter::{METADATA_KEY, ParameterColumns};
 
-/// A row group is closed when it would take a reader about so many bytes, whether that is 20,000 rows or a few with
+/// A row group is closed when it would take a reader about so many bytes, whether that is 40,000 rows or a few with
 /// huge counts.
 const GROUP_BYTES: usize = 4 << 20;
 /// What a cell takes besides its text, on average.
-const CELL_BYTES: usize = 32;
+const CELL_BYTES: usize = 12;
 
 /// Writes the table of `R`.
 pub(crate) struct Writer<R> {
