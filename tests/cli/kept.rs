@@ -46,7 +46,7 @@ fn a_moved_project_is_the_same_experiment_and_its_folder_is_whole_alone() {
         Desk::new().refuses(&command, &["a sweep keeps it in its results folder"]);
     }
     colleague.ok("report sent");
-    assert!(colleague.read("sent/report.html").contains("rhombus.shape"));
+    assert!(colleague.read("sent/report.html").contains("What was formed"));
 }
 
 #[test]
