@@ -36,21 +36,33 @@ pub fn congruent(a: &[Node], b: &[Node]) -> bool {
 
 /// Whether one congruence takes each set of `a` to the corresponding set of `b`.
 fn matches(a: &[&[Node]], b: &[&[Node]]) -> bool {
+    let image = |point, turns: usize, mirrored: bool| {
+        let (x, y) = (0..turns).fold(point, |(x, y): (i64, i64), _| (-y, x + y));
+        if mirrored { (y, x) } else { (x, y) }
+    };
+    // A multiple of the way from the centre of the first set to that of the last. It rules out most images at once.
+    let offset = |sets: &[&[Node]]| {
+        let sum = |nodes: &[Node], of: fn(&Node) -> i32| nodes.iter().map(|node| i64::from(of(node))).sum::<i64>();
+        let [first, .., last] = sets else { return (0, 0) };
+        let along = |of| first.len() as i64 * sum(last, of) - last.len() as i64 * sum(first, of);
+        (along(|node| node.x), along(|node| node.y))
+    };
     let normal = |sets: &[&[Node]], turns: usize, mirrored: bool| {
         if sets[0].len() > 100_000 {
             tell("checking the goal", None);
         }
-        let mut points = Vec::new();
+        let mut points = Vec::with_capacity(sets.iter().map(|nodes| nodes.len()).sum());
         for (set, nodes) in sets.iter().enumerate() {
             for node in *nodes {
-                let (x, y) = (0..turns).fold((i64::from(node.x), i64::from(node.y)), |(x, y), _| (-y, x + y));
-                points.push(if mirrored { (y, x, set) } else { (x, y, set) });
+                let (x, y) = image((node.x.into(), node.y.into()), turns, mirrored);
+                points.push((x, y, set));
             }
         }
         points.sort_unstable();
         let (x0, y0, _) = points.first().copied().unwrap_or_default();
         points.into_iter().map(|(x, y, set)| (x - x0, y - y0, set)).collect::<Vec<_>>()
     };
-    let wanted = normal(b, 0, false);
-    (0..12).any(|image| normal(a, image / 2, image % 2 == 1) == wanted)
+    let (wanted, from, to) = (normal(b, 0, false), offset(a), offset(b));
+    let mut images = (0..12).map(|image| (image / 2, image % 2 == 1));
+    images.any(|(turns, mirrored)| image(from, turns, mirrored) == to && normal(a, turns, mirrored) == wanted)
 }

@@ -123,8 +123,9 @@ fn grow(n: usize, order: usize, seed: u64, fits: fn(u8) -> bool) -> Vec<Node> {
             break;
         }
         // A node that does not fit is dropped, and comes back here if it gains a neighbour.
-        rim.extend(next.neighbours().into_iter().filter(|&node| !occupied.contains(node)));
-        while occupied.contains(next) || !fits(around(next, |node| occupied.contains(node))) {
+        let contains = occupied.near(next);
+        rim.extend(next.neighbours().into_iter().filter(|&node| !contains(node)));
+        while contains(next) || !fits(around(next, occupied.near(next))) {
             next = rim.swap_remove(random.below(rim.len()));
         }
     }

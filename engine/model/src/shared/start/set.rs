@@ -14,6 +14,16 @@ impl NodeSet {
         self.0.get(&block).is_some_and(|word| word & bit != 0)
     }
 
+    /// [`contains`](Self::contains), but quicker for the nodes near `centre`.
+    pub(super) fn near(&self, centre: Node) -> impl Fn(Node) -> bool {
+        let home = locate(centre).0;
+        let word = self.0.get(&home).copied().unwrap_or_default();
+        move |node| match locate(node) {
+            (block, bit) if block == home => word & bit != 0,
+            _ => self.contains(node),
+        }
+    }
+
     /// Says whether `node` is new.
     pub(super) fn insert(&mut self, node: Node) -> bool {
         let (block, bit) = locate(node);
@@ -37,6 +47,8 @@ impl NodeSet {
     }
 }
 
-fn locate(Node { x, y }: Node) -> (Node, u64) {
+/// The origin is in the middle of its block, which thus holds most of a small start.
+fn locate(node: Node) -> (Node, u64) {
+    let (x, y) = (node.x.wrapping_add(4), node.y.wrapping_add(4));
     (Node::new(x >> 3, y >> 3), 1 << (8 * (y & 7) + (x & 7)))
 }
