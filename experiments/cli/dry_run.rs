@@ -28,7 +28,7 @@ struct Cost {
 impl Cost {
     fn add(&mut self, job: &Job, runs: u64) {
         if runs > 0 {
-            self.seconds += runs as f64 * job.seconds().unwrap_or(0.0);
+            self.seconds += job.seconds_of(runs).unwrap_or(0.0);
             self.longest = self.longest.max(job.seconds().unwrap_or(0.0));
             self.has_unknown |= job.seconds().is_none();
             self.memory = self.memory.max(job.memory());

@@ -25,14 +25,23 @@ impl Job {
         is_known.then_some(self.work / ACTIVATIONS_PER_SECOND)
     }
 
+    /// The same for so many `runs` of one sweep, which jump over their machines' work only once.
+    pub(crate) fn seconds_of(&self, runs: u64) -> Option<f64> {
+        let each = self.seconds()?;
+        let shared = self.effort().map_or(0.0, |effort| effort.seconds.min(each));
+        Some(shared + runs as f64 * (each - shared))
+    }
+
+    fn effort(&self) -> Option<Effort> {
+        effort(self.forecast?, self.engine())
+    }
+
     /// The most bytes that it holds at once.
     pub(crate) fn memory(&self) -> u64 {
         let plain = self.engine() == Engine::Reference || matches!(self.options.scheduler, Some(Scheduler::Unfair(_)));
         let stepped =
             self.program.experiment.runner.bytes_each(plain, self.origin.is_thin()) as u64 * self.particles as u64;
-        self.forecast
-            .and_then(|forecast| effort(forecast, self.engine()))
-            .map_or(stepped, |effort| effort.bytes.max(stepped))
+        self.effort().map_or(stepped, |effort| effort.bytes.max(stepped))
     }
 
     /// The most bytes that its rows take on the disk, which is while a sweep's journal is being sorted.

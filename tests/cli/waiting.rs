@@ -89,6 +89,9 @@ fn a_dry_run_estimates_what_a_sweep_takes_and_both_warn_of_a_key_without_effect(
     for words in ["Rough estimates", " days on 4 threads", " MB for the largest run", " MB at the peak"] {
         assert!(told.stdout.contains(words), "{words}: {}", told.stdout);
     }
+    // The repeats of a shape share the jumps over its machine.
+    desk.write("shape.toml", "n = 6561\nrepeats = 100");
+    assert!(desk.ok("sweep shape.toml --dry-run --threads 1").stdout.contains(" seconds on 1 thread"));
     desk.write("small.toml", "protocol = 'erosion'\nn = 5\nmachine = 'unary'");
     for said in [told.stderr, desk.ok("sweep small.toml --out out --no-report").stderr] {
         assert_eq!(said.trim(), "warning: the key machine has no effect on any run of this spec");
