@@ -59,8 +59,9 @@ impl Experiment {
 pub(crate) enum Model {
     Concurrent,
     Sequential {
-        /// Whether its start may have holes.
+        /// Whether its start may have holes, and expanded particles.
         holes: bool,
+        expanded: bool,
     },
 }
 

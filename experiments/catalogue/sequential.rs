@@ -23,7 +23,10 @@ pub(crate) const NO_TRACE: &str =
 impl Experiment {
     /// A protocol of the sequential model, in which one particle acts at a time. It brings its own goal.
     pub fn sequential<P: Protocol + Send + 'static>(protocol: P) -> Self {
-        Self::new(Sequential(Arc::new(protocol)), Model::Sequential { holes: P::ALLOWS_HOLES })
+        Self::new(
+            Sequential(Arc::new(protocol)),
+            Model::Sequential { holes: P::ALLOWS_HOLES, expanded: P::ALLOWS_EXPANDED },
+        )
     }
 }
 

@@ -67,7 +67,7 @@ impl Origin {
         let all: Vec<Node> = nodes.iter().chain(tails.iter().flatten()).copied().collect();
         let lines: Vec<u32> =
             rows.iter().chain(rows.iter().filter(|row| row.tail.is_some())).map(|row| row.line).collect();
-        let is_expanded = "this particle is expanded, and in the paper's model all start contracted";
+        let is_expanded = "this particle is expanded, and this protocol needs all to start contracted";
         let expanded = lines.get(rows.len()).map(|&line| fault(line, is_expanded.into()));
         let hole = match Start::new(all.clone(), Ports::Aligned, 0) {
             Ok(_) => None,
@@ -137,9 +137,10 @@ impl Origin {
 
     /// Whether there is such a start of `n` particles.
     pub(crate) fn check(&self, n: usize, model: Model) -> Result<()> {
-        let holes_allowed = model == Model::Sequential { holes: true };
+        let holes_allowed = matches!(model, Model::Sequential { holes: true, .. });
+        let expanded_allowed = matches!(model, Model::Sequential { expanded: true, .. });
         match &self.source {
-            Source::File { expanded: Some(refusal), .. } if model == Model::Concurrent => Err(refusal.clone()),
+            Source::File { expanded: Some(refusal), .. } if !expanded_allowed => Err(refusal.clone()),
             Source::Layout(layout) => layout.check(n).map_err(Error::impossible),
             Source::Porous if holes_allowed => Layout::Blob.check(n).map_err(Error::impossible),
             Source::Porous => Err(Error::impossible("the start porous has holes, which this protocol does not allow")),

@@ -167,7 +167,9 @@ fn a_sequential_run_goes_on_from_its_final_file() {
     assert_eq!((desk.read("same.csv"), &resumed["measures"]), (desk.read("half.csv"), &first["measures"]));
     let last = desk.ok("run --protocol compression:6 --start half.csv --stages 2e6 --json").json();
     assert!(last["measures"]["perimeter"].as_f64().unwrap() < 0.6 * first["measures"]["perimeter"].as_f64().unwrap());
-    desk.refuses("run --protocol line-formation --start half.csv", &["half.csv: line", "expanded"]);
+    for protocol in ["line-formation", "hexagon", "erosion", "coating"] {
+        desk.refuses(&format!("run --protocol {protocol} --start half.csv"), &["half.csv: line", "expanded"]);
+    }
     desk.write("overlap.csv", "0,0\n1,0,0,0");
     desk.refuses("run --protocol compression --start overlap.csv", &["line 2", "which line 1 gave already"]);
 }

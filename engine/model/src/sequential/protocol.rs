@@ -24,6 +24,8 @@ pub trait Protocol: Sync {
     const SHARED_HANDEDNESS: bool = false;
     /// Whether the algorithm works from a start that has a hole.
     const ALLOWS_HOLES: bool = true;
+    /// Whether it works from a start in which some particles are expanded.
+    const ALLOWS_EXPANDED: bool = true;
     /// The object beside which the particles start, if the algorithm needs one.
     const OBJECT: Option<Object> = None;
     /// How the host confirms a complete run. Without a goal, completing is enough.

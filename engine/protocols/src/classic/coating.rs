@@ -36,6 +36,7 @@ impl Protocol for Coating {
     type State = State;
 
     const SHARED_HANDEDNESS: bool = true;
+    const ALLOWS_EXPANDED: bool = false;
     const OBJECT: Option<Object> = Some(wall);
     const GOAL: Option<Goal<State>> = Some(goals::is_coat);
     const MEASURES: &'static [Measure<State>] =

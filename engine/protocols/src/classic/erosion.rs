@@ -28,6 +28,7 @@ impl Protocol for Erosion {
     type State = State;
 
     const ALLOWS_HOLES: bool = false;
+    const ALLOWS_EXPANDED: bool = false;
     const GOAL: Option<Goal<State>> = Some(|system| system.count(|state| state == State::Leader) == 1);
     const MEASURES: &'static [Measure<State>] =
         &[Measure { name: "eroded", of: |system| system.count(|state| state == State::Eroded) as f64 }];

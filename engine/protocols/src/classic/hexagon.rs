@@ -40,6 +40,7 @@ impl Protocol for Hexagon {
     type State = State;
 
     const SHARED_HANDEDNESS: bool = true;
+    const ALLOWS_EXPANDED: bool = false;
     const GOAL: Option<Goal<State>> = Some(goals::is_hexagon);
     const MEASURES: &'static [Measure<State>] =
         &[Measure { name: "settled", of: |system| system.count(State::is_settled) as f64 }, Measure::PERIMETER];
