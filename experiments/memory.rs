@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+/// The addresses that are taken but not in use: most of the program's code, and of the allocator's last 128 MiB.
+const IDLE_ADDRESSES: u64 = 192 << 20;
+
 /// Some bytes that can be had, and what sets that limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Room {
@@ -13,6 +16,15 @@ pub(crate) struct Room {
 /// The tightest of the machine's, the cgroup's and `ulimit`'s limits. Only Linux tells them.
 pub(crate) fn room() -> Option<Room> {
     room_under(Path::new("/"))
+}
+
+/// Under `ulimit -v`, keeps the C library from reserving 64 MiB of addresses for each thread.
+pub(crate) fn spare_addresses() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if number_after(&fs::read_to_string("/proc/self/limits").unwrap_or_default(), "Max address space").is_some() {
+        // SAFETY: it takes integers only, and may be called at any time.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
 }
 
 fn room_under(root: &Path) -> Option<Room> {
@@ -27,8 +39,8 @@ fn room_under(root: &Path) -> Option<Room> {
             cgroups(&read("proc/self/cgroup"), &root.join("sys/fs/cgroup")),
             "the cgroup (a job's or a container's limit)",
         ),
-        // The allocator reserves addresses long before it uses them, so what is resident counts as used.
-        (ulimit("Max address space", "VmRSS:"), "ulimit -v"),
+        // The allocator reserves addresses long before it uses them, so their number does not tell what is left.
+        (ulimit("Max address space", "VmRSS:").map(|bytes| bytes.saturating_sub(IDLE_ADDRESSES)), "ulimit -v"),
         (ulimit("Max data size", "RssAnon:"), "ulimit -d"),
     ];
     rooms.into_iter().filter_map(|(bytes, limit)| Some(Room { bytes: bytes?, limit })).min()
@@ -87,7 +99,7 @@ mod tests {
         let old =
             [("proc/self/cgroup", "5:cpu:/a\n4:memory:/b"), ("sys/fs/cgroup/memory/b/memory.limit_in_bytes", "700000")];
         assert_eq!(with(&old), Some((700_000, "the cgroup")));
-        let limits = "Max data size   unlimited  unlimited  bytes\nMax address space  602400  unlimited  bytes";
+        let limits = "Max data size   unlimited  unlimited  bytes\nMax address space  201928992  unlimited  bytes";
         let ulimit = [("proc/self/limits", limits), ("proc/self/status", "VmRSS:\t 100 kB")];
         assert_eq!(with(&ulimit), Some((500_000, "ulimit -v")));
         assert_eq!(room().is_some(), cfg!(target_os = "linux"));

@@ -63,6 +63,7 @@ impl Catalogue {
     /// Runs the command that the process's arguments name, and returns its exit status.
     pub fn main(self) -> ExitCode {
         crate::huge_pages::withhold();
+        crate::memory::spare_addresses();
         self.execute(std::env::args_os().skip(1))
     }
 

@@ -4,10 +4,6 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use crate::memory;
 
-/// The addresses that the C library and the stack take for each thread, used or not.
-const THREAD_ADDRESSES: u64 = 66 << 20;
-/// Those that make no runs. The program's own code counts as one.
-const OTHER_THREADS: u64 = 3;
 /// Small runs never wait for each other.
 const LEAST: u64 = 32 << 20;
 
@@ -26,10 +22,8 @@ pub(super) struct Share<'a> {
 impl Budget {
     /// There is none if runs of up to `most` bytes fit on all `threads` at once.
     pub(super) fn for_runs(most: u64, threads: u64) -> Option<Self> {
-        let room = memory::room()?;
-        let reserved = if room.limit == "ulimit -v" { (threads + OTHER_THREADS) * THREAD_ADDRESSES } else { 0 };
         // The needs are estimates, and the allocator keeps some of what a run gives back.
-        let bytes = (room.bytes.saturating_sub(reserved) / 4 * 3).max(LEAST);
+        let bytes = (memory::room()?.bytes / 4 * 3).max(LEAST);
         (most.saturating_mul(threads) > bytes).then(|| Self { bytes, taken: Mutex::new(0), returned: Condvar::new() })
     }
 

@@ -191,7 +191,7 @@ fn large_runs_take_turns_in_the_memory_that_there_is() {
             .output()
             .unwrap()
     };
-    for limit in ["-d 300000", "-v 900000"] {
+    for limit in ["-d 300000", "-v 500000", "-v 900000"] {
         let output = under(limit);
         assert!(output.stdout.starts_with(b"4 runs: 4 limit"), "{output:?}");
     }
