@@ -6,6 +6,7 @@ mod inputs;
 mod kept;
 mod layout;
 mod library;
+#[allow(dead_code, reason = "it is here for its unit test")]
 #[path = "../../experiments/memory.rs"]
 mod memory;
 mod own_protocol;
