@@ -3,12 +3,17 @@
 //! Each node has a head bit and a tail bit, and remembers who entered it last. A tile knows its eight neighbours, so
 //! the hash table is used only when one is made or freed.
 
+mod around;
+mod steps;
+#[cfg(test)]
+mod tests;
+
 use amoebot_progress::{tell, ticking};
 use bitvec::prelude::{BitVec, Lsb0};
 use hashbrown::HashMap;
 
-use crate::shared::lattice::Wiring;
-use crate::{Direction, Labelling, Node, Port};
+pub(crate) use self::around::Around;
+use crate::{Direction, Node};
 
 /// The head bit of a node, for [`Grid::toggle`].
 pub(crate) const HEAD: u64 = 1;
@@ -32,55 +37,6 @@ const TILES_AT_ONCE: usize = 1 << 13;
 /// A cell is used only with the grid that made it. That grid never shrinks, so a cell needs no bounds check.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cell(u32);
-
-/// The bits of the three-by-three block around a node: nine of each plane.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Around(u64);
-
-impl Around {
-    /// The direction of each of the nine bits. The node itself and two corners are no neighbours.
-    const DIRECTIONS: [Option<usize>; 9] = [None, Some(4), Some(5), Some(3), None, Some(0), Some(2), Some(1), None];
-
-    /// The mask by port for each labelling and each value of the nine bits.
-    pub(crate) const PORTS: &[[u8; 512]; 12] = &{
-        let mut table = [[0; 512]; 12];
-        let mut entry = 0;
-        while entry < 12 * 512 * 9 {
-            let (labelling, bits, bit) = (entry / 9 / 512, entry / 9 % 512, entry % 9);
-            if let Some(direction) = Self::DIRECTIONS[bit] {
-                let port = Labelling::new(labelling).port(Direction::ALL[direction]);
-                table[labelling][bits] |= ((bits >> bit) as u8 & 1) << port.index();
-            }
-            entry += 1;
-        }
-        table
-    };
-
-    /// From the rows at `y - 1`, `y` and `y + 1`, each shifted so that `x - 1` is its lowest bit.
-    #[inline(always)]
-    fn new([below, level, above]: [u64; 3], planes: u64) -> Self {
-        let three = 7 * planes;
-        Self((below & three) + 8 * ((level & three) + 8 * (above & three)))
-    }
-
-    /// The nine bits of the head plane and of the tail plane, as indices into [`PORTS`](Self::PORTS).
-    #[inline(always)]
-    pub(crate) fn keys(self) -> (usize, usize) {
-        (self.0 as usize & 511, (self.0 >> 32) as usize & 511)
-    }
-
-    /// The same for the marks.
-    #[inline(always)]
-    pub(crate) fn marks_key(self) -> usize {
-        (self.0 >> 16) as usize & 511
-    }
-
-    /// Bit `p` is set if port `p` of `labelling` has its tail bit set. [`Labelling::ALIGNED`] gives directions.
-    #[inline(always)]
-    pub(crate) fn tails(self, labelling: Labelling) -> u8 {
-        Self::PORTS[labelling.index()][self.keys().1]
-    }
-}
 
 /// The plane, in tiles whose side is `2^LOG` nodes, at most 32. Wide tiles have less rim; narrow ones waste less.
 #[derive(Clone, Debug)]
@@ -392,147 +348,5 @@ impl<const LOG: u32> Grid<LOG> {
             free.push(tile);
         }
         self.sweep_at = Self::next_sweep(self.tiles.len());
-    }
-}
-
-impl Grid<4> {
-    /// For each cell of a tile and each direction: which of the tile's links the neighbour is behind, and its cell there.
-    const STEPS: &[[(u8, u8); 8]; 256] = &{
-        let (mut steps, mut entry) = ([[(0, 0); 8]; 256], 0);
-        while entry < 256 * 6 {
-            let (cell, (dx, dy)) = (entry / 6, Direction::ALL[entry % 6].offset());
-            let (x, y) = (16 + cell as i32 % 16 + dx, 16 + cell as i32 / 16 + dy);
-            steps[cell][entry % 6] = ((y / 16 * 3 + x / 16) as u8, (y % 16 * 16 + x % 16) as u8);
-            entry += 1;
-        }
-        steps
-    };
-
-    /// By [`Wiring::entry`], how far the cell at a port is in the same tile.
-    const STRIDES: &[i32; 256] = &{
-        let (mut strides, mut entry) = ([0; 256], 0);
-        while entry < 256 {
-            let (dx, dy) = Wiring::DIRECTIONS[entry].offset();
-            strides[entry] = 16 * dy + dx;
-            entry += 1;
-        }
-        strides
-    };
-
-    /// The same as [`step`](Self::step), without a branch: for many cells in a row.
-    #[inline(always)]
-    pub(crate) fn neighbour(&self, cell: Cell, direction: Direction) -> Cell {
-        let (block, within) = Self::STEPS[cell.0 as usize % 256][direction.index()];
-        // SAFETY: see `Cell`, and the table holds no block above 8.
-        let tile = unsafe { self.links.get_unchecked(cell.0 as usize / 256).get_unchecked(usize::from(block)) };
-        Cell(tile * 256 + u32::from(within))
-    }
-
-    /// The same for a `port`, after only one look-up: for when the next step has to wait for it.
-    #[inline(always)]
-    pub(crate) fn through(&self, cell: Cell, wiring: Wiring, port: Port) -> Cell {
-        let direction = wiring.direction(port);
-        if usize::from(Self::STEPS[cell.0 as usize % 256][direction.index()].0) == CENTRE {
-            Cell(cell.0.wrapping_add_signed(Self::STRIDES[wiring.entry(port)]))
-        } else {
-            self.across(cell, direction)
-        }
-    }
-
-    /// A call keeps its work from being prepared where it is seldom needed.
-    #[cold]
-    #[inline(never)]
-    fn across(&self, cell: Cell, direction: Direction) -> Cell {
-        self.neighbour(cell, direction)
-    }
-
-    /// The same as [`enter`](Self::enter), for a `port`.
-    #[inline(always)]
-    pub(crate) fn enter_through(&mut self, cell: Cell, wiring: Wiring, port: Port) -> Cell {
-        let next = self.through(cell, wiring, port);
-        if Self::split(next).0 == VOID as usize { self.enter_new_tile(cell, wiring.direction(port)) } else { next }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::shared::random::{Purpose, Random};
-
-    /// Scatters bits along a drifting walk, and compares every reading with a plain map.
-    fn agrees_with_a_map<const LOG: u32>() {
-        let mut random = Random::new(LOG.into(), Purpose::Layout);
-        let mut node = Node::new(-40, 25);
-        let mut grid = Grid::<LOG>::with_room_for([node].into_iter());
-        let mut cell = grid.cell(node);
-        let mut map: HashMap<Node, u64> = HashMap::new();
-        for _ in 0..50_000 {
-            let planes = [HEAD, TAIL, BOTH][random.below(3)];
-            grid.toggle(cell, planes);
-            *map.entry(node).or_default() ^= planes;
-            let labelling = Labelling::new(random.below(12));
-            let around = grid.around(cell);
-            for port in Port::ALL {
-                let direction = labelling.direction(port);
-                let expected = map.get(&node.step(direction)).copied().unwrap_or(0);
-                let bit = |mask: u8| u64::from(mask >> port.index() & 1);
-                assert_eq!(
-                    bit(Around::PORTS[labelling.index()][around.keys().0]) * HEAD + bit(around.tails(labelling)) * TAIL,
-                    expected
-                );
-                assert_eq!(grid.get(grid.step(cell, direction)), expected);
-            }
-            let direction = Direction::ALL[random.below(6)];
-            (cell, node) = (grid.enter(cell, direction), node.step(direction));
-            assert_eq!(grid.node(cell), node);
-        }
-    }
-
-    #[test]
-    fn every_size_of_tile_agrees_with_a_map() {
-        agrees_with_a_map::<2>();
-        agrees_with_a_map::<4>();
-        agrees_with_a_map::<5>();
-    }
-
-    #[test]
-    fn the_quicker_steps_and_the_marks_agree_with_the_plain_step() {
-        let block = || (0..48 * 48).map(|node| Node::new(node % 48 - 24, node / 48 - 24));
-        let mut grid = Grid::<4>::with_room_for(block());
-        let is_marked = |node: Node| (node.x * 7 + node.y * node.y) % 3 == 0;
-        block().for_each(|node| _ = grid.occupy(node, if is_marked(node) { BOTH | MARK } else { BOTH }, 0));
-        for (node, number) in block().filter(|node| node.x.abs().max(node.y.abs()) < 23).zip(0..) {
-            let (cell, labelling) = (grid.cell(node), Labelling::new(number));
-            let (wiring, marks) = (Wiring::new(labelling), grid.around(cell).marks_key());
-            assert_eq!(wiring.labelling(), labelling);
-            for port in Port::ALL {
-                let direction = labelling.direction(port);
-                assert_eq!(wiring.port_against(direction.opposite()), port);
-                assert_eq!(grid.neighbour(cell, direction), grid.step(cell, direction));
-                assert_eq!(grid.through(cell, wiring, port), grid.step(cell, direction));
-                assert_eq!(
-                    Around::PORTS[wiring.index()][marks] >> port.index() & 1 == 1,
-                    is_marked(node.step(direction))
-                );
-            }
-        }
-    }
-
-    #[test]
-    fn a_far_walk_frees_the_tiles_behind_it_and_keeps_the_rest() {
-        let home = Node::new(0, 0);
-        let mut grid = Grid::<4>::with_room_for([home].into_iter());
-        let mut cell = grid.cell(home);
-        grid.toggle(cell, TAIL);
-        grid.toggle(cell, HEAD);
-        for direction in [Direction::ALL[2], Direction::ALL[5]] {
-            for _ in 0..100_000 {
-                let next = grid.enter(cell, direction);
-                grid.toggle(next, HEAD);
-                grid.toggle(std::mem::replace(&mut cell, next), HEAD);
-            }
-        }
-        assert_eq!((grid.node(cell), grid.get(cell)), (home, BOTH));
-        assert!(grid.places.len() < 2 * SPARE_TILES, "{} tiles", grid.places.len());
     }
 }
