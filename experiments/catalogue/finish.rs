@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use amoebot_model::{Counters, Particle, Role, Stop, Tally};
+use amoebot_model::{Counters, Crash, Particle, Role, Stop, Tally};
 use amoebot_tables::{self as tables, Count, Outcome, Record, Time};
 
 use super::Setup;
@@ -84,11 +84,10 @@ impl Finish {
         self
     }
 
-    /// Names the particles that have crashed. A stuck run stands still for ever, so it lives to see any crash.
+    /// Names the particles that have crashed.
     pub(super) fn after_crash(mut self, setup: &Setup) -> Self {
         let (crash, run) = (setup.settings.crash, &mut self.record.run);
-        let is_reached = crash.stage <= run.counters.stages.to_u64().unwrap_or(u64::MAX).max(1);
-        if is_reached || run.outcome == Outcome::Stuck {
+        if has_come(crash, run.counters.stages.to_u64().unwrap_or(u64::MAX), Some(run.outcome)) {
             run.crashed = crash.victims(setup.start.n(), setup.settings.seed).into_iter().map(|it| it as u64).collect();
             run.crashed.sort_unstable();
         }
@@ -126,6 +125,11 @@ pub(super) fn cast<S>(
     role: impl Fn(&S) -> Role,
 ) -> Vec<Particle<Role>> {
     particles.into_iter().map(|particle| particle.with(role(&particle.state))).collect()
+}
+
+/// Whether `crash` has come after so many `stages`. A stuck run stands still for ever, so it lives to see any.
+pub(crate) fn has_come(crash: Crash, stages: u64, outcome: Option<Outcome>) -> bool {
+    crash.stage <= stages.max(1) || outcome == Some(Outcome::Stuck)
 }
 
 /// What the stages of a run amount to.

@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub(crate) use self::built_in::{DEFAULT_PROTOCOL, STRAIGHTENINGS};
 pub use self::experiment::Experiment;
 pub(crate) use self::experiment::{Held, Keep, Lengths, Model, Setup};
-pub(crate) use self::finish::{Finish, Shortfall};
+pub(crate) use self::finish::{Finish, Shortfall, has_come};
 pub(crate) use self::jumps::Precision;
 pub use self::parameters::{Parameter, Parameters};
 pub(crate) use self::program::{Choice, Program, split};

@@ -7,7 +7,7 @@ use amoebot_model::{Counters, Crash, Particle, Pulse, Role, Stop};
 use amoebot_tables::Outcome;
 
 use super::{Counter, RunOptions};
-use crate::catalogue::{Catalogue, Held, Shortfall, guard};
+use crate::catalogue::{Catalogue, Held, Shortfall, guard, has_come};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 
@@ -102,7 +102,7 @@ impl Simulation {
     /// The particles with their roles, by index.
     pub fn particles(&self) -> Vec<Particle<Role>> {
         let mut particles = self.held.particles();
-        if self.crash.stage <= self.count(Counter::Stages).max(1) || self.outcome() == Some(Outcome::Stuck) {
+        if has_come(self.crash, self.count(Counter::Stages), self.outcome()) {
             self.crash
                 .victims(self.n, self.seed)
                 .into_iter()

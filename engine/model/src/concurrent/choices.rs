@@ -22,8 +22,7 @@ pub(super) struct Shown<'a, P: Protocol> {
 impl<P: Protocol> Source for Shown<'_, P> {
     fn particle(&self, index: usize) -> Particle<Role> {
         let particle = self.world.particles()[index];
-        let is_down = self.victims.is_down(index, self.stage);
-        particle.with(if is_down { Role::Crashed } else { self.protocol.role(&particle.state) })
+        particle.with(self.victims.role(index, self.stage, self.protocol.role(&particle.state)))
     }
 
     fn state(&self, index: usize) -> String {

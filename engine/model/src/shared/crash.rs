@@ -5,8 +5,8 @@
 
 use bitvec::vec::BitVec;
 
-use crate::Settings;
 use crate::shared::random::{Purpose, Random};
+use crate::{Role, Settings};
 
 /// So many random particles never act from some stage on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -57,6 +57,11 @@ impl Victims {
     #[inline]
     pub(crate) fn contains(&self, particle: usize) -> bool {
         self.marks.get(particle).is_some_and(|mark| *mark)
+    }
+
+    /// The role to show for `particle` in `stage`, if its protocol gives it this `own` one.
+    pub(crate) fn role(&self, particle: usize, stage: u64, own: Role) -> Role {
+        if self.is_down(particle, stage) { Role::Crashed } else { own }
     }
 
     /// Whether `particle` can no longer act in `stage`.
