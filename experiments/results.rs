@@ -92,8 +92,7 @@ impl Catalogue {
         }
         let layout = Layout { framing: Framing { upright: true, whole: false }, columns: Some(1) };
         let job = self.job(&options, false, control).ok()?;
-        let Picture { page, mut run, .. } = layout.run(&job, &Moments::End, None, control).ok()?;
-        run.record.run.counters.work.take_if(|_| row.counters.work.is_none());
-        (run.record.run.counters == row.counters).then(|| page.svg())
+        let Picture { page, run, .. } = layout.run(&job, &Moments::End, None, control).ok()?;
+        run.record.run.counters.reproduce(&row.counters).then(|| page.svg())
     }
 }

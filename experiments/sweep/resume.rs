@@ -207,9 +207,8 @@ impl<'a> Sweep<'a> {
             // An edited protocol may never end.
             let job = cell.job.with(|options| options.max_seconds(Duration::from_secs(30)));
             let now = job.run(stored.seed, Keep::Measures, None, &control.quiet())?;
-            let (is_whole, mut now) = (!now.interrupted, now.record.run);
-            now.counters.work.take_if(|_| stored.counters.work.is_none());
-            if is_whole && (now.outcome, &now.counters) != (stored.outcome, &stored.counters) {
+            let (is_whole, now) = (!now.interrupted, now.record.run);
+            if is_whole && (now.outcome != stored.outcome || !now.counters.reproduce(&stored.counters)) {
                 return Err(self.foreign(format!(
                     "was made by a program whose results differ, so choose another folder: this one no longer \
                      gives the numbers stored for\n  {}",

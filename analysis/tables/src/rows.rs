@@ -134,6 +134,14 @@ pub struct Counters {
     pub work: Option<Count>,
 }
 
+impl Counters {
+    /// Whether these give all that was `stored` of a run.
+    pub fn reproduce(&self, stored: &Self) -> bool {
+        let work = stored.work.as_ref().and(self.work.clone());
+        Self { work, ..self.clone() } == *stored
+    }
+}
+
 /// A row of `phases`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Phase {
