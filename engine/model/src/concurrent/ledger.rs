@@ -100,7 +100,9 @@ impl Ledger {
     /// Counters at 0, for another thread of the same run.
     pub(crate) fn blank(&self) -> Self {
         let mut blank = self.clone();
-        self.clone().take_from(&mut blank, self.now);
+        blank.moves.fill(0);
+        blank.work.fill(0);
+        blank.traffic.fill(Traffic::default());
         blank
     }
 
