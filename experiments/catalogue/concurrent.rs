@@ -145,12 +145,13 @@ impl<P: Protocol> Concurrent<P> {
         let mut under_way = self.begin(setup);
         let stop = under_way.step(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
         let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
-        let mut finish = Finish::counted(&tally, [P::PHASES, P::KINDS], |&count| count.into())
-            .spent(steps, began.elapsed())
-            .stopped(stop, under_way.judge.verdict(stop, tally.total.stages, &particles))
-            .timed(setup, activations)
-            .after_crash(setup)
-            .led_by(self.goal.leaders(&self.protocol, &particles));
+        let mut finish =
+            Finish::counted(&tally, [self.protocol.phase_names(), self.protocol.kind_names()], |&count| count.into())
+                .spent(steps, began.elapsed())
+                .stopped(stop, under_way.judge.verdict(stop, tally.total.stages, &particles))
+                .timed(setup, activations)
+                .after_crash(setup)
+                .led_by(self.goal.leaders(&self.protocol, &particles));
         if setup.keep == Keep::Particles {
             finish.keep(cast(particles, |state| self.protocol.role(state)));
         }

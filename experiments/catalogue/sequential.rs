@@ -5,7 +5,7 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
+use amoebot_model::sequential::{self, Assumptions, Observer, Protocol, Refusal, Run, Series, System};
 use amoebot_model::{Counters, Particle, Poll, Role, Script, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
@@ -23,10 +23,8 @@ pub(crate) const NO_TRACE: &str =
 impl Experiment {
     /// A protocol of the sequential model, in which one particle acts at a time. It brings its own goal.
     pub fn sequential<P: Protocol + Send + 'static>(protocol: P) -> Self {
-        Self::new(
-            Sequential(Arc::new(protocol)),
-            Model::Sequential { holes: P::ALLOWS_HOLES, expanded: P::ALLOWS_EXPANDED },
-        )
+        let Assumptions { holes, expanded, .. } = protocol.assumptions();
+        Self::new(Sequential(Arc::new(protocol)), Model::Sequential { holes, expanded })
     }
 }
 
@@ -34,7 +32,7 @@ struct Sequential<P>(Arc<P>);
 
 impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     fn run(&self, setup: &Setup) -> Finish {
-        if setup.keep != Keep::Series || P::MEASURES.is_empty() {
+        if setup.keep != Keep::Series {
             return self.watch(setup, &mut ());
         }
         let mut series = Series::new(&*self.0);
@@ -72,7 +70,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     }
 
     fn bytes_each(&self, plain: bool, thin: bool) -> usize {
-        let thin_rows = usize::from(thin) + usize::from(P::OBJECT.is_some());
+        let thin_rows = usize::from(thin) + usize::from(self.0.assumptions().object);
         80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows
     }
 
@@ -104,7 +102,7 @@ impl<P: Protocol> Sequential<P> {
             .led_by(system.count(|state| self.0.role(&state) == Role::Leader));
         if setup.keep != Keep::Series {
             let last = |(measure, value): (&str, f64)| Sample { stage, measure: measure.into(), value };
-            finish.record.series = measures::<P>(system).into_iter().map(last).collect();
+            finish.record.series = self.0.measures()(system).into_iter().map(last).collect();
         }
         if setup.keep == Keep::Particles {
             finish.keep(cast(system.particles(), |state| self.0.role(state)));
@@ -123,11 +121,7 @@ fn judge<P: Protocol>(
 ) -> Result<(), Shortfall> {
     let is_over =
         complete || stop == Stop::Limit && length == Length::Intended && protocol.duration(system.n()).is_some();
-    verdict(if is_over { Stop::Silent } else { stop }, length, || reached(P::GOAL.is_none_or(|goal| goal(system))))
-}
-
-fn measures<P: Protocol>(system: &System<P::State>) -> Vec<(&'static str, f64)> {
-    P::MEASURES.iter().map(|measure| (measure.name, (measure.of)(system))).collect()
+    verdict(if is_over { Stop::Silent } else { stop }, length, || reached(protocol.is_goal(system)))
 }
 
 struct UnderWay<P: Protocol> {
@@ -163,7 +157,7 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     }
 
     fn measures(&self) -> Vec<(&'static str, f64)> {
-        measures::<P>(&self.run.system())
+        self.protocol.measures()(&self.run.system())
     }
 
     fn boxed_clone(&self) -> Box<dyn Held> {

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use amoebot_model::sequential::{Obstacle, Protocol, Refusal, World};
+use amoebot_model::sequential::{Assumptions, Obstacle, Protocol, Refusal, World};
 use amoebot_model::{Particle, Script, ScriptedStage, Start};
 
 use crate::graph::Graph;
@@ -45,13 +45,13 @@ impl Checker<'_> {
                 Check { verdict: Verdict::Incomplete, states: 0, transitions: 0 }
             }
         };
+        let Assumptions { shared_handedness, object, .. } = protocol.assumptions();
         // A reflection changes the shared handedness, and an object does not turn with the start.
-        let checker = Self { symmetry: self.symmetry && !P::SHARED_HANDEDNESS && P::OBJECT.is_none(), ..*self };
+        let checker = Self { symmetry: self.symmetry && !shared_handedness && !object, ..*self };
         let seeds = if protocol.seed() == protocol.initial() { 1 } else { n };
         let starts_of = |member: &Labelled| {
             // The run makes every particle count anticlockwise, so any other member is a copy of one that does.
-            let is_copy =
-                P::SHARED_HANDEDNESS && !matches!(labellings, Labellings::Random(_)) && member.has_clockwise();
+            let is_copy = shared_handedness && !matches!(labellings, Labellings::Random(_)) && member.has_clockwise();
             (0..if is_copy { 0 } else { seeds }).map(|seed| member.start_from(seed)).collect()
         };
         let survey = checker.survey(n, labellings, starts_of, &search, progress)?;
@@ -131,7 +131,7 @@ impl<P: Protocol> Rules for Sequential<'_, P> {
     }
 
     fn is_goal(&self, choices: &Self::Choices) -> bool {
-        self.obstacle.get().is_some() || P::GOAL.is_none_or(|goal| goal(&choices.world.system()))
+        self.obstacle.get().is_some() || self.protocol.is_goal(&choices.world.system())
     }
 
     fn breach(choices: &Self::Choices) -> Option<(usize, Kind)> {

@@ -34,13 +34,13 @@ impl<'a, P: Protocol> Camera<'a, P> {
     pub fn new(protocol: &'a P, start: &Start, plan: Plan) -> Self {
         let looks: Vec<_> = start.particles(protocol.initial()).map(|particle| (particle, Mail::EMPTY)).collect();
         let heads = looks.iter().enumerate().map(|(index, look)| (look.0.head, index)).collect();
-        let recorder = Recorder::new(plan, P::PHASES.len(), looks);
+        let recorder = Recorder::new(plan, protocol.phase_names().len(), looks);
         Self { protocol, recorder, heads, activations: Vec::new(), post: Vec::new() }
     }
 
     /// The film so far. `read` is shown each frame, and says what its machines hold.
     pub fn film(self, read: impl Fn(&[Particle<P::State>]) -> Vec<Gauge>) -> Result<Film, Error> {
-        develop(self.recorder, P::PHASES, |state| self.protocol.role(state), read)
+        develop(self.recorder, self.protocol.phase_names(), |state| self.protocol.role(state), read)
     }
 }
 

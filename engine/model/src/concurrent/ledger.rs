@@ -23,7 +23,7 @@ pub struct Ledger {
 impl Ledger {
     /// Empty counters, for a run whose particles begin in `states`.
     pub(crate) fn new<'a, P: Protocol<State: 'a>>(protocol: &P, states: impl Iterator<Item = &'a P::State>) -> Self {
-        let (phases, kinds) = (P::PHASES.len(), P::KINDS.len());
+        let (phases, kinds) = (protocol.phase_names().len(), protocol.kind_names().len());
         let front = states.map(|state| protocol.phase(state)).max().unwrap_or(0);
         Self {
             now: Moment::default(),
@@ -94,7 +94,7 @@ impl Ledger {
 
     #[inline]
     pub(crate) fn traffic<P: Protocol>(&mut self, protocol: &P, phase: usize, message: &P::Message) -> &mut Traffic {
-        &mut self.traffic[phase * P::KINDS.len() + protocol.kind(message)]
+        &mut self.traffic[phase * protocol.kind_names().len() + protocol.kind(message)]
     }
 
     /// Counters at 0, for another thread of the same run.

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 
 use super::{Actions, Mail, View};
-use crate::Role;
+use crate::{Port, Role};
 
 /// A deterministic program for anonymous, finite-state particles.
 ///
@@ -54,5 +54,29 @@ pub trait Protocol: Sync {
     /// The part that a particle in `state` plays.
     fn role(&self, _state: &Self::State) -> Role {
         Role::Follower
+    }
+
+    /// The colour in which pictures show a particle in `state`, as red, green and blue. By default its role decides.
+    fn colour(&self, _state: &Self::State) -> Option<[u8; 3]> {
+        None
+    }
+
+    /// The ports of its head along which pictures draw arrows from a particle in `state`, such as that to its parent.
+    fn pointers(&self, _state: &Self::State) -> Vec<Port> {
+        Vec::new()
+    }
+
+    // The host reads the constants through these, so that a protocol which is made at run time can give its own.
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn phase_names(&self) -> &'static [&'static str] {
+        Self::PHASES
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn kind_names(&self) -> &'static [&'static str] {
+        Self::KINDS
     }
 }

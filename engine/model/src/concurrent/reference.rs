@@ -49,7 +49,8 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
             }
             if self.steps + self.now.stages >= next_poll {
                 next_poll = self.steps + self.now.stages + if self.choices.own.is_some() { OWN_POLL } else { POLL };
-                if let stop @ Some(_) = poll(Pulse { stage: self.now.stages, phase: P::PHASES[self.ledger.phase()] }) {
+                let phase = self.protocol.phase_names()[self.ledger.phase()];
+                if let stop @ Some(_) = poll(Pulse { stage: self.now.stages, phase }) {
                     return stop;
                 }
             }

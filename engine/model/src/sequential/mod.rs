@@ -56,7 +56,7 @@ pub use layouts::{porous, wall};
 pub use local::{Amoebot, Around, End, Neighbour};
 pub use observer::{Measure, Observer, Sample, Series};
 pub use port_set::PortSet;
-pub use protocol::{Goal, Object, Protocol};
+pub use protocol::{Assumptions, Goal, Measures, Object, Protocol};
 pub use run::{Ending, Refusal, Run, accepts, run};
 pub use system::System;
 pub use world::{Obstacle, World};

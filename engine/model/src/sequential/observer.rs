@@ -1,6 +1,8 @@
 //! Watching a run of the sequential model, and sampling its measures.
 
-use super::{Protocol, System};
+use std::fmt;
+
+use super::{Measures, Protocol, System};
 use crate::Particle;
 
 /// Is told what happens in a run, and has no effect on it. `()` watches nothing and costs nothing.
@@ -54,16 +56,16 @@ pub struct Sample {
 /// Records a protocol's measures at stage 0, at about 35 round stages in each power of ten, and at the end.
 ///
 /// The stages depend on n alone, so runs can be averaged. They are at least n stages apart, to keep the cost small.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Series<S: 'static> {
-    measures: &'static [Measure<S>],
+    measures: Measures<S>,
     samples: Vec<Sample>,
 }
 
 impl<S> Series<S> {
     /// An empty series of the measures of `protocol`.
-    pub fn new<P: Protocol<State = S>>(_protocol: &P) -> Self {
-        Self { measures: P::MEASURES, samples: Vec::new() }
+    pub fn new<P: Protocol<State = S>>(protocol: &P) -> Self {
+        Self { measures: protocol.measures(), samples: Vec::new() }
     }
 
     /// The samples, in order of stage.
@@ -72,14 +74,22 @@ impl<S> Series<S> {
     }
 
     fn sample(&mut self, stage: u64, system: &System<S>) {
-        let sample = |measure: &Measure<S>| Sample { stage, measure: measure.name, value: (measure.of)(system) };
-        self.samples.extend(self.measures.iter().map(sample));
+        let sample = |(measure, value)| Sample { stage, measure, value };
+        self.samples.extend((self.measures)(system).into_iter().map(sample));
+    }
+}
+
+impl<S> fmt::Debug for Series<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Series").field(&self.samples).finish()
     }
 }
 
 impl<S: Copy> Observer<S> for Series<S> {
     fn inspect(&mut self, stage: u64, system: &System<S>) -> Option<u64> {
         self.sample(stage, system);
+        // A protocol without measures need not be paused again.
+        self.samples.last()?;
         let mut round_numbers = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
         let gap = round_numbers.find(|&gap| gap >= system.n() as u64 && gap.saturating_mul(25) > stage)?;
         (stage / gap + 1).checked_mul(gap)

@@ -2,15 +2,30 @@
 
 use std::fmt::Debug;
 use std::hash::Hash;
+use std::sync::Arc;
 
 use super::{Amoebot, Measure, System};
-use crate::{Node, Role};
+use crate::{Node, Port, Role};
 
 /// Lays out a static object for the start with these nodes and this seed. It must keep off the start.
 pub type Object = fn(start: &[Node], seed: u64) -> Vec<Node>;
 
 /// Says whether a final configuration is what the algorithm should achieve.
 pub type Goal<S> = fn(&System<S>) -> bool;
+
+/// Reads all of a protocol's measures off a configuration.
+#[doc(hidden)]
+pub type Measures<S> = Arc<dyn Fn(&System<S>) -> Vec<(&'static str, f64)> + Send + Sync>;
+
+/// What the constants of a [`Protocol`] say of its start.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Assumptions {
+    pub shared_handedness: bool,
+    pub holes: bool,
+    pub expanded: bool,
+    pub object: bool,
+}
 
 /// A program for anonymous particles that act one at a time.
 ///
@@ -55,5 +70,44 @@ pub trait Protocol: Sync {
     /// The part that a particle in `state` plays.
     fn role(&self, _state: &Self::State) -> Role {
         Role::Follower
+    }
+
+    /// The colour in which pictures show a particle in `state`, as red, green and blue. By default its role decides.
+    fn colour(&self, _state: &Self::State) -> Option<[u8; 3]> {
+        None
+    }
+
+    /// The ports of its head along which pictures draw arrows from a particle in `state`, such as that to its parent.
+    fn pointers(&self, _state: &Self::State) -> Vec<Port> {
+        Vec::new()
+    }
+
+    // The host reads the constants through these, so that a protocol which is made at run time can give its own.
+
+    #[doc(hidden)]
+    fn assumptions(&self) -> Assumptions {
+        Assumptions {
+            shared_handedness: Self::SHARED_HANDEDNESS,
+            holes: Self::ALLOWS_HOLES,
+            expanded: Self::ALLOWS_EXPANDED,
+            object: Self::OBJECT.is_some(),
+        }
+    }
+
+    /// The tuned stepper feels an object only if there is an [`OBJECT`](Self::OBJECT).
+    #[doc(hidden)]
+    fn object(&self, start: &[Node], seed: u64) -> Vec<Node> {
+        Self::OBJECT.map_or(Vec::new(), |object| object(start, seed))
+    }
+
+    #[doc(hidden)]
+    fn is_goal(&self, system: &System<Self::State>) -> bool {
+        Self::GOAL.is_none_or(|goal| goal(system))
+    }
+
+    #[doc(hidden)]
+    fn measures(&self) -> Measures<Self::State> {
+        let all = Self::MEASURES;
+        Arc::new(move |system| all.iter().map(|measure| (measure.name, (measure.of)(system))).collect())
     }
 }

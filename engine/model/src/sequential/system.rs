@@ -26,15 +26,15 @@ pub struct System<S> {
 impl<S: Copy> System<S> {
     /// The configuration in which `protocol` begins. `seed` shapes its object.
     pub(super) fn at_start<P: Protocol<State = S>>(protocol: &P, start: &Start, seed: u64) -> Result<Self, Refusal> {
+        let (shared_handedness, first) = (protocol.assumptions().shared_handedness, protocol.seed());
         let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle)| {
-            particle.labelling.clockwise &= !P::SHARED_HANDEDNESS;
+            particle.labelling.clockwise &= !shared_handedness;
             if index == 0 {
-                particle.state = protocol.seed();
+                particle.state = first;
             }
             particle
         });
-        let object = P::OBJECT.map_or(Vec::new(), |object| object(start.nodes(), seed));
-        Self::new(particles, object).map_err(Refusal::Overlap)
+        Self::new(particles, protocol.object(start.nodes(), seed)).map_err(Refusal::Overlap)
     }
 
     /// `particles`, which must not overlap, beside `object`; or the first node of the object that is already held.

@@ -204,7 +204,7 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
             return None;
         }
         self.next_poll = self.steps + self.steps_per_poll;
-        poll(Pulse { stage: self.time.now.stages, phase: P::PHASES[self.ledger().phase()] })
+        poll(Pulse { stage: self.time.now.stages, phase: self.swarm.protocol.phase_names()[self.ledger().phase()] })
     }
 
     /// Goes on to the next stage in which some that are awake are active, and leaves those in `woken`. Says whether

@@ -31,7 +31,7 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
         orbits: &Orbits,
         scheduler: Scheduler,
     ) -> Self {
-        const { assert!(P::PHASES.len() <= u16::MAX as usize) };
+        assert!(protocol.phase_names().len() <= u16::MAX as usize);
         let states: Vec<_> = particles.clone().map(|particle| particle.state).collect();
         let rules = &*protocol;
         let bodies = Bodies::new(particles.map(|it| it.with(rules.waits(&it.state))), orbits, scheduler.is_random());
