@@ -20,6 +20,8 @@ pub use concurrent::*;
 pub use shared::case::{Case, CaseError, Script, ScriptedStage};
 pub use shared::crash::Crash;
 pub use shared::lattice::{Direction, Labelling, Node};
+#[doc(hidden)]
+pub use shared::mishap::Mishap;
 pub use shared::names::UnknownName;
 pub use shared::particle::{Particle, Role};
 pub use shared::port::Port;

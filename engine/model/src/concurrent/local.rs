@@ -64,6 +64,13 @@ impl View {
         Self(self.0 & 0xff_00_00 | others.0)
     }
 
+    /// A number below 2^24 that differs between any two views.
+    #[doc(hidden)]
+    #[inline]
+    pub fn bits(self) -> u32 {
+        self.0
+    }
+
     /// A bit for each port with another particle's head.
     #[inline]
     pub(crate) fn heads(self) -> u32 {

@@ -20,6 +20,9 @@ pub trait Protocol: Sync {
     const PHASES: &'static [&'static str] = &["run"];
     /// The names of the kinds of message.
     const KINDS: &'static [&'static str] = &["message"];
+    /// Whether it may fail with a [`Mishap`](crate::Mishap), which the stepper then gives a particle and a stage.
+    #[doc(hidden)]
+    const IS_SCRIPTED: bool = false;
 
     /// The state in which all particles start.
     fn initial(&self) -> Self::State;

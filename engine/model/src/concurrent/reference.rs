@@ -6,6 +6,7 @@ use std::ops::Deref;
 use super::choices::{Choices, Shown};
 use super::{Ledger, Observer, Plan, Protocol, World};
 use crate::shared::crash::Victims;
+use crate::shared::mishap::Blame;
 use crate::shared::schedule::Source;
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
@@ -56,10 +57,12 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
             }
             let stage = self.now.stages + 1;
             let shown = Shown { protocol: &*self.protocol, world: &self.world, victims: &self.victims, stage };
+            let blame = Blame::new(P::IS_SCRIPTED, None, stage);
             let ScriptedStage { active, winners } = self.choices.draw(&shown);
             self.steps += active.len() as u64;
             let plans = active.into_iter().map(|particle| self.world.plan(&self.protocol, particle));
             let plans = plans.filter(|plan| self.choices.lets_act(plan, &shown)).collect();
+            blame.clear();
             if let stop @ Some(_) = self.stage(plans, &winners, observer) {
                 return stop;
             }
@@ -70,7 +73,10 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     pub(super) fn activate(&mut self, particle: usize, observer: &mut dyn Observer<P>) -> Option<Stop> {
         self.ending(false).or_else(|| {
             self.steps += 1;
-            self.stage(vec![self.world.plan(&self.protocol, particle)], &[], observer).or_else(|| self.ending(true))
+            let blame = Blame::new(P::IS_SCRIPTED, None, self.now.stages + 1);
+            let plan = self.world.plan(&self.protocol, particle);
+            blame.clear();
+            self.stage(vec![plan], &[], observer).or_else(|| self.ending(true))
         })
     }
 
@@ -88,7 +94,10 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     fn ending(&mut self, worth_a_look: bool) -> Option<Stop> {
         let (at_limit, stage) = (self.now.stages == self.choices.limit, self.now.stages.saturating_add(1));
         let shown = Shown { protocol: &*self.protocol, world: &self.world, victims: &self.victims, stage };
-        if (worth_a_look || at_limit) && !(0..self.world.particles().len()).any(|particle| shown.has_work(particle)) {
+        let blame = Blame::new(P::IS_SCRIPTED, None, stage);
+        let is_silent = (worth_a_look || at_limit) && !(0..self.world.particles().len()).any(|it| shown.has_work(it));
+        blame.clear();
+        if is_silent {
             return Some(Stop::Silent);
         }
         at_limit.then(|| {

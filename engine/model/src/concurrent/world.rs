@@ -7,6 +7,7 @@ use amoebot_progress::tick;
 use hashbrown::HashMap;
 
 use super::{Actions, Mail, Motion, Protocol, Seen, View};
+use crate::shared::mishap::Blame;
 use crate::{Breach, Fault, Node, Particle, Port, Start, StartError};
 
 /// What a particle would do if it were active now.
@@ -127,7 +128,9 @@ impl<P: Protocol> World<P> {
     pub fn plan(&self, protocol: &P, particle: usize) -> Plan<P::State, P::Message> {
         let (before, mail) = (&self.particles[particle], &self.mail[particle]);
         let (mut state, mut actions) = (before.state, Actions::NONE);
+        let blame = Blame::new(P::IS_SCRIPTED, particle, None);
         protocol.activate(&mut state, self.view(particle), mail, &mut actions);
+        blame.clear();
         let idle = mail.is_empty() && state == before.state && actions.is_none();
         let breach = match (actions.motion, before.tail) {
             (Motion::Expand(_), Some(_)) => Some(Breach::ExpandsTwice),

@@ -6,6 +6,7 @@ pub(crate) mod columns;
 pub(crate) mod crash;
 pub(crate) mod grid;
 pub(crate) mod lattice;
+pub(crate) mod mishap;
 pub(crate) mod names;
 pub(crate) mod order;
 pub(crate) mod particle;

@@ -7,6 +7,7 @@ use super::part::Part;
 use super::post::Post;
 use crate::concurrent::{Actions, Ledger, Motion, Protocol};
 use crate::shared::clock::Time;
+use crate::shared::mishap::Blame;
 
 /// How many particles ahead a large stage fetches from memory.
 const AHEAD: usize = 4;
@@ -69,7 +70,9 @@ impl<S: Copy + Eq, M: Copy> Desk<S, M> {
     ) -> Option<(usize, bool)> {
         self.actions.clear();
         self.latest = (particle, *state);
+        let blame = Blame::new(P::IS_SCRIPTED, particle as usize, time.now.stages);
         protocol.activate(state, body.view, self.mailboxes.read(body.mailbox), &mut self.actions);
+        blame.clear();
         let had_mail = self.mailboxes.empty(&mut body.mailbox);
         if !had_mail & self.actions.is_none() && is_same(state, &self.latest.1) {
             body.awake = false;

@@ -10,6 +10,7 @@ use super::{Message, State};
 use crate::concurrent::{Actions, Activation, Ledger, Mail, Protocol};
 use crate::shared::clock::Time;
 use crate::shared::columns::Columns;
+use crate::shared::mishap::Blame;
 use crate::shared::start::Orbits;
 use crate::{Particle, Scheduler};
 
@@ -83,7 +84,9 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
         body.has_mail() || {
             let view = if body.is_blind { self.bodies.look(particle) } else { body.view };
             let (mut state, mut actions) = (before, Actions::NONE);
+            let blame = Blame::new(P::IS_SCRIPTED, particle, None);
             self.protocol.activate(&mut state, view, &Mail::EMPTY, &mut actions);
+            blame.clear();
             !actions.is_none() || state != before
         }
     }

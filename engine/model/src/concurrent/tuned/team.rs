@@ -16,6 +16,7 @@ use super::post::Post;
 use super::swarm::Swarm;
 use crate::concurrent::{Actions, Protocol};
 use crate::shared::clock::{Clock, Time};
+use crate::shared::mishap::Blame;
 use crate::{Poll, Stop};
 
 /// A run of fewer particles is over too soon to start a thread for it.
@@ -165,7 +166,9 @@ impl<'a, S: Copy + Eq + Send + Sync, M: Copy + Send + Sync> Team<'a, S, M> {
             // The protocol is pure, so it panics again here, where the caller's hook learns the place and the message.
             let desk = &self.desks[index];
             let (body, mut state) = (&bodies.all[desk.latest.0 as usize], desk.latest.1);
+            let blame = Blame::new(P::IS_SCRIPTED, desk.latest.0 as usize, time.now.stages);
             protocol.activate(&mut state, body.view, desk.mailboxes.read(body.mailbox), &mut { Actions::NONE });
+            blame.clear();
             panic::resume_unwind(panic);
         }
 

@@ -10,6 +10,7 @@ use crate::Scheduler;
 use crate::concurrent::{Actions, Mail, Motion, Protocol, Seen, View};
 use crate::shared::clock::{Clock, Time};
 use crate::shared::grid::{Cell, HEAD, TAIL};
+use crate::shared::mishap::Mishap;
 
 #[derive(Clone, Copy)]
 struct Walker<S> {
@@ -73,7 +74,11 @@ impl<P: Protocol, H: Deref<Target = P>> Swarm<H> {
             // In place, and put back only at the end: copying the state to and fro would make each step wait for it.
             let (before, state) = (walker.state, &mut walker.state);
             actions.clear();
-            protocol.activate(state, walker.view, &mail, &mut actions);
+            if !P::IS_SCRIPTED {
+                protocol.activate(state, walker.view, &mail, &mut actions);
+            } else if !Mishap::put_off(|| protocol.activate(state, walker.view, &mail, &mut actions)) {
+                break;
+            }
             let is_as_before = protocol.phase(state) == phase && (!by_role || protocol.role(state) == role);
             let is_plain = actions.sent.is_empty() && is_as_before && !protocol.waits(state);
             let moved = match actions.motion {

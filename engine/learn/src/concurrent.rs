@@ -1,0 +1,216 @@
+//! The table of a protocol of the paper's model: what a particle does, by its state, its view and its mail.
+//!
+//! It is a hash table with chains. A record is the link to the next, then a situation, then its answer. Both of those
+//! are a state, a word with the view or the move and a bit for each port with a message, and those messages.
+
+use std::fmt;
+use std::sync::{Mutex, PoisonError};
+
+use amoebot_model::sequential::PortSet;
+use amoebot_model::{Actions, Mail, Motion, Port, View};
+
+use crate::audit::{Audit, DRAWS, impure};
+use crate::words::{Memory, Room, Words};
+use crate::{Surroundings, Symbol};
+
+/// The first words are the heads of the chains.
+const CHAINS: usize = 1 << 18;
+/// Where the ports with a message begin in their word.
+const PORTS: u32 = 32;
+
+/// All that a particle is given in an activation.
+#[derive(Clone, Copy)]
+#[allow(missing_docs, reason = "they are the arguments of `Protocol::activate`")]
+pub struct Situation {
+    pub state: Symbol,
+    pub view: View,
+    pub mail: Mail<Symbol>,
+}
+
+/// All that it gives back.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "they are the results of `Protocol::activate`")]
+pub struct Answer {
+    pub state: Symbol,
+    pub actions: Actions<Symbol>,
+}
+
+/// The code of a protocol.
+pub trait Teacher: Surroundings {
+    /// One activation. If the code fails, it raises a [`Mishap`](amoebot_model::Mishap).
+    fn answer(&self, situation: &Situation) -> Answer;
+}
+
+/// The answers of one teacher.
+pub struct Table {
+    memory: Memory,
+    learning: Mutex<Learning>,
+}
+
+struct Learning {
+    room: Room,
+    audit: Audit,
+    /// By the order in which they were learned. A view cannot be made from its bits.
+    situations: Vec<Situation>,
+}
+
+impl Table {
+    /// An empty table that takes about so many words at most, and no more than [`CAPACITY`](crate::CAPACITY).
+    pub fn new(words: usize) -> Self {
+        let learning = Learning { room: Room::new(CHAINS, words), audit: Audit::default(), situations: Vec::new() };
+        Self { memory: Memory::default(), learning: Mutex::new(learning) }
+    }
+
+    /// How many situations it knows.
+    pub fn situations(&self) -> usize {
+        self.learning.lock().unwrap_or_else(PoisonError::into_inner).audit.situations()
+    }
+
+    /// One activation, as in [`Protocol::activate`](amoebot_model::Protocol::activate).
+    #[inline]
+    pub fn activate(
+        &self,
+        teacher: &dyn Teacher,
+        state: &mut Symbol,
+        view: View,
+        mail: &Mail<Symbol>,
+        actions: &mut Actions<Symbol>,
+    ) {
+        let (words, key) = (self.memory.words(), Packed::new(*state, view.bits(), mail));
+        match key.find(words) {
+            Some(at) => read(words, at, state, actions),
+            None => {
+                let answer = self.learn(teacher, &Situation { state: *state, view, mail: *mail });
+                (*state, *actions) = (answer.state, answer.actions);
+            }
+        }
+    }
+
+    #[cold]
+    fn learn(&self, teacher: &dyn Teacher, situation: &Situation) -> Answer {
+        let Learning { room, audit, situations } = &mut *self.learning.lock().unwrap_or_else(PoisonError::into_inner);
+        let (words, key) = (self.memory.words(), situation.packed());
+        // Another thread may have learned it meanwhile.
+        if let Some(known) = situation.known(words) {
+            return known;
+        }
+        let answer = teacher.answer(situation);
+        let value = answer.packed();
+        // The copy for the audit counts too.
+        let size = 1 + key.len + value.len + size_of::<Situation>() / size_of::<u64>();
+        let Some(record) = room.take(size) else { return answer };
+        let fields = [words.get(key.chain())].into_iter().chain(key.words()).chain(value.words());
+        fields.zip(record..).for_each(|(word, at)| words.set(at, word));
+        words.set(key.chain(), record as u64);
+
+        situations.push(*situation);
+        let again = |index: usize| {
+            let situation = &situations[index];
+            let (first, now) = (situation.known(words).expect("it was learned"), teacher.answer(situation));
+            if now != first {
+                impure(&situation.to_string(), &format!("it gave {first} at one time and {now} at another"));
+            }
+        };
+        if let Err(index) = audit.learned(situations.len() - 1).check(teacher, again) {
+            impure(&situations[index].to_string(), DRAWS);
+        }
+        answer
+    }
+}
+
+/// A situation or an answer, as a record holds it.
+struct Packed {
+    words: [u64; 8],
+    len: usize,
+}
+
+impl Packed {
+    #[inline(always)]
+    fn new(state: Symbol, detail: u32, mail: &Mail<Symbol>) -> Self {
+        let mut packed = Self { words: [state.0, detail.into(), 0, 0, 0, 0, 0, 0], len: 2 };
+        for (port, message) in mail.iter() {
+            packed.words[1] |= 1 << PORTS << port.index();
+            packed.words[packed.len] = message.0;
+            packed.len += 1;
+        }
+        packed
+    }
+
+    #[inline(always)]
+    fn words(&self) -> impl Iterator<Item = u64> {
+        self.words[..self.len].iter().copied()
+    }
+
+    #[inline(always)]
+    fn chain(&self) -> usize {
+        let hash =
+            self.words().fold(0, |hash: u64, word| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        (hash >> (64 - CHAINS.ilog2())) as usize
+    }
+
+    /// Where the answer to this situation begins.
+    #[inline(always)]
+    fn find(&self, words: Words) -> Option<usize> {
+        let mut record = words.get(self.chain()) as usize;
+        while record != 0 {
+            if self.words().zip(record + 1..).all(|(word, at)| words.get(at) == word) {
+                return Some(record + 1 + self.len);
+            }
+            record = words.get(record) as usize;
+        }
+        None
+    }
+}
+
+/// The moves as numbers. An expansion is its port.
+const CONTRACT: u32 = 6;
+const STAY: u32 = 7;
+
+/// Carries out the answer that begins `at` a word.
+#[inline(always)]
+fn read(words: Words, at: usize, state: &mut Symbol, actions: &mut Actions<Symbol>) {
+    *state = Symbol(words.get(at));
+    let detail = words.get(at + 1);
+    match detail as u32 {
+        STAY => {}
+        CONTRACT => actions.contract(),
+        port => actions.expand(Port::new(port as i32)),
+    }
+    let ports = PortSet::from_bits((detail >> PORTS) as usize);
+    ports.iter().zip(at + 2..).for_each(|(port, at)| actions.send(port, Symbol(words.get(at))));
+}
+
+impl Situation {
+    fn packed(&self) -> Packed {
+        Packed::new(self.state, self.view.bits(), &self.mail)
+    }
+
+    fn known(&self, words: Words) -> Option<Answer> {
+        let mut answer = Answer { state: self.state, actions: Actions::NONE };
+        read(words, self.packed().find(words)?, &mut answer.state, &mut answer.actions);
+        Some(answer)
+    }
+}
+
+impl Answer {
+    fn packed(&self) -> Packed {
+        let motion = match self.actions.motion() {
+            Motion::Stay => STAY,
+            Motion::Contract => CONTRACT,
+            Motion::Expand(port) => port.index() as u32,
+        };
+        Packed::new(self.state, motion, self.actions.sent())
+    }
+}
+
+impl fmt::Display for Situation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "In the state {:?}, with the view {:?} and the mail {:?}", self.state, self.view, self.mail)
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the state {:?} (move: {:?}, mail: {:?})", self.state, self.actions.motion(), self.actions.sent())
+    }
+}
