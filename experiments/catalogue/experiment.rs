@@ -3,17 +3,16 @@
 //! The engines are generic over the protocol, and the rest of the library is not. An [`Experiment`] is where the two
 //! meet: it holds a [`Runner`], whose one implementation per model is all that is compiled again for each protocol.
 
-use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::{Counters, Particle, Poll, Pulse, Role, Script, Settings, Start, Stop};
+use amoebot_model::{Pulse, Script, Settings, Start, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::finish::Length;
-use super::{Finish, Shortfall};
+use super::{Finish, Held};
 use crate::control::{Control, Progress};
 use crate::error::Result;
 
@@ -93,33 +92,6 @@ pub(crate) trait Runner: Send + Sync {
     fn duration(&self, _n: usize) -> Option<u64> {
         None
     }
-}
-
-/// A run under way, in any model.
-pub(crate) trait Held: Send + Sync {
-    /// Steps up to and including the stage `until`, or says why it stopped before.
-    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop>;
-
-    /// Runs one stage in which `particle` alone is active, and says why the run stops there if it does.
-    fn activate(&mut self, particle: usize) -> Option<Stop>;
-
-    /// The counters, if it has stopped for this reason or is under way.
-    fn counters(&self, stop: Option<Stop>) -> Counters;
-
-    /// Whether it is done, given why it stopped.
-    fn verdict(&self, stop: Stop) -> Result<(), Shortfall>;
-
-    /// The particles with their roles, by index.
-    fn particles(&self) -> Vec<Particle<Role>>;
-
-    /// The same with their states, as a `Vec<Particle<State>>`.
-    fn states(&self) -> Box<dyn Any>;
-
-    fn measures(&self) -> Vec<(&'static str, f64)> {
-        Vec::new()
-    }
-
-    fn boxed_clone(&self) -> Box<dyn Held>;
 }
 
 /// What one run begins with.

@@ -5,6 +5,7 @@ mod concurrent;
 mod experiment;
 mod finish;
 pub(crate) mod guard;
+mod held;
 mod jumps;
 mod parameters;
 mod program;
@@ -17,8 +18,9 @@ use std::sync::Arc;
 
 pub(crate) use self::built_in::{DEFAULT_PROTOCOL, STRAIGHTENINGS};
 pub use self::experiment::Experiment;
-pub(crate) use self::experiment::{Held, Keep, Lengths, Model, Setup};
+pub(crate) use self::experiment::{Keep, Lengths, Model, Setup};
 pub(crate) use self::finish::{Finish, Shortfall, has_come};
+pub(crate) use self::held::Held;
 pub(crate) use self::jumps::Precision;
 pub use self::parameters::{Parameter, Parameters};
 pub(crate) use self::program::{Choice, Program, split};

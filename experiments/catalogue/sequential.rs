@@ -1,12 +1,11 @@
 //! Runs a protocol of the sequential model.
 
-use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
 use amoebot_model::sequential::{self, Assumptions, Observer, Protocol, Refusal, Run, Series, System};
-use amoebot_model::{Counters, Particle, Poll, Role, Script, Settings, Stepper, Stop};
+use amoebot_model::{Role, Script, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
@@ -14,7 +13,8 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::experiment::Runner;
 use super::finish::{Length, cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::{Experiment, Finish, Held, Keep, Lengths, Model, Setup, Shortfall};
+use super::held::sequential::UnderWay;
+use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
 use crate::error::{Error, Result};
 
 pub(crate) const NO_TRACE: &str =
@@ -112,7 +112,7 @@ impl<P: Protocol> Sequential<P> {
 }
 
 /// The verdict on a run that is `complete` by the protocol's own lights, or else has this `length`.
-fn judge<P: Protocol>(
+pub(super) fn judge<P: Protocol>(
     protocol: &P,
     stop: Stop,
     complete: bool,
@@ -122,45 +122,4 @@ fn judge<P: Protocol>(
     let is_over =
         complete || stop == Stop::Limit && length == Length::Intended && protocol.duration(system.n()).is_some();
     verdict(if is_over { Stop::Silent } else { stop }, length, || reached(protocol.is_goal(system)))
-}
-
-struct UnderWay<P: Protocol> {
-    protocol: Arc<P>,
-    run: Run<Arc<P>>,
-    lengths: Lengths,
-}
-
-impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
-    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop> {
-        self.run.advance(until, &mut (), poll)
-    }
-
-    fn activate(&mut self, particle: usize) -> Option<Stop> {
-        self.run.activate(particle)
-    }
-
-    fn counters(&self, stop: Option<Stop>) -> Counters {
-        self.run.counters(stop)
-    }
-
-    fn verdict(&self, stop: Stop) -> Result<(), Shortfall> {
-        let length = self.lengths.of(self.run.stage());
-        judge(&*self.protocol, stop, self.run.is_complete(stop), length, &self.run.system())
-    }
-
-    fn particles(&self) -> Vec<Particle<Role>> {
-        cast(self.run.system().particles(), |state| self.protocol.role(state))
-    }
-
-    fn states(&self) -> Box<dyn Any> {
-        Box::new(Vec::from_iter(self.run.system().particles()))
-    }
-
-    fn measures(&self) -> Vec<(&'static str, f64)> {
-        self.protocol.measures()(&self.run.system())
-    }
-
-    fn boxed_clone(&self) -> Box<dyn Held> {
-        Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), lengths: self.lengths })
-    }
 }
