@@ -45,6 +45,8 @@ pub enum ErrorKind {
     Outdated,
     /// A sweep could not save its runs. Those that it saved before are safe, and the same sweep carries on.
     Unsaved,
+    /// A protocol in Python is not pure, or raised an error in work that is no one run.
+    Protocol,
     /// The work was [cancelled](crate::Cancel) before it had anything to give.
     Cancelled,
 }
@@ -73,6 +75,11 @@ impl Error {
 
     pub(crate) fn unwritable<E: Display>(path: &Path) -> impl Fn(E) -> Self {
         move |cause| Self::io(format_args!("cannot write {}: {cause}", path.display()))
+    }
+
+    /// `change`d if it is about a file, and as it is if it is about a protocol.
+    pub(crate) fn unless_of_protocol(self, change: impl FnOnce(Self) -> Self) -> Self {
+        if self.kind == ErrorKind::Protocol { self } else { change(self) }
     }
 
     pub(crate) fn cancelled() -> Self {

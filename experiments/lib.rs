@@ -61,6 +61,8 @@ mod results;
 
 mod sweep;
 
+#[doc(hidden)]
+pub mod bridge;
 mod cli;
 
 pub use amoebot_model::{

@@ -42,7 +42,11 @@ impl Results {
 
     /// What the `[report]` table of its spec asks for.
     pub fn report_options(&self) -> Result<Options> {
-        options_in(&self.tables.manifest().spec)
+        options_in(self.spec())
+    }
+
+    pub(crate) fn spec(&self) -> &serde_json::Value {
+        &self.tables.manifest().spec
     }
 }
 
@@ -76,7 +80,8 @@ impl Catalogue {
             };
             control.tell(Progress::new(unit, done, Some(total)));
         };
-        let (cancelled, picture) = (|| control.is_cancelled(), |row: &_| self.picture(row, results, &control.quiet()));
+        let wary = self.wary();
+        let (cancelled, picture) = (|| control.is_cancelled(), |row: &_| wary.picture(row, results, &control.quiet()));
         let mut hooks = Hooks::default();
         (hooks.progress, hooks.cancelled, hooks.picture) = (&progress, &cancelled, &picture);
         let (folders, out) = (Vec::from_iter(results.iter().map(|results| &results.folder)), out.as_ref());

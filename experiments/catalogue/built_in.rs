@@ -27,7 +27,7 @@ impl Catalogue {
             Ok(Experiment::sequential(Compression::new(set.real("lambda")?).ok_or("lambda must be above 0")?))
         };
         let moving = |experiment: Experiment| experiment.ending_after(|n| 10.0 * n * n.sqrt());
-        Self { entries: Vec::new(), schedulers: Default::default(), command: "amoebot".to_owned() }
+        Self { entries: Vec::new(), schedulers: Vec::new(), scripts: Default::default(), command: "amoebot".to_owned() }
             .with_entry(
                 DEFAULT_PROTOCOL,
                 "the paper's whole algorithm: forms --shape on --machine",

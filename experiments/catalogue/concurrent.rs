@@ -95,7 +95,7 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
-        let finish = sparing_the_camera(|| self.watch(setup, Some(&mut camera)));
+        let finish = sparing_the_camera(|| self.watch(setup, Some(&mut camera)))?;
         Ok((finish, camera.film(|particles| self.goal.gauges(particles)).map_err(Error::impossible)?))
     }
 

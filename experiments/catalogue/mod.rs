@@ -10,9 +10,11 @@ mod jumps;
 mod parameters;
 mod program;
 mod schedulers;
+mod scripts;
 mod sequential;
 mod shaping;
 
+use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -24,7 +26,11 @@ pub(crate) use self::held::Held;
 pub(crate) use self::jumps::Precision;
 pub use self::parameters::{Parameter, Parameters};
 pub(crate) use self::program::{Choice, Program, split};
+pub(crate) use self::schedulers::OwnScheduler;
 use self::schedulers::Schedulers;
+use self::scripts::Scripts;
+pub use self::scripts::{Interpreter, Script, ScriptBody, ScriptKind};
+pub(crate) use self::scripts::{Source, file_of};
 pub(crate) use self::sequential::NO_TRACE;
 pub(crate) use self::shaping::{DISMANTLINGS, MACHINES, Shaping};
 use crate::error::{Error, Result};
@@ -34,7 +40,8 @@ use crate::input::names;
 #[derive(Clone)]
 pub struct Catalogue {
     entries: Vec<Entry>,
-    pub(crate) schedulers: Schedulers,
+    pub(crate) schedulers: Vec<OwnScheduler>,
+    pub(crate) scripts: Scripts,
     /// The program's name as one word of a shell, for the commands that repeat a run.
     pub(crate) command: String,
 }
@@ -46,6 +53,8 @@ pub(crate) struct Entry {
     pub(crate) form: String,
     pub(crate) about: String,
     pub(crate) parameters: Vec<Parameter>,
+    /// If it is a script.
+    source: Option<Source>,
     maker: Maker,
 }
 
@@ -104,9 +113,13 @@ impl Catalogue {
     }
 
     fn with_entry(mut self, form: &str, about: &str, parameters: Vec<Parameter>, maker: Maker) -> Self {
-        self.entries.retain(|entry| split(&entry.form).0 != split(form).0);
-        self.entries.push(Entry { form: form.to_owned(), about: about.to_owned(), parameters, maker });
+        self.add(Entry { form: form.to_owned(), about: about.to_owned(), parameters, source: None, maker });
         self
+    }
+
+    fn add(&mut self, entry: Entry) {
+        self.entries.retain(|known| split(&known.form).0 != split(&entry.form).0);
+        self.entries.push(entry);
     }
 
     pub(crate) fn entries(&self) -> &[Entry] {
@@ -114,15 +127,23 @@ impl Catalogue {
     }
 
     /// The entry of a value of `--protocol`.
-    pub(crate) fn entry(&self, protocol: &str) -> Result<&Entry> {
-        self.entries.iter().find(|entry| split(&entry.form).0 == split(protocol).0).ok_or_else(|| {
+    pub(crate) fn entry(&self, protocol: &str) -> Result<Cow<'_, Entry>> {
+        self.entry_under(protocol, Path::new(""))
+    }
+
+    /// The same, with a file looked for under `base`.
+    pub(crate) fn entry_under(&self, protocol: &str, base: &Path) -> Result<Cow<'_, Entry>> {
+        let script = self.scripts.load(protocol, base, ScriptKind::Protocol)?;
+        let read = script.and_then(|(script, source)| script.into_entry(protocol, source)).map(Cow::Owned);
+        let named = || self.entries.iter().find(|entry| split(&entry.form).0 == split(protocol).0).map(Cow::Borrowed);
+        read.or_else(named).ok_or_else(|| {
             names::unknown("protocol", protocol, &Vec::from_iter(self.entries.iter().map(|entry| &entry.form)))
         })
     }
 
-    /// Builds the program that `choice` names. A shape's file is looked for under `base`.
+    /// Builds the program that `choice` names. Its files are looked for under `base`.
     pub(crate) fn program(&self, choice: &Choice, base: &Path) -> Result<Program> {
-        let entry = self.entry(&choice.protocol)?;
+        let entry = self.entry_under(&choice.protocol, base)?;
         let parameters = entry.values(choice)?;
         let straightening = (!matches!(entry.maker, Maker::Plain(_))).then(|| choice.straightening.unwrap_or_default());
         let (experiment, shaping) = match &entry.maker {
@@ -139,14 +160,14 @@ impl Catalogue {
                 (shaping.experiment(), Some(shaping))
             }
         };
-        Ok(Program::new(entry, parameters, experiment, straightening, shaping, self))
+        Ok(Program::new(&entry, parameters, experiment, straightening, shaping, self, base))
     }
 }
 
 impl Entry {
     /// The parameter that is written after its name, if one is.
     fn inline(&self) -> Option<&Parameter> {
-        self.parameters.first().filter(|_| self.parameters.len() == 1 && self.form.contains(':'))
+        self.parameters.first().filter(|_| self.parameters.len() == 1 && split(&self.form).1.is_some())
     }
 
     fn values(&self, Choice { protocol, set, .. }: &Choice) -> Result<Parameters> {

@@ -1,6 +1,7 @@
 //! What the particles run, once the protocol and all that it depends on are chosen.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use amoebot_protocols::lines::Straightening;
@@ -8,7 +9,7 @@ use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 
 use super::shaping::Shaping;
-use super::{Catalogue, Entry, Experiment, Parameters, Schedulers};
+use super::{Catalogue, Entry, Experiment, Parameters, Schedulers, Source, file_of};
 use crate::input::picture::Scan;
 
 /// The options that decide what the particles run. `None` asks for the default.
@@ -24,9 +25,10 @@ pub(crate) struct Choice {
     pub(crate) straightening: Option<Straightening>,
 }
 
-/// `compression:4` gives `compression` and `4`.
+/// `compression:4` gives `compression` and `4`. The name of a script's file stays whole.
 pub(crate) fn split(protocol: &str) -> (&str, Option<&str>) {
-    protocol.split_once(':').map_or((protocol, None), |(name, parameter)| (name, Some(parameter)))
+    let parts = protocol.split_once(':').filter(|_| file_of(protocol).is_none());
+    parts.map_or((protocol, None), |(name, parameter)| (name, Some(parameter)))
 }
 
 /// What the particles run. It is the same for every n, start and seed, so a sweep builds it once.
@@ -37,6 +39,8 @@ pub(crate) struct Program {
     /// The parameters that `protocol` does not hold, as `--set` takes them.
     pub(crate) set: BTreeMap<String, String>,
     pub(crate) experiment: Experiment,
+    /// If it is a script.
+    pub(crate) source: Option<Source>,
     /// How it forms its lines, if it does.
     pub(crate) straightening: Option<Straightening>,
     pub(crate) shaping: Option<Arc<Shaping>>,
@@ -53,19 +57,31 @@ impl Program {
         straightening: Option<Straightening>,
         shaping: Option<Arc<Shaping>>,
         catalogue: &Catalogue,
+        base: &Path,
     ) -> Self {
         let mut set: BTreeMap<_, _> =
             parameters.0.iter().map(|(key, value)| (key.clone(), value.to_string())).collect();
         let inline = entry.inline().and_then(|parameter| set.remove(&parameter.name));
         let name = split(&entry.form).0;
         let protocol = inline.map_or(name.to_owned(), |value| format!("{name}:{value}"));
-        let (command, schedulers) = (catalogue.command.clone(), catalogue.schedulers.clone());
-        Self { protocol, parameters, set, experiment, straightening, shaping, command, schedulers }
+        let (command, schedulers) = (catalogue.command.clone(), catalogue.schedulers_under(base));
+        Self {
+            protocol,
+            parameters,
+            set,
+            experiment,
+            source: entry.source.clone(),
+            straightening,
+            shaping,
+            command,
+            schedulers,
+        }
     }
 
-    /// The protocol with all its parameters. Seeds follow from this text.
+    /// The protocol with all its parameters. Seeds follow from this text, so an edited script has the same.
     pub(crate) fn variant(&self) -> String {
-        self.set.iter().fold(self.protocol.clone(), |text, (name, value)| format!("{text} {name}={value}"))
+        let name = self.source.as_ref().map_or(&self.protocol, |source| &source.name);
+        self.set.iter().fold(name.clone(), |text, (name, value)| format!("{text} {name}={value}"))
     }
 
     /// Differs between any two programs. The ids of runs follow from this text.
@@ -74,7 +90,7 @@ impl Program {
             Some(Shaping { identity, machine, dismantle, .. }) => {
                 format!("{} {identity} {machine} {dismantle}", self.variant())
             }
-            None => self.variant(),
+            None => self.source.iter().fold(self.variant(), |variant, it| format!("{variant} {}", it.identity())),
         };
         if self.is_parallel() { serial + " parallel" } else { serial }
     }

@@ -49,7 +49,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = SequentialCamera::new(&*self.0, plan);
-        let finish = sparing_the_camera(|| self.watch(setup, &mut camera));
+        let finish = sparing_the_camera(|| self.watch(setup, &mut camera))?;
         match finish.record.run.reason.as_deref().filter(|_| !camera.has_begun()) {
             Some(refusal) => Err(Error::impossible(refusal)),
             None => Ok((finish, camera.film().map_err(Error::impossible)?)),

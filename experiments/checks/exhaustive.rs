@@ -7,7 +7,7 @@ use amoebot_model::Case;
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Fairness, Labellings, Survey};
 
-use crate::catalogue::{Catalogue, Keep, Program};
+use crate::catalogue::{Catalogue, Keep, Program, guard};
 use crate::control::{Control, Progress};
 use crate::error::{Error, Result};
 use crate::run::{Origin, Request, RunOptions};
@@ -104,8 +104,8 @@ impl Catalogue {
             interrupt: Some(&control.cancel.0),
         };
         let mut tell = |survey: &Survey| control.tell(Progress::new("states", survey.states, None));
-        let survey =
-            control.pool()?.install(|| program.experiment.runner.verify(&checker, n, labellings, &mut tell))?;
+        let search = || program.experiment.runner.verify(&checker, n, labellings, &mut tell);
+        let survey = guard::failing_with_scripts(|| control.pool()?.install(search))?;
         control.go_on()?;
         if survey.starts == 0 {
             return Err(Error::impossible(format_args!("no start of {n} particles has a symmetric labelling")));

@@ -4,34 +4,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::run::RunOptions;
-
-/// Finds out before a long run, and without touching any file, whether each output has a folder and is neither an input
-/// nor another output.
-pub(super) fn check_outputs<'a>(
-    outputs: impl IntoIterator<Item = &'a PathBuf>,
-    run: &RunOptions,
-    file: Option<&Path>,
-) -> Result<()> {
-    let named = [&run.shape, &run.start].into_iter().flatten().map(Path::new);
-    let mut taken: Vec<_> =
-        named.chain(run.case.as_deref()).chain(file).filter_map(|path| path.canonicalize().ok()).collect();
-    // A pipe or a device is opened only once, when it is written.
-    for path in outputs.into_iter().filter(|path| path.is_file() || path.is_dir() || !path.exists()) {
-        let is_new = path.symlink_metadata().is_err();
-        fs::File::options().append(true).create(true).open(path).map_err(Error::unwritable(path))?;
-        let real = path.canonicalize().map_err(Error::unwritable(path))?;
-        if is_new {
-            fs::remove_file(path).map_err(Error::unwritable(path))?;
-        }
-        if taken.contains(&real) {
-            let cause = format!("{} would be overwritten: it is also an input, or another output", path.display());
-            return Err(Error::impossible(cause));
-        }
-        taken.push(real);
-    }
-    Ok(())
-}
 
 pub(super) fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     fs::write(path, bytes).map_err(Error::unwritable(path))

@@ -25,7 +25,7 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
         return print(presets::find(&name)?.trim_end()).map(|()| ExitCode::SUCCESS);
     }
     let roles = format!("like laggard, for one ROLE: {}", names(Role::OF_PROTOCOLS).collect::<Vec<_>>().join(", "));
-    let own = catalogue.schedulers.0.iter().map(|own| (own.name.as_str(), own.about.as_str()));
+    let own = catalogue.schedulers.iter().map(|own| (own.name.as_str(), own.about.as_str()));
     let sections = [
         section("Protocols (--protocol), and their parameters (--set NAME=VALUE)", protocols(catalogue)),
         section("Shapes (--shape), or a .shape, .ram, .json, .png or node file", Shape::builtins()),

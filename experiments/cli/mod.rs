@@ -71,10 +71,14 @@ impl Catalogue {
     /// rest of the library, it prints, and catches Ctrl-C.
     pub fn execute(&self, arguments: impl IntoIterator<Item: Into<OsString>>) -> ExitCode {
         let called = PathBuf::from(std::env::args_os().next().unwrap_or_default());
-        let catalogue =
-            self.clone().called(&called.file_stem().map_or("amoebot".into(), |name| name.to_string_lossy()));
-        let program = std::iter::once(catalogue.command.clone().into());
-        dispatch(&catalogue, program.chain(arguments.into_iter().map(Into::into)).collect())
+        let name = called.file_stem().map_or("amoebot".into(), |name| name.to_string_lossy());
+        self.clone().called(&name).execute_as_called(arguments.into_iter().map(Into::into).collect())
+    }
+
+    /// The same under the name that it is [`called`](Self::called), for a process that is an interpreter's.
+    #[doc(hidden)]
+    pub fn execute_as_called(&self, arguments: Vec<OsString>) -> ExitCode {
+        dispatch(self, std::iter::once(self.command.clone().into()).chain(arguments).collect())
     }
 }
 

@@ -22,16 +22,13 @@ use crate::run::{Declaration, Engine, Form, Job, OPTIONS, RunOptions};
 const LONG: f64 = 60.0;
 /// The group of these flags, for others that conflict with them.
 pub(super) const GROUP: &str = "run-options";
-/// With `set`, the options that say what the particles run, and how many they are.
-pub(super) const OF_PROGRAM: [&str; 8] =
-    ["protocol", "shape", "machine", "dismantle", "straightening", "n", "invert", "threshold"];
 
 /// A flag for every option, or for a command that chooses starts and schedules itself, only those of the program.
 pub(super) struct RunArgs<const ALL: bool = true>(pub(super) RunOptions);
 
 impl<const ALL: bool> RunArgs<ALL> {
     fn offered() -> impl Iterator<Item = &'static Declaration> {
-        OPTIONS.iter().filter(|option| ALL || OF_PROGRAM.contains(&option.field))
+        OPTIONS.iter().filter(|option| ALL || RunOptions::OF_PROGRAM.contains(&option.field))
     }
 }
 

@@ -1,20 +1,19 @@
 //! `amoebot render`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use amoebot_pictures::{Framing, animation};
+use amoebot_pictures::Framing;
 use amoebot_progress::tell;
 use clap::ValueHint;
 
-use super::files::{check_outputs, write};
+use super::files::write;
 use super::options::{GROUP, RunArgs, number, warn};
-use super::{ended, interrupt};
+use super::{ended, interrupt, progress};
 use crate::catalogue::Catalogue;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::numbers::whole;
-use crate::input::picture::{Scan, is_png};
-use crate::pictures::{Layout, MAX_MOMENTS, Moments, Picture, Preset, watched};
+use crate::pictures::{FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
 use crate::run::OPTIONS;
 
 /// Draw a configuration, a level, moments of a run or a figure of the paper
@@ -77,81 +76,34 @@ fn not_for_a_file() -> impl Iterator<Item = &'static str> {
     of_a_run.chain(["set", "level", "preset", "moments", "at"])
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Format {
-    Svg,
-    Pdf,
-    Png,
-    Tikz,
-    Gif,
-}
-
-impl Format {
-    fn of(path: &Path) -> Result<Self> {
-        Ok(match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("svg") => Self::Svg,
-            Some("pdf") => Self::Pdf,
-            Some("png") => Self::Png,
-            Some("tex" | "tikz") => Self::Tikz,
-            Some("gif") => Self::Gif,
-            _ => return Err(Error::invalid("the name must end in .svg, .pdf, .png, .tex or .gif").at(path.display())),
-        })
-    }
-}
-
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
     let formats: Vec<_> = args.out.iter().map(|path| Format::of(path)).collect::<Result<_>>()?;
-    let (options, animated) = (&args.run.0, formats.contains(&Format::Gif));
-    if animated && (args.file.is_some() || args.level || args.preset.is_some()) {
-        return Err(Error::impossible(
-            "a GIF shows a run, and a file, a level or a preset is a still: use .svg, .pdf, .png or .tex",
-        ));
-    }
-    if let Some(file) = args.file.as_ref().filter(|file| !is_png(file) && options.scan() != Scan::default()) {
-        return Err(
-            Error::impossible("--n, --invert and --threshold cannot be used with a list of nodes").at(file.display())
-        );
-    }
-    if args.frames.is_some() && !animated {
+    let (options, frames) = (&args.run.0, formats.contains(&Format::Gif).then_some(args.frames.unwrap_or(FRAMES)));
+    let subject = match (&args.file, args.preset, args.moments) {
+        (Some(path), ..) => Subject::File(path.clone()),
+        (_, Some(preset), _) => Subject::Preset(preset),
+        _ if args.level => Subject::Level(args.leaders.unwrap_or(1)),
+        (.., Some(count)) => Subject::Run(Moments::Spread(count)),
+        _ => Subject::Run(if args.at.is_empty() { Moments::End } else { Moments::At(args.at) }),
+    };
+    subject.check(options, frames.is_some())?;
+    if args.frames.is_some() && frames.is_none() {
         warn("frames", "without a GIF");
     }
-    if args.dpi.is_some() && !animated && !formats.contains(&Format::Png) {
+    if args.dpi.is_some() && frames.is_none() && !formats.contains(&Format::Png) {
         warn("dpi", "without a PNG or a GIF");
     }
-    check_outputs(&args.out, options, args.file.as_deref())?;
-    let layout = Layout { framing: Framing { upright: args.upright, whole: args.whole }, columns: args.columns };
-    let (page, frames, run) = match (&args.file, args.preset) {
-        (Some(path), _) => (layout.file(path, options.scan())?, Vec::new(), None),
-        (_, Some(preset)) => (preset.draw(catalogue, layout)?, Vec::new(), None),
-        _ if args.level => {
-            args.run.warn_of_unused_in_program(catalogue)?;
-            (layout.level(catalogue, options, args.leaders.unwrap_or(1))?, Vec::new(), None)
-        }
-        _ => {
-            let chosen = if args.at.is_empty() { Moments::End } else { Moments::At(args.at) };
-            let (moments, frames) =
-                (args.moments.map_or(chosen, Moments::Spread), animated.then_some(args.frames.unwrap_or(160)));
-            let control = interrupt::caught(None);
-            let job = match (&moments, frames) {
-                (Moments::End, None) => catalogue.job(options, false, &control)?,
-                _ => watched(catalogue, options, &control)?,
-            };
-            args.run.announce(&job);
-            let Picture { page, frames, run } = layout.run(&job, &moments, frames, &control)?;
-            interrupt::release();
-            (page, frames, Some(run))
-        }
-    };
-    for (path, format) in args.out.iter().zip(formats) {
-        tell("drawing", None);
-        let dpi = |usual: f64| args.dpi.map_or(usual, f64::from);
-        match format {
-            Format::Svg => write(path, page.svg()),
-            Format::Pdf => write(path, amoebot_print::pdf(&page.svg()).map_err(Error::impossible)?),
-            Format::Png => write(path, amoebot_print::png(&page.svg(), dpi(300.0)).map_err(Error::impossible)?),
-            Format::Tikz => write(path, page.tikz()),
-            Format::Gif => write(path, animation(&frames, dpi(110.0)).map_err(Error::impossible)?),
-        }?;
+    options.check_outputs(&args.out, args.file.as_deref())?;
+    if args.level {
+        args.run.warn_of_unused_in_program(catalogue)?;
     }
-    Ok(run.as_ref().map_or(ExitCode::SUCCESS, ended))
+    let layout = Layout { framing: Framing { upright: args.upright, whole: args.whole }, columns: args.columns };
+    let control = if matches!(subject, Subject::Run(_)) { interrupt::caught(None) } else { progress::shown(None) };
+    let drawn = subject.draw(catalogue, options, (layout, frames), &control, |job| args.run.announce(job))?;
+    interrupt::release();
+    for path in &args.out {
+        tell("drawing", None);
+        write(path, drawn.file(path, args.dpi)?)?;
+    }
+    Ok(drawn.run.as_ref().map_or(ExitCode::SUCCESS, ended))
 }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use clap::ValueHint;
 
-use super::files::{check_outputs, write};
+use super::files::write;
 use super::options::RunArgs;
 use super::{ended, interrupt};
 use crate::catalogue::Catalogue;
@@ -42,7 +42,7 @@ fn window(text: &str) -> Result<RangeInclusive<u64>> {
 }
 
 pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
-    check_outputs([&args.out], &args.run.0, None)?;
+    args.run.0.check_outputs([&args.out], None)?;
     let control = interrupt::caught(None);
     let job = watched(catalogue, &args.run.0, &control)?;
     args.run.announce(&job);

@@ -9,7 +9,6 @@ use amoebot_model::{Particle, Role};
 use amoebot_tables::{Count, Counters, Counts, Outcome, Record};
 use serde_json::Value;
 
-use super::files::check_outputs;
 use super::options::{RunArgs, threads};
 use super::{columns, ended, interrupt, note, print, status};
 use crate::catalogue::{Catalogue, Keep};
@@ -52,12 +51,13 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
         catalogue.job(options, false, &control)?
     };
     args.run.announce(&job);
-    check_outputs(args.last.iter().chain(&args.trace), options, None)?;
+    options.check_outputs(args.last.iter().chain(&args.trace), None)?;
     let mut trace =
         args.trace.as_deref().map(|path| File::create(path).map_err(Error::unwritable(path))).transpose()?;
     let keep = if args.last.is_some() { Keep::Particles } else { Keep::Measures };
     let finish = job.run(job.seed(), keep, trace.as_mut().map(|file| file as &mut dyn Write), &control);
-    let mut run = Run::from(finish.map_err(Error::unwritable(args.trace.as_deref().unwrap_or(Path::new("the run"))))?);
+    let unwritable = Error::unwritable(args.trace.as_deref().unwrap_or(Path::new("the run")));
+    let mut run = Run::from(finish.map_err(|error| error.unless_of_protocol(unwritable))?);
     let status = if args.json {
         print(Value::Object(run.row()))?;
         ended(&run)

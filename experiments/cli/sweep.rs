@@ -135,7 +135,10 @@ fn on_slurm(args: &Args, catalogue: &Catalogue, spec: &Spec, out: &Path, tasks: 
     plan.warn_of_unused(&progress::shown(None));
     let (threads, report) = (args.threads.map(usize::from), !args.no_report);
     let submission = Submission { spec, out, tasks, throttle: args.throttle, threads, report, options: &args.sbatch };
-    let script = submission.script(&std::env::current_exe().map_err(Error::io)?)?;
+    let script = submission.script(&match &catalogue.scripts.interpreter {
+        Some(interpreter) => interpreter.command(),
+        None => vec![std::env::current_exe().map_err(Error::io)?.into()],
+    })?;
     if args.print_script {
         return print(script).map(|()| ExitCode::SUCCESS);
     }

@@ -7,7 +7,7 @@ use amoebot_verify::{Fairness, Labellings, Survey};
 use serde_json::json;
 
 use super::files::save_case;
-use super::options::{OF_PROGRAM, RunArgs, number, threads};
+use super::options::{RunArgs, number, threads};
 use super::{columns, note, print, progress, status};
 use crate::catalogue::Catalogue;
 use crate::checks::{Verdict, Verification, VerifyOptions, WideOptions};
@@ -69,7 +69,7 @@ struct Search {
 }
 
 #[derive(clap::Args)]
-#[group(id = "wide-check", conflicts_with_all = OF_PROGRAM.into_iter().filter(|&flag| flag != "straightening").chain(["set"]))]
+#[group(id = "wide-check", conflicts_with_all = RunOptions::OF_PROGRAM.into_iter().filter(|&flag| flag != "straightening").chain(["set"]))]
 #[command(next_help_heading = "The wide check")]
 struct Wide {
     /// Make single runs from every small start and from random larger ones, in place of the exhaustive check

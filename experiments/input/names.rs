@@ -1,11 +1,22 @@
 //! Names that users give: of built-in things, of files, and of nothing.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use amoebot_tables::is_kept;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::{Error, ErrorKind, Result};
+
+/// `name`, kept once for as long as the process lives, so that what has it can be copied freely.
+pub fn for_good(name: &str) -> &'static str {
+    static KEPT: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    let name = kept.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+    kept.insert(name);
+    name
+}
 
 /// The known name that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

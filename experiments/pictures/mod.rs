@@ -1,6 +1,7 @@
 //! Pictures of configurations, levels and runs, and the page that plays a run.
 
 mod presets;
+mod request;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -12,6 +13,8 @@ use amoebot_protocols::machine::Machine;
 use amoebot_tables::Outcome;
 
 pub(crate) use self::presets::Preset;
+pub use self::request::Drawn;
+pub(crate) use self::request::{FRAMES, Format, Subject};
 use crate::catalogue::{Catalogue, Keep, Model};
 use crate::control::Control;
 use crate::error::{Error, Result};

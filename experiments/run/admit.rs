@@ -91,7 +91,8 @@ impl Request {
         let (model, ports, is_case) = (program.experiment.model, options.ports.unwrap_or_default(), self.is_case());
         let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
         let scheduler = options.scheduler.unwrap_or(usual);
-        if program.schedulers.find(scheduler)?.is_none() && !is_case {
+        let own = program.schedulers.find(scheduler)?;
+        if own.is_none() && !is_case {
             check_scheduler(scheduler, model).map_err(|refusal| refusal.at(&program.protocol))?;
         }
         let n = origin.own_n().map(|n| n as u64).or(options.n).unwrap_or_else(|| program.default_n());
@@ -132,6 +133,7 @@ impl Request {
         Ok(Job {
             program: self.program,
             origin: self.origin,
+            own,
             options,
             particles,
             work,

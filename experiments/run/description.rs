@@ -52,6 +52,6 @@ impl<'a> Description<'a> {
             row.n = if formed > 0 { formed as u64 } else { row.n };
         }
         (row.seed, row.command) = (seed, [before.as_str(), &seed.to_string(), after].concat());
-        row.results_version = job.program.experiment.results_version;
+        row.results_version = job.results_version();
     }
 }

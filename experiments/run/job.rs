@@ -5,13 +5,14 @@ use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use amoebot_forward::Forecast;
-use amoebot_model::{Settings, Stepper, Stop};
+use amoebot_model::{Scheduler, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_print::with_commas;
 use amoebot_tables::{Outcome, Run};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{DEFAULT_SEED, Description, Engine, OPTIONS, Origin, RunOptions};
-use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, guard};
+use crate::catalogue::{Finish, Keep, Lengths, OwnScheduler, Precision, Program, Setup, Source, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::huge_pages;
@@ -21,13 +22,18 @@ const MAX_FILMED: usize = 100_000;
 /// The column for the stage of `--crash`, whose own column holds the number of particles.
 pub(super) const CRASH_STAGE: &str = "crash_stage";
 
+/// Results versions from here on are digests, and have no order.
+pub(crate) const FIRST_DIGEST: u64 = 1 << 32;
+
 /// A run that is known to be possible, for any seed.
 #[derive(Clone)]
 pub(crate) struct Job {
     pub(crate) program: Arc<Program>,
     pub(crate) origin: Arc<Origin>,
-    /// The options that those two do not hold. Defaults are filled in, and what has no effect is left out.
-    /// `shape` and `start` are set only if rows are to call their files by other names.
+    /// Its scheduler, if that is the user's own.
+    pub(crate) own: Option<OwnScheduler>,
+    /// The options that those do not hold. Defaults are filled in, and what has no effect is left out.
+    /// `protocol`, `shape` and `start` are set only if rows are to call their files by other names.
     pub(crate) options: RunOptions,
     /// The size of the start: n, and the particles that will vanish.
     pub(crate) particles: usize,
@@ -55,6 +61,19 @@ impl Job {
         self.options.engine.unwrap_or_default()
     }
 
+    /// Its protocol and its scheduler, as far as they are scripts.
+    pub(crate) fn sources(&self) -> [Option<&Source>; 2] {
+        [self.program.source.as_ref(), self.own.as_ref().and_then(|own| own.source.as_ref())]
+    }
+
+    /// That of its protocol. With scripts it is a digest of their source, which is at least [`FIRST_DIGEST`].
+    pub(crate) fn results_version(&self) -> u64 {
+        let digested = |version: u64, source: &Source| {
+            FIRST_DIGEST + (xxh3_64([version, source.digest].map(u64::to_le_bytes).as_flattened()) >> 16)
+        };
+        self.sources().into_iter().flatten().fold(self.program.experiment.results_version, digested)
+    }
+
     /// The same with some options changed, which must keep it possible.
     pub(crate) fn with(&self, change: impl FnOnce(RunOptions) -> RunOptions) -> Self {
         Self { options: change(self.options.clone()), ..self.clone() }
@@ -67,7 +86,7 @@ impl Job {
         let start = Arc::new(self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?);
         let settings = Settings {
             scheduler,
-            own: self.program.schedulers.find(scheduler)?.map(|own| own.for_seed(seed)),
+            own: self.own.as_ref().filter(|_| matches!(scheduler, Scheduler::Own(_))).map(|own| own.for_seed(seed)),
             crash: options.crash.unwrap_or_default(),
             seed,
             stepper: if self.engine() == Engine::Reference { Stepper::Reference } else { Stepper::Tuned },
@@ -100,7 +119,8 @@ impl Job {
         control.attend(self.options.deadline(began), || work(self.setup(seed, began, control)?))
     }
 
-    /// Makes the run. A panic is its outcome `failed`, and an error means that the trace could not be written.
+    /// Makes the run. A panic is its outcome `failed`, and an error means that the protocol is impure, or that the
+    /// trace could not be written.
     pub(crate) fn run(
         &self,
         seed: u64,
@@ -131,10 +151,10 @@ impl Job {
                 (_, None) => Ok(Some(runner.run(&setup))),
             }
         };
-        let finish = match guard::catching(|| self.attempt(seed, control, make)) {
+        let finish = match guard::ending(|| self.attempt(seed, control, make))? {
             Ok(Ok(finish)) => finish?,
             Ok(Err(stop)) => Some(Finish::cut_short(stop, began.elapsed())),
-            Err(panic) => Some(Finish::failed(panic, began.elapsed())),
+            Err(finish) => Some(finish),
         };
         let Some(mut finish) = finish else {
             return self.with(|options| options.engine(Engine::Stepped)).run(seed, keep, None, control);
@@ -149,8 +169,8 @@ impl Job {
             let limit = with_commas(MAX_FILMED as u64);
             return Err(Error::impossible(format_args!("a film has at most {limit} particles")));
         }
-        let filmed = self.attempt(self.seed(), control, |setup| self.program.experiment.runner.film(&setup, plan));
-        let (mut finish, mut film) = filmed.map_err(Error::stopped)??;
+        let filmed = || self.attempt(self.seed(), control, |setup| self.program.experiment.runner.film(&setup, plan));
+        let (mut finish, mut film) = guard::failing_with_scripts(|| filmed().map_err(Error::stopped)?)?;
         let victims = Vec::from_iter(finish.record.run.crashed.iter().map(|&victim| victim as usize));
         self.options.crash.inspect(|crash| film.crash(&victims, crash.stage));
         if finish.record.run.outcome == Outcome::Failed {
@@ -183,7 +203,7 @@ impl Job {
         let (shaping, start) =
             (self.program.shaping.as_ref(), self.options.start.as_ref().unwrap_or(&self.origin.name));
         RunOptions {
-            protocol: Some(self.program.protocol.clone()),
+            protocol: Some(self.options.protocol.as_ref().unwrap_or(&self.program.protocol).clone()),
             set: self.program.set.clone(),
             shape: self.options.shape.clone().or_else(|| Some(shaping?.name.clone())),
             machine: shaping.map(|shaping| shaping.machine),

@@ -1,11 +1,12 @@
 //! The programs and starts that options name, each compiled or read once.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Origin, RunOptions};
-use crate::catalogue::{Catalogue, Choice, Program};
+use crate::catalogue::{Catalogue, Choice, Entry, Program};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::picture::Scan;
@@ -41,6 +42,14 @@ impl<'a> Loader<'a> {
             self.origins.insert(key.clone(), Arc::new(origin));
         }
         Ok(self.origins[&key].clone())
+    }
+
+    pub(crate) fn check_scheduler(&self, options: &RunOptions) -> Result<()> {
+        self.catalogue.schedulers_under(self.base).find(options.scheduler.unwrap_or_default()).map(drop)
+    }
+
+    pub(crate) fn entry(&self, protocol: &str) -> Result<Cow<'a, Entry>> {
+        self.catalogue.entry_under(protocol, self.base)
     }
 
     pub(crate) fn program(&mut self, choice: Choice) -> Result<Arc<Program>> {

@@ -121,6 +121,10 @@ options! {
 }
 
 impl RunOptions {
+    /// With `set`, the options that say what the particles run, and how many they are.
+    pub(crate) const OF_PROGRAM: [&str; 8] =
+        ["protocol", "shape", "machine", "dismantle", "straightening", "n", "invert", "threshold"];
+
     /// Every option at its default.
     pub fn new() -> Self {
         Self::default()

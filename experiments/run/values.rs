@@ -1,10 +1,8 @@
 //! The types that an option of a run can have.
 
-use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use amoebot_model::{Crash, Ports, Scheduler, SchedulerError};
@@ -13,7 +11,7 @@ use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 use amoebot_tables::Value;
 
-use crate::catalogue::{DISMANTLINGS, MACHINES, STRAIGHTENINGS};
+use crate::catalogue::{DISMANTLINGS, MACHINES, STRAIGHTENINGS, file_of};
 use crate::error::{Error, Result};
 use crate::input::{names, numbers};
 
@@ -106,18 +104,16 @@ named! {
 
 /// Only a catalogue knows whether any other name is that of a user's scheduler.
 fn scheduler(name: &str) -> Result<Scheduler> {
-    /// Each such name is kept once for good, so that a scheduler can be copied freely.
-    static OWN: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
     match name.parse() {
-        Err(SchedulerError::Unknown(unknown)) if unknown.what == "scheduler" => {
-            let mut own = OWN.lock().unwrap_or_else(PoisonError::into_inner);
-            let name = own.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
-            own.insert(name);
-            Ok(Scheduler::Own(name))
-        }
+        _ if file_of(name).is_some() => Ok(own_scheduler(name)),
+        Err(SchedulerError::Unknown(unknown)) if unknown.what == "scheduler" => Ok(own_scheduler(name)),
         Err(SchedulerError::Unknown(unknown)) => Err(names::unknown(unknown.what, &unknown.name, &unknown.choices)),
         parsed => parsed.map_err(Error::invalid),
     }
+}
+
+pub(crate) fn own_scheduler(name: &str) -> Scheduler {
+    Scheduler::Own(names::for_good(name))
 }
 
 impl OptionValue for Crash {

@@ -5,6 +5,7 @@ use std::time::Duration;
 use amoebot_tables::Shard;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::catalogue::Source;
 use crate::run::{Engine, Job};
 
 /// The options that have a fixed place in the text from which an id follows. Any other is added only if it is given,
@@ -41,6 +42,7 @@ impl Cell {
             format!("{}\0{}\0{shape}\0{}\0{}\0{ports}", job.seed(), program.variant(), origin.identity, job.n());
         let others = options.given().filter(|(option, _)| !PLACED.contains(&option.field));
         let others = String::from_iter(others.map(|(option, value)| format!("\0{}={value}", option.field)));
+        let scheduler = job.sources()[1].map_or(scheduler.to_string(), Source::identity);
         let unpaired = format!("{}\0{scheduler}", program.identity());
         let hash = |engine: Engine, stages: Option<u64>, time: Option<Duration>| {
             let (stages, time) = (stages.map_or(-1, i128::from), time.unwrap_or_default().as_nanos());

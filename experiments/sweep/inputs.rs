@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use amoebot_tables::{Folder, Results, Run, kept_name};
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::catalogue::{Source, file_of};
 use crate::error::Result;
 use crate::input::picture::is_png;
 use crate::input::text;
-use crate::run::{Job, RunOptions};
+use crate::run::{Job, RunOptions, own_scheduler};
 
 /// By a file's path and the identity of what was read from it, the name of its copy.
 #[derive(Default)]
@@ -27,7 +28,17 @@ impl Inputs {
         if let Some((shaping, path)) = shaping.zip(options.shape.as_ref()) {
             job.options.shape = Some(self.name(base.join(path), &shaping.identity)?);
         }
+        let [protocol, scheduler] = job.sources().map(|source| self.script(source?));
+        job.options.protocol = protocol;
+        job.options.scheduler = scheduler.map(|name| own_scheduler(&name)).or(job.options.scheduler);
         Ok(())
+    }
+
+    /// The name of the copy, with that of the class after it if that is given.
+    fn script(&mut self, source: &Source) -> Option<String> {
+        let name = source.kept_name()?;
+        self.0.insert((source.file.clone()?, source.identity()), file_of(&name)?.0.to_owned());
+        Some(name)
     }
 
     fn name(&mut self, path: PathBuf, identity: &str) -> Result<String> {

@@ -7,6 +7,7 @@ use amoebot_tables::{Folder, Manifest, Record, Results, Shard};
 
 use super::{Summary, brief, changes, counted, inputs, versions};
 use crate::error::{Error, ErrorKind, Result};
+use crate::run::FIRST_DIGEST;
 use crate::shell;
 
 /// What a merge wrote.
@@ -129,6 +130,10 @@ fn survey(folders: &[&Path], parts: &[Results]) -> Result<Vec<BTreeSet<String>>>
         for run in part.runs()? {
             let run = run?;
             files.extend(run.inputs().map(str::to_owned));
+            // The source of a script is a part of the plan, which has been compared.
+            if run.results_version >= FIRST_DIGEST {
+                continue;
+            }
             let &mut (version, other) =
                 first_seen.entry(versions::owner(&run)).or_insert((run.results_version, folder));
             if version != run.results_version {

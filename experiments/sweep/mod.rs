@@ -110,7 +110,7 @@ impl Catalogue {
             folder.settle()?;
             Ok(summary)
         };
-        let summary = save().map_err(|cause| Error::new(ErrorKind::Unsaved, cause))?;
+        let summary = save().map_err(|cause| cause.unless_of_protocol(|it| Error::new(ErrorKind::Unsaved, it)))?;
         let new = summary.runs() - kept;
         Ok(Swept { new, kept, again: sweep.again, missing: pending - new, summary, set_aside })
     }

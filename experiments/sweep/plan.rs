@@ -63,7 +63,7 @@ impl Plan {
             for combination in product(block) {
                 amoebot_progress::tell("checking the plan", Some(done / combinations));
                 done += 1.0;
-                let (job, options) = job(block, &combination, catalogue, &mut loader, short_ids)?;
+                let (job, options) = job(block, &combination, &mut loader, short_ids)?;
                 let used = job.all_options(0);
                 for (option, _) in options.given() {
                     *plan.given.entry(option.field).or_default() |= (option.get)(&used).is_some();
@@ -162,7 +162,6 @@ fn product(block: &Block) -> impl Iterator<Item = Vec<(&Key, &Value)>> {
 fn job(
     block: &Block,
     combination: &[(&Key, &Value)],
-    catalogue: &Catalogue,
     loader: &mut Loader,
     jumps_lines: bool,
 ) -> Result<(Job, RunOptions)> {
@@ -182,10 +181,10 @@ fn job(
         None => error,
     };
 
-    catalogue.schedulers.find(options.scheduler.unwrap_or_default()).map_err(|error| blame(&["scheduler"], error))?;
+    loader.check_scheduler(&options).map_err(|error| blame(&["scheduler"], error))?;
     let origin = loader.origin(&options).map_err(|error| blame(&["case", "start"], error))?;
     let mut choice = origin.choice(&options);
-    let entry = catalogue.entry(&choice.protocol).map_err(|error| blame(&["protocol", "case"], error))?;
+    let entry = loader.entry(&choice.protocol).map_err(|error| blame(&["protocol", "case"], error))?;
     for parameter in &entry.parameters {
         let is_its_key = |key: &Key| matches!(key, Key::Set(name) if *name == parameter.name);
         let Some((_, value)) = combination.iter().find(|(key, _)| is_its_key(key)) else { continue };

@@ -1,5 +1,6 @@
 //! A sweep as a Slurm job array of shards, and a job that merges them.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use amoebot_tables::{Folder, Shard};
@@ -58,8 +59,9 @@ impl Submission<'_> {
         self.out.join(format!("shards-{}", self.tasks))
     }
 
-    /// The POSIX shell script that submits both jobs of `program`. Nothing of the user's reaches a shell or Slurm unquoted.
-    pub(crate) fn script(&self, program: &Path) -> Result<String> {
+    /// The POSIX shell script that submits both jobs of the `program` that these words start. Nothing of the user's reaches
+    /// a shell or Slurm unquoted.
+    pub(crate) fn script(&self, program: &[OsString]) -> Result<String> {
         let word = |path: &Path| match path.to_str() {
             Some(path) => Ok(quote(path).into_owned()),
             None => Err(Error::invalid(format_args!(
@@ -67,7 +69,8 @@ impl Submission<'_> {
                 path.display()
             ))),
         };
-        let (program, out, shards) = (word(program)?, word(self.out)?, word(&self.shards_folder())?);
+        let program = program.iter().map(|it| word(it.as_ref())).collect::<Result<Vec<_>>>()?.join(" ");
+        let (out, shards) = (word(self.out)?, word(&self.shards_folder())?);
         let (source, tasks) = (quote(&self.spec.absolute_source()).into_owned(), self.tasks);
         let task = format!(
             "exec {program} sweep {source} --out {shards}/\"$shard\" --shard \"$shard\"/{tasks} \

@@ -1,4 +1,5 @@
 //! Results versions: each protocol has one, and `shape-formation` one for each machine. Runs of two are never mixed.
+//! That of a script is a digest of its source, so any edit outdates its runs.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,6 +13,7 @@ use super::plan::Plan;
 use super::summary::brief;
 use crate::catalogue::split;
 use crate::error::Result;
+use crate::run::{FIRST_DIGEST, Job};
 
 /// What a results version belongs to, such as `compression` or `shape-formation on godel`.
 pub(super) fn owner(run: &Run) -> String {
@@ -19,7 +21,7 @@ pub(super) fn owner(run: &Run) -> String {
 }
 
 fn name(protocol: &str, machine: Option<&str>) -> String {
-    let protocol = split(protocol).0;
+    let protocol = split(protocol).0.rsplit(std::path::is_separator).next().unwrap_or_default();
     machine.map_or(protocol.to_owned(), |machine| format!("{protocol} on {machine}"))
 }
 
@@ -27,6 +29,8 @@ fn name(protocol: &str, machine: Option<&str>) -> String {
 pub(crate) struct Outdated {
     /// By owner, the version of the plan.
     current: BTreeMap<String, u64>,
+    /// The owners and versions of its jobs with scripts. One owner has several if its schedulers are scripts.
+    digests: BTreeSet<(String, u64)>,
     /// By owner and older version, how many runs there are.
     found: BTreeMap<(String, u64), u64>,
     /// The kept files that they name.
@@ -36,15 +40,23 @@ pub(crate) struct Outdated {
 impl Outdated {
     /// None so far.
     pub(super) fn among(plan: &Plan) -> Self {
-        let current = plan.cells.iter().map(|cell| &cell.job.program).map(|program| {
+        let (mut current, mut digests) = (BTreeMap::new(), BTreeSet::new());
+        for job @ Job { program, .. } in plan.cells.iter().map(|cell| &cell.job) {
             let machine = program.shaping.as_ref().map(|shaping| shaping.machine.to_string());
-            (name(&program.protocol, machine.as_deref()), program.experiment.results_version)
-        });
-        Self { current: current.collect(), found: BTreeMap::new(), inputs: BTreeSet::new() }
+            let owner = name(&program.protocol, machine.as_deref());
+            current.insert(owner.clone(), program.experiment.results_version);
+            digests.extend((job.results_version() >= FIRST_DIGEST).then(|| (owner, job.results_version())));
+        }
+        Self { current, digests, found: BTreeMap::new(), inputs: BTreeSet::new() }
     }
 
     fn compare(&self, run: &Run) -> Ordering {
-        self.current.get(&owner(run)).map_or(Ordering::Equal, |current| run.results_version.cmp(current))
+        let (owner, version) = (owner(run), run.results_version);
+        if version < FIRST_DIGEST {
+            return self.current.get(&owner).map_or(Ordering::Equal, |current| version.cmp(current));
+        }
+        let is_planned = self.digests.iter().any(|(planned, _)| *planned == owner);
+        if is_planned && !self.digests.contains(&(owner, version)) { Ordering::Less } else { Ordering::Equal }
     }
 
     pub(super) fn has(&self, run: &Run) -> bool {
@@ -80,7 +92,11 @@ impl fmt::Display for Outdated {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "outdated runs, whose seeds now give other numbers:")?;
         for ((owner, version), &runs) in &self.found {
-            writeln!(f, "  {} of {owner} (results version {version}, now {})", brief(runs), self.current[owner])?;
+            let why = match *version {
+                FIRST_DIGEST.. => "its source, or that of its scheduler, has been edited".to_owned(),
+                _ => format!("results version {version}, now {}", self.current[owner]),
+            };
+            writeln!(f, "  {} of {owner} ({why})", brief(runs))?;
         }
         write!(f, "Nothing was changed. --redo-outdated redoes only those, and keeps the old ones in a folder inside.")
     }

@@ -25,6 +25,8 @@ pub fn is_kept(path: &str) -> bool {
 impl Run {
     /// The files of its results folder that it names.
     pub fn inputs(&self) -> impl Iterator<Item = &str> {
-        self.shape.iter().chain([&self.start]).map(String::as_str).filter(|path| is_kept(path))
+        // A script's file may be followed by the name of a class.
+        let scripts = [&self.protocol, &self.scheduler].map(|name| name.rsplit_once(':').map_or(&**name, |it| it.0));
+        self.shape.iter().chain([&self.start]).map(String::as_str).chain(scripts).filter(|path| is_kept(path))
     }
 }

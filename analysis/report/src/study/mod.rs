@@ -117,7 +117,8 @@ impl Study {
             cells.into_iter().map(|(setting, cell)| (with_suffix(setting, &suffixes), cell)).collect();
         cells.par_iter_mut().for_each(|(_, cell)| cell.estimate(bootstrap));
         let cells = INCIDENTAL.into_iter().fold(cells, forget_unless_compared);
-        let cells = [Dimension::SHAPE, Dimension::START].into_iter().fold(cells, shorten_paths);
+        let of_files = [Dimension::PROTOCOL, Dimension::SHAPE, Dimension::START, Dimension::SCHEDULER];
+        let cells = of_files.into_iter().fold(cells, shorten_paths);
 
         let mut quiet = vec![Dimension::DISMANTLE, Dimension::PORTS];
         quiet.retain(|&dimension| values(cells.keys(), dimension).len() < 2);
