@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use amoebot_model::sequential::{Assumptions, Obstacle, Protocol, Refusal, World};
+use amoebot_model::sequential::{Assumptions, Dealer, Obstacle, Protocol, Refusal, World};
 use amoebot_model::{Particle, Script, ScriptedStage, Start};
 
 use crate::graph::Graph;
@@ -23,6 +23,8 @@ pub enum Uncheckable {
     Random,
     #[error("an exhaustive check needs a deterministic protocol that ends, and this one never ends")]
     Endless,
+    #[error("an exhaustive check covers a common state and a seed, and this protocol deals out other states")]
+    Dealt,
 }
 
 impl Checker<'_> {
@@ -37,6 +39,13 @@ impl Checker<'_> {
         if protocol.duration(n).is_some() {
             return Err(Uncheckable::Endless);
         }
+        let Assumptions { shared_handedness, object, adds_and_removes, .. } = protocol.assumptions();
+        if adds_and_removes {
+            return Err(Refusal::Turnover("an exhaustive check").into());
+        }
+        if Dealer::deals(protocol, n.min(Survey::MAX_PARTICLES)) {
+            return Err(Uncheckable::Dealt);
+        }
         let obstacle = OnceLock::new();
         let search = |checker: &Self, start: &Start| match World::new(protocol, start) {
             Ok(first) => Sequential { protocol, first, obstacle: &obstacle }.search(checker),
@@ -45,9 +54,9 @@ impl Checker<'_> {
                 Check { verdict: Verdict::Incomplete, states: 0, transitions: 0 }
             }
         };
-        let Assumptions { shared_handedness, object, .. } = protocol.assumptions();
-        // A reflection changes the shared handedness, and an object does not turn with the start.
-        let checker = Self { symmetry: self.symmetry && !shared_handedness && !object, ..*self };
+        // A reflection changes the shared handedness, and neither an object nor a terrain turns with the start.
+        let symmetry = self.symmetry && !shared_handedness && !object && protocol.terrain().is_none();
+        let checker = Self { symmetry, ..*self };
         let seeds = if protocol.seed() == protocol.initial() { 1 } else { n };
         let starts_of = |member: &Labelled| {
             // The run makes every particle count anticlockwise, so any other member is a copy of one that does.

@@ -27,19 +27,27 @@ pub(super) struct Turns {
 
 #[derive(Clone)]
 enum Order {
-    RoundRobin { next: u32 },
-    Permutation(Random),
+    RoundRobin {
+        next: u32,
+    },
+    /// One round at a time, shuffled if there is a generator.
+    Rounds(Option<Random>),
     Uniform(Box<Lanes>),
     Drawn(Drawn),
-    Script { script: Arc<Script>, done: u64 },
+    Script {
+        script: Arc<Script>,
+        done: u64,
+    },
 }
 
 impl Turns {
-    pub(super) fn new(scheduler: Scheduler, n: u32, seeds: Seeds) -> Result<Self, Refusal> {
+    /// `n` may change only if it `varies`.
+    pub(super) fn new(scheduler: Scheduler, n: u32, varies: bool, seeds: Seeds) -> Result<Self, Refusal> {
         let mut random = Random::new(seeds.draws, Purpose::Schedule);
         let order = match scheduler {
+            Scheduler::RoundRobin if varies => Order::Rounds(None),
             Scheduler::RoundRobin => Order::RoundRobin { next: 0 },
-            Scheduler::Permutation => Order::Permutation(random),
+            Scheduler::Permutation => Order::Rounds(Some(random)),
             Scheduler::Uniform => Order::Uniform(Box::new(Lanes::new(&mut random))),
             other => Order::Drawn(Drawn::new(other, n as usize, seeds).ok_or(Refusal::Concurrent(other))?),
         };
@@ -81,6 +89,28 @@ impl Turns {
         index
     }
 
+    /// One more particle. Under an order that goes by rounds, its first turn is in the next.
+    pub(super) fn add(&mut self) {
+        self.resize(self.n + 1);
+    }
+
+    /// The last particle takes the place of `particle`.
+    pub(super) fn remove(&mut self, particle: usize) {
+        self.resize(self.n - 1);
+        self.batch.drain(..std::mem::take(&mut self.used));
+        self.batch.retain(|&index| index != particle as u32);
+        self.batch.iter_mut().filter(|index| **index == self.n).for_each(|index| *index = particle as u32);
+    }
+
+    fn resize(&mut self, n: u32) {
+        self.n = n;
+        match self.order {
+            Order::Rounds(_) => {}
+            Order::Uniform(_) => self.used = self.batch.len(),
+            _ => unreachable!("a run in which particles come and go is refused under this order"),
+        }
+    }
+
     fn refill(&mut self) {
         let (n, batch) = (self.n, &mut self.batch);
         self.used = 0;
@@ -93,10 +123,10 @@ impl Turns {
                     *next = end % n;
                 }
             }
-            Order::Permutation(random) => {
+            Order::Rounds(random) => {
                 batch.clear();
                 batch.extend(0..n);
-                random.shuffle(batch);
+                random.iter_mut().for_each(|random| random.shuffle(batch));
             }
             Order::Drawn(order) => {
                 batch.clear();
@@ -227,7 +257,7 @@ mod tests {
     use super::*;
 
     fn first(scheduler: Scheduler, n: u32, stages: usize) -> Vec<u32> {
-        let mut turns = Turns::new(scheduler, n, Seeds { run: 1, draws: 1 }).unwrap();
+        let mut turns = Turns::new(scheduler, n, false, Seeds { run: 1, draws: 1 }).unwrap();
         (0..stages).map(|_| turns.take()).collect()
     }
 

@@ -16,7 +16,8 @@ pub enum End {
 ///
 /// Each end has six ports, and a port points the same way from both. Every action takes effect at once, so a look
 /// after a move shows the new place. An activation makes at most one move. A move that the model forbids is a fault
-/// of the protocol, and panics with the reason.
+/// of the protocol, and panics with the reason. So does the use of a power that the [`Protocol`](super::Protocol) has
+/// not declared.
 pub trait Amoebot<S: Copy> {
     /// The particle's memory.
     fn state(&self) -> S;
@@ -57,6 +58,65 @@ pub trait Amoebot<S: Copy> {
 
     /// Tosses a coin that gives `true` with this probability.
     fn chance(&mut self, probability: f64) -> bool;
+
+    /// Swaps memories with the other particle at `port` of the head. There must be one.
+    #[inline(always)]
+    fn exchange(&mut self, port: Port) {
+        let (mine, theirs) = (self.state(), self.read(End::Head, port));
+        self.write(End::Head, port, mine);
+        self.set_state(theirs.map_or(mine, |it| it.state));
+    }
+
+    /// Needs `ADDS_AND_REMOVES`. In place of a move, puts a contracted particle in `state` on the free node at `port` of
+    /// the head. It appears when the activation is over, and numbers its ports as its maker does.
+    fn add(&mut self, _port: Port, _state: S) {
+        panic!("{}", rule::ADDS_AND_REMOVES)
+    }
+
+    /// Needs `ADDS_AND_REMOVES`. In place of a move, the particle leaves the system when the activation is over.
+    fn remove(&mut self) {
+        panic!("{}", rule::ADDS_AND_REMOVES)
+    }
+
+    /// Needs `SEES`. Whether the head of another particle, however far, is a ≥ 0 steps along `port` and then b > 0 steps
+    /// along the next port from the head. The six cones do not overlap, and cover the plane. Nothing blocks the view.
+    fn sees(&self, _port: Port) -> bool {
+        panic!("{}", rule::SEES)
+    }
+
+    /// Needs `WHOLE_STEPS`. Expands through `port` and contracts into the head, which counts as two moves.
+    fn step(&mut self, _port: Port) {
+        panic!("{}", rule::WHOLE_STEPS)
+    }
+
+    /// Needs `WHOLE_STEPS`. Like [`look`](Self::look), around the node at `port` of a contracted particle.
+    fn look_beyond(&self, _port: Port) -> Around {
+        panic!("{}", rule::WHOLE_STEPS)
+    }
+
+    /// Needs `WHOLE_STEPS`. Like [`ports_where`](Self::ports_where), around the same node.
+    fn ports_beyond(&self, _port: Port, _test: impl Fn(S) -> bool) -> PortSet {
+        panic!("{}", rule::WHOLE_STEPS)
+    }
+
+    /// Needs a `terrain`. The gaps under `end` and around it.
+    fn gaps(&self, _end: End) -> Gaps {
+        panic!("{}", rule::TERRAIN)
+    }
+
+    /// Needs a `terrain` and `WHOLE_STEPS`. The same for the node at `port` of a contracted particle.
+    fn gaps_beyond(&self, _port: Port) -> Gaps {
+        panic!("{}", rule::TERRAIN)
+    }
+}
+
+/// The terrain at one node.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Gaps {
+    /// Whether the node is a gap.
+    pub here: bool,
+    /// The ports that lead from it to a gap.
+    pub around: PortSet,
 }
 
 /// The six nodes around one end of a particle, by port.
@@ -139,6 +199,12 @@ impl<S> Neighbour<S> {
         theirs.turned(-self.offset())
     }
 
+    /// The same neighbour with `change` of its memory, for a protocol that wraps another.
+    #[inline(always)]
+    pub fn map<T>(self, change: impl FnOnce(S) -> T) -> Neighbour<T> {
+        Neighbour { state: change(self.state), back: self.back, tail: self.tail, port: self.port }
+    }
+
     #[inline]
     fn offset(&self) -> i32 {
         self.back.index() as i32 + 3 - self.port.index() as i32
@@ -153,4 +219,13 @@ pub(super) mod rule {
     pub const PUSH: &str = "only a contracted particle can push, and only an expanded neighbour";
     pub const PULL: &str = "only an expanded particle can pull, and only a contracted neighbour";
     pub const WRITE: &str = "a particle writes through a port that leads to no other particle";
+    pub const ADD: &str = "a particle can be added only on a free node";
+    pub const TOO_MANY: &str = "a particle is added to the most that a system can have";
+    pub const REMOVE: &str = "the last particle removes itself";
+    pub const STEP: &str = "only a contracted particle can step, and only onto a free node";
+    pub const BEYOND: &str = "only a contracted particle can look beyond a port";
+    pub const ADDS_AND_REMOVES: &str = "the protocol adds or removes a particle, but does not declare ADDS_AND_REMOVES";
+    pub const SEES: &str = "the protocol looks along a cone, but does not declare SEES";
+    pub const WHOLE_STEPS: &str = "the protocol steps or looks beyond a port, but does not declare WHOLE_STEPS";
+    pub const TERRAIN: &str = "the protocol senses gaps, but has no terrain";
 }

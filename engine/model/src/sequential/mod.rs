@@ -2,6 +2,7 @@
 //!
 //! It is stronger than the paper's model: a particle reads and writes its neighbours' memory, hands nodes over,
 //! contracts to either end, tosses coins and feels static objects. It still has no coordinates and no identity.
+//! A [`Protocol`] can declare further powers, such as sight.
 //!
 //! ```
 //! use amoebot_model::sequential::{self, Amoebot, End, Protocol};
@@ -35,6 +36,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod dealer;
 mod draws;
 mod layouts;
 mod local;
@@ -44,7 +46,9 @@ mod processor;
 mod protocol;
 mod reference;
 mod run;
+mod sight;
 mod system;
+mod terrain;
 mod tuned;
 mod unfair;
 mod world;
@@ -52,11 +56,13 @@ mod world;
 #[cfg(test)]
 mod tests;
 
-pub use layouts::{porous, wall};
-pub use local::{Amoebot, Around, End, Neighbour};
+pub use dealer::Dealer;
+pub use layouts::{heap, porous, scattered, wall};
+pub use local::{Amoebot, Around, End, Gaps, Neighbour};
 pub use observer::{Measure, Observer, Sample, Series};
 pub use port_set::PortSet;
 pub use protocol::{Assumptions, Goal, Measures, Object, Protocol};
 pub use run::{Ending, Refusal, Run, accepts, run};
 pub use system::System;
+pub use terrain::Terrain;
 pub use world::{Obstacle, World};

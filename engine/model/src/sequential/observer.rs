@@ -13,13 +13,20 @@ pub trait Observer<S> {
         None
     }
 
-    /// Whether to call [`changed`](Self::changed), which slows the run. The answer must not change during a run.
+    /// Whether to call [`changed`](Self::changed), [`added`](Self::added) and [`removed`](Self::removed), which slows
+    /// the run. The answer must not change during a run.
     fn watches(&self) -> bool {
         false
     }
 
     /// A particle that the activation of `stage` moved or wrote to, as it is afterwards. They come in index order.
     fn changed(&mut self, _stage: u64, _index: usize, _particle: Particle<S>) {}
+
+    /// A particle that has been added, after that stage's changes. Its index is the number of those before it.
+    fn added(&mut self, _stage: u64, _particle: Particle<S>) {}
+
+    /// A particle that has removed itself, after that stage's changes. The last particle takes over its index.
+    fn removed(&mut self, _stage: u64, _index: usize) {}
 
     /// Shows the final configuration, with the number of stages that the run counts.
     fn ended(&mut self, _stages: u64, _system: &System<S>) {}
@@ -60,12 +67,14 @@ pub struct Sample {
 pub struct Series<S: 'static> {
     measures: Measures<S>,
     samples: Vec<Sample>,
+    /// The number of particles at the start.
+    n: Option<usize>,
 }
 
 impl<S> Series<S> {
     /// An empty series of the measures of `protocol`.
     pub fn new<P: Protocol<State = S>>(protocol: &P) -> Self {
-        Self { measures: protocol.measures(), samples: Vec::new() }
+        Self { measures: protocol.measures(), samples: Vec::new(), n: None }
     }
 
     /// The samples, in order of stage.
@@ -90,8 +99,9 @@ impl<S: Copy> Observer<S> for Series<S> {
         self.sample(stage, system);
         // A protocol without measures need not be paused again.
         self.samples.last()?;
+        let n = *self.n.get_or_insert(system.n());
         let mut round_numbers = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
-        let gap = round_numbers.find(|&gap| gap >= system.n() as u64 && gap.saturating_mul(25) > stage)?;
+        let gap = round_numbers.find(|&gap| gap >= n as u64 && gap.saturating_mul(25) > stage)?;
         (stage / gap + 1).checked_mul(gap)
     }
 

@@ -32,6 +32,7 @@ pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
 ///
 /// Every index in this model is drawn by `Turns`, which stays below n, or is an owner on the grid. Owners are such
 /// indices, or n for the object. A column that is indexed by an owner that may be the object has n + 1 entries.
+/// Where particles can be removed, the owner of an empty node may be any number, and is capped before it is used.
 pub(super) trait Column<T> {
     fn at(&self, index: usize) -> &T;
     fn at_mut(&mut self, index: usize) -> &mut T;

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::{Amoebot, Measure, System};
+use super::{Amoebot, Dealer, Measure, System, Terrain};
 use crate::{Node, Port, Role};
 
 /// Lays out a static object for the start with these nodes and this seed. It must keep off the start.
@@ -17,7 +17,7 @@ pub type Goal<S> = fn(&System<S>) -> bool;
 #[doc(hidden)]
 pub type Measures<S> = Arc<dyn Fn(&System<S>) -> Vec<(&'static str, f64)> + Send + Sync>;
 
-/// What the constants of a [`Protocol`] say of its start.
+/// What the constants of a [`Protocol`] say of its start and of its powers.
 #[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Assumptions {
@@ -25,6 +25,31 @@ pub struct Assumptions {
     pub holes: bool,
     pub expanded: bool,
     pub object: bool,
+    pub disconnected: bool,
+    pub adds_and_removes: bool,
+    pub sees: bool,
+    pub whole_steps: bool,
+}
+
+impl Assumptions {
+    /// What the constants of `P` say.
+    pub const fn of<P: Protocol + ?Sized>() -> Self {
+        Self {
+            shared_handedness: P::SHARED_HANDEDNESS,
+            holes: P::ALLOWS_HOLES,
+            expanded: P::ALLOWS_EXPANDED,
+            object: P::OBJECT.is_some(),
+            disconnected: P::ALLOWS_DISCONNECTED,
+            adds_and_removes: P::ADDS_AND_REMOVES,
+            sees: P::SEES,
+            whole_steps: P::WHOLE_STEPS,
+        }
+    }
+
+    /// Whether an activation can depend on more than the particle's neighbours.
+    pub(super) fn looks_far(self) -> bool {
+        self.sees || self.whole_steps
+    }
 }
 
 /// A program for anonymous particles that act one at a time.
@@ -41,6 +66,14 @@ pub trait Protocol: Sync {
     const ALLOWS_HOLES: bool = true;
     /// Whether it works from a start in which some particles are expanded.
     const ALLOWS_EXPANDED: bool = true;
+    /// Whether it works from a start that is in several pieces, with or without holes.
+    const ALLOWS_DISCONNECTED: bool = false;
+    /// Whether it uses [`add`](Amoebot::add) or [`remove`](Amoebot::remove).
+    const ADDS_AND_REMOVES: bool = false;
+    /// Whether it uses [`sees`](Amoebot::sees).
+    const SEES: bool = false;
+    /// Whether it uses [`step`](Amoebot::step), or looks [beyond](Amoebot::look_beyond) a port, as a Markov chain does.
+    const WHOLE_STEPS: bool = false;
     /// The object beside which the particles start, if the algorithm needs one.
     const OBJECT: Option<Object> = None;
     /// How the host confirms a complete run. Without a goal, completing is enough.
@@ -54,6 +87,24 @@ pub trait Protocol: Sync {
     /// The state in which the start's first particle starts, for algorithms that assume a leader.
     fn seed(&self) -> Self::State {
         self.initial()
+    }
+
+    /// The states that the classes 0, 1, ... of a start file stand for. Without any, a file's classes are ignored.
+    fn classes(&self) -> Vec<Self::State> {
+        Vec::new()
+    }
+
+    /// Changes the particles' first `states` before the run, unless [classes](Self::classes) have set them.
+    fn deal(&self, _states: &mut [Self::State], _dealer: &mut Dealer) {}
+
+    /// The `n` nodes of the start called `own`, if the algorithm has one.
+    fn layout(&self, _n: usize, _seed: u64) -> Option<Vec<Node>> {
+        None
+    }
+
+    /// The land and the gaps, if it senses [`gaps`](Amoebot::gaps).
+    fn terrain(&self) -> Option<Terrain> {
+        None
     }
 
     /// One activation. It must depend on nothing but what `me` gives it.
@@ -84,14 +135,10 @@ pub trait Protocol: Sync {
 
     // The host reads the constants through these, so that a protocol which is made at run time can give its own.
 
+    /// It may claim a power only if its constant is set, for that switches the tuned stepper's code on.
     #[doc(hidden)]
     fn assumptions(&self) -> Assumptions {
-        Assumptions {
-            shared_handedness: Self::SHARED_HANDEDNESS,
-            holes: Self::ALLOWS_HOLES,
-            expanded: Self::ALLOWS_EXPANDED,
-            object: Self::OBJECT.is_some(),
-        }
+        Assumptions::of::<Self>()
     }
 
     /// The tuned stepper feels an object only if there is an [`OBJECT`](Self::OBJECT).

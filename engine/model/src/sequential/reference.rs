@@ -11,6 +11,7 @@ use hashbrown::HashSet;
 
 use super::draws::{Coins, Turns};
 use super::run::{Progress, State, Steps};
+use super::system::Turnover;
 use super::unfair::Unfair;
 use super::world::Effect;
 use super::{Observer, Protocol, System, World};
@@ -56,7 +57,8 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     ) -> Self {
         let (world, victims, (owed, idle)) =
             (World::of(system), Victims::new(system.n(), settings), Default::default());
-        let (coins, asks_everybody) = (Coins::key(seed), settings.stepper == Stepper::Reference);
+        let asks_everybody = settings.stepper == Stepper::Reference || system.fixtures.declared.looks_far();
+        let coins = Coins::key(seed);
         let mut reference = Self { protocol, world, chooser, victims, coins, progress, owed, idle, asks_everybody };
         reference.look_for_work(None);
         reference
@@ -86,15 +88,41 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
             self.progress.busy = self.progress.now;
         }
         self.progress.silent |= self.idle.len() == n;
-        if stage + 1 == self.victims.stage {
+        if observer.watches() {
+            effect.changed.keys().for_each(|&index| observer.changed(stage, index, self.world.particles()[index]));
+        }
+        if let Some(turnover) = effect.turnover {
+            self.turn_over(turnover);
+            turnover.report(stage, observer);
+        }
+        if stage + 1 == self.victims.stage || effect.turnover.is_some() {
             self.look_for_work(None);
         } else if let Some(index) = active.filter(|_| !effect.is_idle()) {
             self.look_for_work(Some((index, &effect)));
         }
-        if observer.watches() {
-            effect.changed.into_keys().for_each(|index| observer.changed(stage, index, self.world.particles()[index]));
-        }
         active
+    }
+
+    /// A round does not wait for a newcomer.
+    fn turn_over(&mut self, turnover: Turnover<P::State>) {
+        self.world.turn_over(turnover);
+        let last = self.world.particles().len();
+        match (&mut self.chooser, turnover) {
+            (Chooser::Turns(turns), Turnover::Add(_)) => turns.add(),
+            (Chooser::Turns(turns), Turnover::Remove(index)) => turns.remove(index),
+            (Chooser::Unfair(unfair), Turnover::Add(_)) => unfair.add(),
+            (Chooser::Unfair(unfair), Turnover::Remove(index)) => unfair.remove(index),
+            (Chooser::Own(..), Turnover::Add(_)) => {}
+            (Chooser::Own(_, chosen), Turnover::Remove(index)) => {
+                chosen.retain(|&other| other != index);
+                chosen.iter_mut().filter(|other| **other == last).for_each(|other| *other = index);
+            }
+        }
+        if let Turnover::Remove(index) = turnover
+            && self.owed.remove(&last)
+        {
+            self.owed.insert(index);
+        }
     }
 
     fn choose(&mut self, stage: u64) -> Option<usize> {

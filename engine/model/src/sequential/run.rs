@@ -7,9 +7,9 @@ use super::draws::Turns;
 use super::reference::{Chooser, Reference};
 use super::tuned::Tuned;
 use super::unfair::Unfair;
-use super::{Observer, Protocol, System};
+use super::{Assumptions, Observer, Protocol, System};
 use crate::shared::tally::Moment;
-use crate::{Counters, Node, Poll, Pulse, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
+use crate::{Counters, Crash, Node, Poll, Pulse, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
 
 /// Stages between two polls, and the same on the reference stepper, one of whose stages may ask every particle.
 const POLL: u64 = 1 << 16;
@@ -30,6 +30,10 @@ pub enum Refusal {
     Script,
     #[error("the protocol's object lies on the node {0}, which is already taken")]
     Overlap(Node),
+    #[error("the start has the class {class}, but this protocol's classes are 0 to {last}")]
+    Class { class: u32, last: usize },
+    #[error("this protocol adds or removes particles, and {0} needs the same ones throughout")]
+    Turnover(&'static str),
 }
 
 /// Whether the sequential model can run under `scheduler`.
@@ -37,14 +41,29 @@ pub fn accepts(scheduler: Scheduler) -> Result<(), Refusal> {
     if scheduler.is_sequential() { Ok(()) } else { Err(Refusal::Concurrent(scheduler)) }
 }
 
-/// Who chooses the active particles among `n` after `stage`.
-fn chooser(settings: &Settings, n: usize, stage: u64) -> Result<Chooser, Refusal> {
-    let seeds = settings.seeds_after(stage);
+impl Assumptions {
+    /// Whether such a protocol can have this `crash`, and run under `scheduler`, or from a script if there is none.
+    pub fn allow(self, scheduler: Option<Scheduler>, crash: Crash) -> Result<(), Refusal> {
+        Err(Refusal::Turnover(match scheduler {
+            _ if !self.adds_and_removes => return Ok(()),
+            None => "a saved schedule",
+            Some(Scheduler::Rates(_)) => "the scheduler rates:S",
+            Some(Scheduler::Bounded(_)) => "the scheduler bounded:K",
+            _ if crash.particles > 0 => "a crash",
+            _ => return Ok(()),
+        }))
+    }
+}
+
+/// Who chooses the active particles among `n` at the start.
+fn chooser(settings: &Settings, n: usize, declared: Assumptions) -> Result<Chooser, Refusal> {
+    declared.allow(settings.script.is_none().then_some(settings.scheduler), settings.crash)?;
+    let seeds = settings.seeds_after(0);
     Ok(match (&settings.script, &settings.own, settings.scheduler) {
         (Some(script), ..) => Chooser::Turns(Turns::scripted(script, n as u32)?),
         (_, Some(schedule), _) => Chooser::Own(schedule.clone(), Default::default()),
         (.., Scheduler::Unfair(pick)) => Chooser::Unfair(Unfair::new(pick, n, seeds.draws)),
-        (.., scheduler) => Chooser::Turns(Turns::new(scheduler, n as u32, seeds)?),
+        (.., scheduler) => Chooser::Turns(Turns::new(scheduler, n as u32, declared.adds_and_removes, seeds)?),
     })
 }
 
@@ -121,7 +140,7 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
             Some(script) => (script.limit(settings.max_stages), 0),
             None => (settings.max_stages.or(duration).unwrap_or(u64::MAX), settings.seed),
         };
-        let chooser = chooser(settings, start.n(), 0)?;
+        let chooser = chooser(settings, start.n(), protocol.assumptions())?;
         let (system, progress) = (System::at_start(&*protocol, start, seed)?, Progress::default());
         let stepper = match chooser {
             Chooser::Turns(turns) if !settings.is_plain() => {
@@ -248,8 +267,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
 
     /// The turns of a stepper that takes over now.
     fn fresh_turns(&self, n: usize) -> Turns {
-        let seeds = self.settings.seeds_after(self.stage());
-        Turns::new(self.settings.scheduler, n as u32, seeds).expect("the run began under this scheduler")
+        let (seeds, varies) = (self.settings.seeds_after(self.stage()), self.protocol.assumptions().adds_and_removes);
+        Turns::new(self.settings.scheduler, n as u32, varies, seeds).expect("the run began under this scheduler")
     }
 
     fn progress(&self) -> Progress {

@@ -4,7 +4,8 @@ use std::hint::cold_path;
 
 use amoebot_progress::ticking;
 
-use super::{Protocol, Refusal};
+use super::sight::Sight;
+use super::{Assumptions, Dealer, Observer, Protocol, Refusal, Terrain};
 use crate::shared::columns::Columns;
 use crate::shared::grid::{Cell, Grid, HEAD, TAIL};
 use crate::{Direction, Labelling, Node, Particle, Start};
@@ -20,34 +21,81 @@ pub(super) type Plane = Grid<5>;
 pub struct System<S> {
     pub(super) grid: Plane,
     pub(super) columns: Columns<S>,
-    object: Vec<Node>,
+    pub(super) fixtures: Fixtures,
+    /// Empty unless the protocol sees.
+    pub(super) sight: Sight,
+    /// What the last activation has asked for, until the tuned stepper carries it out.
+    pub(super) pending: Option<Turnover<S>>,
+}
+
+/// What no activation changes.
+#[derive(Clone, Debug)]
+pub(super) struct Fixtures {
+    pub(super) object: Vec<Node>,
+    pub(super) terrain: Option<Terrain>,
+    pub(super) declared: Assumptions,
+}
+
+/// A particle comes, or goes and leaves its index to the last.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Turnover<S> {
+    Add(Particle<S>),
+    Remove(usize),
+}
+
+impl<S> Turnover<S> {
+    pub(super) fn report(self, stage: u64, observer: &mut dyn Observer<S>) {
+        match self {
+            _ if !observer.watches() => {}
+            Self::Add(particle) => observer.added(stage, particle),
+            Self::Remove(index) => observer.removed(stage, index),
+        }
+    }
 }
 
 impl<S: Copy> System<S> {
-    /// The configuration in which `protocol` begins. `seed` shapes its object.
+    /// The configuration in which `protocol` begins. `seed` shapes its object and its deal.
     pub(super) fn at_start<P: Protocol<State = S>>(protocol: &P, start: &Start, seed: u64) -> Result<Self, Refusal> {
-        let (shared_handedness, first) = (protocol.assumptions().shared_handedness, protocol.seed());
+        let (declared, first) = (protocol.assumptions(), protocol.seed());
         let particles = start.particles(protocol.initial()).enumerate().map(|(index, mut particle)| {
-            particle.labelling.clockwise &= !shared_handedness;
+            particle.labelling.clockwise &= !declared.shared_handedness;
             if index == 0 {
                 particle.state = first;
             }
             particle
         });
-        Self::new(particles, protocol.object(start.nodes(), seed)).map_err(Refusal::Overlap)
+        let object = match start.object() {
+            given @ [_, ..] if declared.object => given.to_vec(),
+            _ => protocol.object(start.nodes(), seed),
+        };
+        let fixtures = Fixtures { object, terrain: protocol.terrain(), declared };
+        let mut system = Self::new(particles, fixtures).map_err(Refusal::Overlap)?;
+        let (states, classes) = (&mut system.columns.states, protocol.classes());
+        if classes.is_empty() || start.classes().is_empty() {
+            protocol.deal(states, &mut Dealer::new(seed));
+        } else {
+            for (state, &class) in states.iter_mut().zip(start.classes()) {
+                *state = *classes.get(class as usize).ok_or(Refusal::Class { class, last: classes.len() - 1 })?;
+            }
+        }
+        Ok(system)
     }
 
-    /// `particles`, which must not overlap, beside `object`; or the first node of the object that is already held.
+    /// `particles`, which must not overlap, among `fixtures`; or the first node of the object that is already held.
     pub(super) fn new(
         particles: impl ExactSizeIterator<Item = Particle<S>> + Clone,
-        object: Vec<Node>,
+        fixtures: Fixtures,
     ) -> Result<Self, Node> {
         let nodes =
             ticking("making the grid", particles.len(), particles.clone()).flat_map(|particle| particle.nodes());
-        let mut grid = Plane::with_room_for(nodes.chain(object.iter().copied()));
+        let mut grid = Plane::with_room_for(nodes.chain(fixtures.object.iter().copied()));
         let n = particles.len() as u32;
+        let mut sight = Sight::default();
+        if fixtures.declared.sees {
+            particles.clone().enumerate().for_each(|(index, particle)| sight.set(index, Some(particle.head)));
+        }
         let columns = Columns::place(particles, &mut grid, HEAD | TAIL);
-        for &node in &object {
+        for &node in &fixtures.object {
             let cell = grid.cell(node);
             if grid.get(cell) != 0 {
                 return Err(node);
@@ -55,7 +103,47 @@ impl<S: Copy> System<S> {
             grid.toggle(cell, HEAD | TAIL);
             grid.set_owner(cell, n);
         }
-        Ok(Self { grid, columns, object })
+        Ok(Self { grid, columns, fixtures, sight, pending: None })
+    }
+
+    pub(super) fn turn_over(&mut self, turnover: Turnover<S>) {
+        let (n, sees) = (self.n(), self.fixtures.declared.sees);
+        match turnover {
+            Turnover::Add(Particle { head, labelling, state, .. }) => {
+                self.columns.heads.push(self.grid.occupy(head, HEAD | TAIL, n as u32));
+                self.columns.tails.push(None);
+                self.columns.labellings.push(labelling);
+                self.columns.states.push(state);
+                if sees {
+                    self.sight.set(n, Some(head));
+                }
+            }
+            Turnover::Remove(index) => {
+                for cell in self.cells(index) {
+                    self.grid.toggle(cell, self.grid.get(cell));
+                }
+                for cell in self.cells(n - 1) {
+                    self.grid.set_owner(cell, index as u32);
+                }
+                if sees {
+                    self.sight.set(index, Some(self.particle(n - 1).head));
+                    self.sight.set(n - 1, None);
+                }
+                self.columns.heads.swap_remove(index);
+                self.columns.tails.swap_remove(index);
+                self.columns.labellings.swap_remove(index);
+                self.columns.states.swap_remove(index);
+            }
+        }
+        for &node in &self.fixtures.object {
+            let cell = self.grid.cell(node);
+            self.grid.set_owner(cell, self.columns.heads.len() as u32);
+        }
+    }
+
+    fn cells(&self, index: usize) -> impl Iterator<Item = Cell> + use<S> {
+        let head = self.columns.heads[index];
+        std::iter::once(head).chain(self.columns.tails[index].map(|direction| self.grid.step(head, direction)))
     }
 
     /// The number of particles.
@@ -80,7 +168,20 @@ impl<S: Copy> System<S> {
 
     /// The nodes of the object.
     pub fn object(&self) -> &[Node] {
-        &self.object
+        &self.fixtures.object
+    }
+
+    /// The land and the gaps, if the protocol has any.
+    pub fn terrain(&self) -> Option<&Terrain> {
+        self.fixtures.terrain.as_ref()
+    }
+
+    /// A copy with `change` of every memory, for the goal and the measures of a protocol that another wraps.
+    pub fn map<T: Copy>(&self, change: impl Fn(S) -> T) -> System<T> {
+        let Columns { heads, tails, labellings, states } = self.columns.clone();
+        let columns = Columns { heads, tails, labellings, states: states.into_iter().map(change).collect() };
+        let (grid, fixtures) = (self.grid.clone(), self.fixtures.clone());
+        System { grid, columns, fixtures, sight: self.sight.clone(), pending: None }
     }
 
     /// How many particles have a state that passes `test`.
@@ -94,10 +195,11 @@ impl<S: Copy> System<S> {
         let degree = |(&head, &tail): (&Cell, &Option<_>)| {
             let cell = tail.map_or(head, |direction| grid.step(head, direction));
             let tails = grid.around(cell).tails(Labelling::ALIGNED).count_ones() as usize;
-            if self.object.is_empty() {
+            if self.object().is_empty() {
                 return tails;
             }
-            tails - grid.owners_around(cell).iter().filter(|&&owner| owner as usize == self.n()).count()
+            let is_object = |&next: &Cell| grid.get(next) != 0 && self.holder(next).is_none();
+            tails - Direction::ALL.iter().map(|&direction| grid.step(cell, direction)).filter(is_object).count()
         };
         columns.heads.iter().zip(&columns.tails).map(degree).sum::<usize>() / 2
     }

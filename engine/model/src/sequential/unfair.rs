@@ -42,6 +42,24 @@ impl Unfair {
         }
     }
 
+    /// One more particle, which has no work until it is noted.
+    pub(super) fn add(&mut self) {
+        self.since.push(None);
+        self.weigh();
+    }
+
+    /// The last particle takes the place of `particle`.
+    pub(super) fn remove(&mut self, particle: usize) {
+        self.note(particle, false);
+        self.since.swap_remove(particle);
+        self.weigh();
+    }
+
+    fn weigh(&mut self) {
+        self.busy = Weights::new(self.since.len());
+        (0..self.since.len()).filter(|&it| self.since[it].is_some()).for_each(|it| self.busy.add(it, 1));
+    }
+
     pub(super) fn is_silent(&self) -> bool {
         self.busy.total() == 0
     }

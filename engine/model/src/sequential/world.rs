@@ -1,12 +1,14 @@
 //! The rules of the sequential model, written as plainly as possible on a hash map of nodes.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
 use super::draws::Coins;
 use super::local::rule;
-use super::{Amoebot, Around, End, Neighbour, PortSet, Protocol, Refusal, System};
+use super::system::{Fixtures, Turnover};
+use super::{Amoebot, Around, End, Gaps, Neighbour, PortSet, Protocol, Refusal, System};
 use crate::{Node, Particle, Port, Start};
 
 /// A configuration in which any particle can be activated, for the reference stepper and the checker.
@@ -14,7 +16,7 @@ use crate::{Node, Particle, Port, Start};
 pub struct World<S> {
     particles: Vec<Particle<S>>,
     holders: HashMap<Node, usize>,
-    object: Vec<Node>,
+    pub(super) fixtures: Fixtures,
 }
 
 /// What one activation came to.
@@ -22,15 +24,18 @@ pub(super) struct Effect<S> {
     /// The particles that it changed, as they were before.
     pub(super) changed: BTreeMap<usize, Particle<S>>,
     pub(super) moves: u64,
+    /// What it has asked for, and has yet to be [carried out](World::turn_over).
+    pub(super) turnover: Option<Turnover<S>>,
     tossed: bool,
     pub(super) broken: Option<&'static str>,
 }
 
 impl<S> Effect<S> {
-    pub(super) const IDLE: Self = Self { changed: BTreeMap::new(), moves: 0, tossed: false, broken: None };
+    pub(super) const IDLE: Self =
+        Self { changed: BTreeMap::new(), moves: 0, turnover: None, tossed: false, broken: None };
 
     pub(super) fn is_idle(&self) -> bool {
-        self.changed.is_empty() && !self.tossed
+        self.changed.is_empty() && self.turnover.is_none() && !self.tossed
     }
 }
 
@@ -53,18 +58,18 @@ impl<S: Copy + Eq> World<S> {
     }
 
     pub(super) fn of(system: &System<S>) -> Self {
-        Self::holding(system.particles().collect(), system.object().to_vec())
+        Self::holding(system.particles().collect(), system.fixtures.clone())
     }
 
     /// The same object with other `particles`, which must overlap neither it nor each other.
     pub fn with(&self, particles: Vec<Particle<S>>) -> Self {
-        Self::holding(particles, self.object.clone())
+        Self::holding(particles, self.fixtures.clone())
     }
 
-    fn holding(particles: Vec<Particle<S>>, object: Vec<Node>) -> Self {
+    fn holding(particles: Vec<Particle<S>>, fixtures: Fixtures) -> Self {
         let held =
             particles.iter().zip(0..).flat_map(|(particle, index)| particle.nodes().map(move |node| (node, index)));
-        Self { holders: held.chain(object.iter().map(|&node| (node, OBJECT))).collect(), particles, object }
+        Self { holders: held.chain(fixtures.object.iter().map(|&node| (node, OBJECT))).collect(), particles, fixtures }
     }
 
     /// The particles, by index.
@@ -74,7 +79,7 @@ impl<S: Copy + Eq> World<S> {
 
     /// The configuration as goals and measures take it.
     pub fn system(&self) -> System<S> {
-        System::new(self.particles.iter().copied(), self.object.clone()).expect("no particle can enter the object")
+        System::new(self.particles.iter().copied(), self.fixtures.clone()).expect("no particle can enter the object")
     }
 
     /// Activates the particle `index`, and says whether that changed anything.
@@ -82,7 +87,25 @@ impl<S: Copy + Eq> World<S> {
         match self.step(protocol, index, Coins::new(0, 0)) {
             Effect { tossed: true, .. } => Err(Obstacle::Coin),
             Effect { broken: Some(rule), .. } => Err(Obstacle::Forbidden(rule)),
-            effect => Ok(!effect.is_idle()),
+            effect => {
+                effect.turnover.into_iter().for_each(|turnover| self.turn_over(turnover));
+                Ok(!effect.is_idle())
+            }
+        }
+    }
+
+    pub(super) fn turn_over(&mut self, turnover: Turnover<S>) {
+        match turnover {
+            Turnover::Add(particle) => {
+                self.holders.insert(particle.head, self.particles.len());
+                self.particles.push(particle);
+            }
+            Turnover::Remove(index) => {
+                for node in self.particles.swap_remove(index).nodes() {
+                    self.holders.remove(&node);
+                }
+                self.holders.extend(self.particles.get(index).iter().flat_map(|it| it.nodes()).map(|it| (it, index)));
+            }
         }
     }
 
@@ -108,9 +131,11 @@ impl<S: Copy + Eq> World<S> {
     }
 
     pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect<S> {
-        let mut me = Me { world: self, index, coins, moves: 0, changed: BTreeMap::new(), broken: None };
+        let (changed, broken) = Default::default();
+        let mut me = Me { world: self, index, coins, moves: 0, turnover: None, changed, broken };
         protocol.activate(&mut me);
-        Effect { changed: me.changed, moves: me.moves, tossed: me.coins.mattered, broken: me.broken }
+        let Me { changed, moves, turnover, coins, broken, .. } = me;
+        Effect { changed, moves, turnover, tossed: coins.mattered, broken: broken.get() }
     }
 }
 
@@ -119,21 +144,27 @@ struct Me<'a, S> {
     index: usize,
     coins: Coins,
     moves: u64,
+    turnover: Option<Turnover<S>>,
     changed: BTreeMap<usize, Particle<S>>,
     /// The first rule that it broke. Such an action is not carried out.
-    broken: Option<&'static str>,
+    broken: Cell<Option<&'static str>>,
 }
 
 impl<S: Copy + Eq> Me<'_, S> {
     /// Notes `rule` as broken unless there is a `value`.
-    fn require<T>(&mut self, value: Option<T>, rule: &'static str) -> Option<T> {
-        self.broken = self.broken.or(value.is_none().then_some(rule));
+    fn require<T>(&self, value: Option<T>, rule: &'static str) -> Option<T> {
+        self.broken.set(self.broken.get().or(value.is_none().then_some(rule)));
         value
     }
 
-    /// The same for a move, which must also be the first.
-    fn permit<T>(&mut self, value: Option<T>, rule: &'static str) -> Option<T> {
-        self.require((self.moves == 0).then_some(()), rule::ONE_MOVE)?;
+    /// Notes `rule` as broken unless it `holds`, and passes that on.
+    fn check(&self, holds: bool, rule: &'static str) -> bool {
+        self.require(holds.then_some(()), rule).is_some()
+    }
+
+    /// Like [`require`](Self::require) for a move, which must also be the first.
+    fn permit<T>(&self, value: Option<T>, rule: &'static str) -> Option<T> {
+        self.require((self.moves == 0 && self.turnover.is_none()).then_some(()), rule::ONE_MOVE)?;
         self.require(value, rule)
     }
 
@@ -141,18 +172,54 @@ impl<S: Copy + Eq> Me<'_, S> {
         self.world.particles[self.index]
     }
 
+    fn next(&self, node: Node, port: Port) -> Node {
+        node.step(self.particle().labelling.direction(port))
+    }
+
     fn beyond(&self, end: End, port: Port) -> Node {
-        node_of(&self.particle(), end).step(self.particle().labelling.direction(port))
+        self.next(node_of(&self.particle(), end), port)
+    }
+
+    /// The node at `port`, for a look around it.
+    fn lookout(&self, port: Port) -> Node {
+        self.check(self.world.fixtures.declared.whole_steps, rule::WHOLE_STEPS);
+        self.check(self.tail().is_none(), rule::BEYOND);
+        self.beyond(End::Head, port)
     }
 
     /// The other particle at `port` of `end`, with its index.
     fn other(&self, end: End, port: Port) -> Option<(usize, Particle<S>)> {
-        let index = *self
-            .world
-            .holders
-            .get(&self.beyond(end, port))
-            .filter(|&&index| index != self.index && index != OBJECT)?;
+        self.other_on(self.beyond(end, port))
+    }
+
+    fn other_on(&self, node: Node) -> Option<(usize, Particle<S>)> {
+        let index = *self.world.holders.get(&node).filter(|&&index| index != self.index && index != OBJECT)?;
         Some((index, self.world.particles[index]))
+    }
+
+    fn look_around(&self, centre: Node) -> Around {
+        let at = |port| self.next(centre, port);
+        let showing = |end| ports(|port| self.other_on(at(port)).is_some_and(|(_, it)| node_of(&it, end) == at(port)));
+        Around {
+            heads: showing(End::Head),
+            tails: showing(End::Tail),
+            objects: ports(|port| self.world.holders.get(&at(port)) == Some(&OBJECT)),
+            own: ports(|port| self.particle().nodes().any(|node| node == at(port))),
+        }
+    }
+
+    fn ports_around(&self, centre: Node, test: impl Fn(S) -> bool) -> PortSet {
+        ports(|port| self.other_on(self.next(centre, port)).is_some_and(|(_, it)| test(it.state)))
+    }
+
+    fn gaps_around(&self, centre: Node) -> Gaps {
+        let terrain = self.require(self.world.fixtures.terrain.as_ref(), rule::TERRAIN);
+        terrain.map_or_else(Gaps::default, |terrain| terrain.sensed(centre, self.particle().labelling))
+    }
+
+    /// The node at `port` of the head, if it is free.
+    fn free(&self, port: Port) -> Option<Node> {
+        Some(self.beyond(End::Head, port)).filter(|node| !self.world.holders.contains_key(node))
     }
 
     fn remember(&mut self, index: usize, state: S) {
@@ -213,19 +280,11 @@ impl<S: Copy + Eq> Amoebot<S> for Me<'_, S> {
     }
 
     fn look(&self, end: End) -> Around {
-        let showing = |their_end| {
-            ports(|port| self.other(end, port).is_some_and(|(_, it)| node_of(&it, their_end) == self.beyond(end, port)))
-        };
-        Around {
-            heads: showing(End::Head),
-            tails: showing(End::Tail),
-            objects: ports(|port| self.world.holders.get(&self.beyond(end, port)) == Some(&OBJECT)),
-            own: ports(|port| self.particle().nodes().any(|node| node == self.beyond(end, port))),
-        }
+        self.look_around(node_of(&self.particle(), end))
     }
 
     fn ports_where(&self, end: End, test: impl Fn(S) -> bool) -> PortSet {
-        ports(|port| self.other(end, port).is_some_and(|(_, it)| test(it.state)))
+        self.ports_around(node_of(&self.particle(), end), test)
     }
 
     fn read(&self, end: End, port: Port) -> Option<Neighbour<S>> {
@@ -241,8 +300,7 @@ impl<S: Copy + Eq> Amoebot<S> for Me<'_, S> {
     }
 
     fn expand(&mut self, port: Port) {
-        let can = self.tail().is_none() && self.look(End::Head).free().contains(port);
-        if let Some(target) = self.permit(can.then(|| self.beyond(End::Head, port)), rule::EXPAND) {
+        if let Some(target) = self.permit(self.free(port).filter(|_| self.tail().is_none()), rule::EXPAND) {
             self.shift(self.index, target, Some(self.particle().head));
         }
     }
@@ -273,5 +331,59 @@ impl<S: Copy + Eq> Amoebot<S> for Me<'_, S> {
 
     fn chance(&mut self, probability: f64) -> bool {
         self.coins.chance(probability)
+    }
+
+    fn add(&mut self, port: Port, state: S) {
+        if self.check(self.world.fixtures.declared.adds_and_removes, rule::ADDS_AND_REMOVES)
+            && let Some(head) = self.permit(self.free(port), rule::ADD)
+            && self.check(self.world.particles.len() < Start::MAX_PARTICLES, rule::TOO_MANY)
+        {
+            self.turnover = Some(Turnover::Add(Particle { head, tail: None, state, ..self.particle() }));
+        }
+    }
+
+    fn remove(&mut self) {
+        if self.check(self.world.fixtures.declared.adds_and_removes, rule::ADDS_AND_REMOVES)
+            && let Some(index) = self.permit((self.world.particles.len() > 1).then_some(self.index), rule::REMOVE)
+        {
+            self.turnover = Some(Turnover::Remove(index));
+        }
+    }
+
+    fn sees(&self, port: Port) -> bool {
+        let me = self.particle();
+        let from_me = |node: Node| (i64::from(node.x) - i64::from(me.head.x), i64::from(node.y) - i64::from(me.head.y));
+        let cross = |u: (i64, i64), v: (i64, i64)| u.0 * v.1 - u.1 * v.0;
+        let (first, second) = (from_me(me.at(port)), from_me(me.at(port.turned(1))));
+        // Cramer's rule gives the steps along each.
+        let whole = cross(first, second);
+        let is_in_cone = |to| cross(to, second) / whole >= 0 && cross(first, to) / whole > 0;
+        self.check(self.world.fixtures.declared.sees, rule::SEES)
+            && self.world.particles.iter().any(|it| is_in_cone(from_me(it.head)))
+    }
+
+    fn step(&mut self, port: Port) {
+        if self.check(self.world.fixtures.declared.whole_steps, rule::WHOLE_STEPS)
+            && let Some(target) = self.permit(self.free(port).filter(|_| self.tail().is_none()), rule::STEP)
+        {
+            self.shift(self.index, target, Some(self.particle().head));
+            self.shift(self.index, target, None);
+        }
+    }
+
+    fn look_beyond(&self, port: Port) -> Around {
+        self.look_around(self.lookout(port))
+    }
+
+    fn ports_beyond(&self, port: Port, test: impl Fn(S) -> bool) -> PortSet {
+        self.ports_around(self.lookout(port), test)
+    }
+
+    fn gaps(&self, end: End) -> Gaps {
+        self.gaps_around(node_of(&self.particle(), end))
+    }
+
+    fn gaps_beyond(&self, port: Port) -> Gaps {
+        self.gaps_around(self.lookout(port))
     }
 }

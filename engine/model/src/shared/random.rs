@@ -15,6 +15,7 @@ pub(crate) enum Purpose {
     Crash = 5,
     Coins = 16,
     Object = 17,
+    Deal = 18,
 }
 
 /// The seeds of a stepper, which may take over in the middle of a run.

@@ -24,14 +24,14 @@ pub(super) struct Work {
     pub(super) busy: u64,
     moves: u64,
     /// Counted from 0.
-    last_busy: usize,
+    pub(super) last_busy: usize,
 }
 
 impl Progress {
-    /// Goes on by `stages` of `round`, in which `work` was done.
-    pub(super) fn add(&mut self, work: &Work, stages: u64, round: u64) {
+    /// Goes on by `stages`, in which `work` was done. The last busy one and the last are of these rounds.
+    pub(super) fn add(&mut self, work: &Work, stages: u64, [busy_round, round]: [u64; 2]) {
         if work.busy > 0 {
-            (self.busy.stages, self.busy.rounds) = (self.now.stages + 1 + work.last_busy as u64, round);
+            (self.busy.stages, self.busy.rounds) = (self.now.stages + 1 + work.last_busy as u64, busy_round);
         }
         (self.now.stages, self.now.rounds) = (self.now.stages + stages, round);
         self.steps += work.steps;
@@ -40,7 +40,7 @@ impl Progress {
     }
 }
 
-/// Computes every one of `turns`, of which there are at most [`BATCH`].
+/// Computes every one of `turns`, of which there are at most [`BATCH`]. It stops after one that adds or removes.
 pub(super) struct March<'a, H: Deref<Target: Protocol>> {
     pub(super) core: &'a mut Core<H>,
     pub(super) turns: &'a [u32],
@@ -57,20 +57,24 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for March<'_, H> {
         let log = &mut [0; BATCH][..turns.len()];
         let size = if system.n() >= CROWD { BLOCK } else { BATCH };
         let mut coins = Coins::new(*coins, progress.now.stages);
-        for (block, (now, log)) in turns.chunks(size).zip(log.chunks_mut(size)).enumerate() {
+        'turns: for (block, (now, log)) in turns.chunks(size).zip(log.chunks_mut(size)).enumerate() {
             let mut later = turns[block * size..].chunks(size).skip(1);
             fetch(system, later.next().unwrap_or_default(), later.next().unwrap_or_default());
             for (&index, entry) in now.iter().zip(log) {
                 coins = coins.of_next_stage();
                 let effect = Active::<P, false, 1, COPY>::run(protocol, system, sleep, index, coins.clone());
                 *entry = u8::from(effect.busy) + 2 * effect.moves;
+                if effect.turns_over {
+                    break 'turns;
+                }
             }
         }
+        let last_busy = log.iter().rposition(|&entry| entry > 0).unwrap_or(0);
         Work {
-            steps: turns.len() as u64,
+            steps: if system.pending.is_some() { last_busy + 1 } else { turns.len() } as u64,
             busy: log.iter().map(|&entry| u16::from(entry % 2)).sum::<u16>().into(),
             moves: log.iter().map(|&entry| u16::from(entry / 2)).sum::<u16>().into(),
-            last_busy: log.iter().rposition(|&entry| entry > 0).unwrap_or(0),
+            last_busy,
         }
     }
 }
@@ -102,7 +106,7 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
     ) -> Effect {
         let Self { protocol, system, sleep, victims, coins, .. } = self;
         if victims.is_down(index as usize, stage) {
-            return Effect { busy: false, looked: false, moves: 0 };
+            return Effect::default();
         }
         let effect = Active::<P, true, GAIT, COPY>::run(protocol, system, sleep, index, Coins::new(*coins, stage));
         sleep.report(|index| observer.changed(stage, index, system.particle(index)));
@@ -110,7 +114,7 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
     }
 }
 
-/// Computes those of `turns` whose particle is awake when its turn comes.
+/// Computes those of `turns` whose particle is awake when its turn comes. It stops as a march does.
 pub(super) struct Skim<'a, H: Deref<Target: Protocol>> {
     pub(super) core: &'a mut Core<H>,
     pub(super) turns: &'a [u32],
@@ -127,11 +131,14 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for Skim<'_, H> {
         while let Some(turn) = core.sleep.next_awake(turns, done) {
             done = turn + 1;
             let effect = core.step::<2, COPY>(turns[turn], core.progress.now.stages + done as u64, observer);
-            core.sleep.after(turns[turn], effect.busy, effect.looked);
+            core.sleep.after(turns[turn], effect.busy | effect.looked_far, effect.looked);
             work.steps += 1;
             work.busy += u64::from(effect.busy);
             work.moves += u64::from(effect.moves);
             work.last_busy = select_unpredictable(effect.busy, turn, work.last_busy);
+            if effect.turns_over {
+                break;
+            }
         }
         work
     }

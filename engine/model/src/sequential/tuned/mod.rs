@@ -6,6 +6,8 @@
 //! | skim | otherwise | a look at one byte |
 //! | leap | for good, once a round of `uniform` or `rates` ends with very few awake | nothing |
 //!
+//! A protocol that looks past its neighbours, or adds and removes particles, never leaps.
+//!
 //! The choice depends on counts alone, never on a clock or an observer, so a seed gives one run on every machine.
 
 mod active;
@@ -24,12 +26,13 @@ use self::sleep::Sleep;
 use super::draws::{Coins, Turns};
 use super::processor::dispatch;
 use super::run::{Progress, State, Steps};
+use super::system::Turnover;
 use super::{Observer, Protocol, System};
 use crate::shared::clock::{Clock, Time};
 use crate::shared::crash::Victims;
 use crate::shared::random::Seeds;
 use crate::shared::start::Orbits;
-use crate::{Scheduler, Settings};
+use crate::{Node, Scheduler, Settings};
 
 /// The shortest time between two choices of gait, in stages. A change touches every particle, so it is also at least n.
 const EPOCH: u64 = 1024;
@@ -83,7 +86,10 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
         if is_careful {
             sleep.wake_all(n);
         }
-        let may_leap = matches!(settings.scheduler, Scheduler::Uniform | Scheduler::Rates(_)) && n >= FEWEST_TO_LEAP;
+        let declared = system.fixtures.declared;
+        let may_leap = matches!(settings.scheduler, Scheduler::Uniform | Scheduler::Rates(_))
+            && n >= FEWEST_TO_LEAP
+            && !(declared.looks_far() || declared.adds_and_removes);
         Self {
             core: Core {
                 protocol,
@@ -109,15 +115,44 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     }
 
     fn end_epoch(&mut self) {
-        let Core { system, sleep, progress, .. } = &mut self.core;
+        let looks_far = self.core.system.fixtures.declared.looks_far();
+        self.core.progress.silent =
+            !self.marching && self.busy == 0 && (self.core.sleep.count_awake() == 0 || looks_far && !self.has_work());
+        let Core { system, sleep, .. } = &mut self.core;
         let length = EPOCH.max(system.n() as u64);
-        progress.silent = !self.marching && self.busy == 0 && sleep.count_awake() == 0;
         // Two thresholds, so that a run near one of them does not change gait all the time.
         let quiet = self.busy < length / if self.marching { 8 } else { 4 };
         if self.marching && quiet {
             sleep.wake_all(system.n());
         }
         (self.marching, self.busy, self.epoch_end) = (!quiet, 0, self.epoch_end + length);
+    }
+
+    /// Adds or removes a particle. Whoever sleeps beside it wakes.
+    fn turn_over(&mut self, turnover: Turnover<P::State>) {
+        let sleeps = !self.marching || self.is_careful;
+        let Core { system, sleep, .. } = &mut self.core;
+        let particle = match turnover {
+            Turnover::Add(particle) => particle,
+            Turnover::Remove(index) => system.particle(index),
+        };
+        if sleeps {
+            let neighbours = particle.nodes().flat_map(Node::neighbours).filter_map(|node| system.at(node));
+            neighbours.for_each(|index| sleep.wake(index));
+        }
+        system.turn_over(turnover);
+        match turnover {
+            Turnover::Add(_) => {
+                self.turns.add();
+                self.rounds.add();
+                sleeps.then(|| sleep.add());
+            }
+            Turnover::Remove(index) => {
+                self.turns.remove(index);
+                self.rounds.remove(index);
+                sleeps.then(|| sleep.remove(index));
+            }
+        }
     }
 
     /// Only between rounds can the clock take over, for then it need not know who has been active.
@@ -140,16 +175,30 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
             return dispatch(Leap { core: &mut self.core, leaping, until, observer });
         }
         let (stage, round, core) = (self.core.progress.now.stages, self.rounds.current(), &mut self.core);
+        let varies = P::ADDS_AND_REMOVES && core.system.fixtures.declared.adds_and_removes;
         let turns = self.turns.peek(until.min(self.epoch_end) - stage);
-        let taken = self.rounds.note(turns);
+        let mut taken = if varies { turns.len() } else { self.rounds.note(turns) };
         let turns = &turns[..taken];
         let work = match self.marching && !self.is_careful {
             true => dispatch(March { core, turns }),
             false => dispatch(Skim { core, turns, observer }),
         };
+        let mut rounds = [round; 2];
+        if varies {
+            // Only now is it known how many of the turns were taken.
+            let (early, late) = turns.split_at(work.last_busy + 1);
+            let late = if self.core.system.pending.is_some() { &[] } else { late };
+            let busy_round = self.rounds.note_all(early).unwrap_or(round);
+            (taken, rounds) =
+                (early.len() + late.len(), [busy_round, self.rounds.note_all(late).unwrap_or(busy_round)]);
+        }
         self.turns.pass(taken);
         self.busy += work.busy;
-        self.core.progress.add(&work, taken as u64, round);
+        self.core.progress.add(&work, taken as u64, rounds);
+        if varies && let Some(turnover) = self.core.system.pending.take() {
+            self.turn_over(turnover);
+            turnover.report(self.core.progress.now.stages, observer);
+        }
         if self.core.progress.now.stages == self.epoch_end {
             self.end_epoch();
         }
@@ -164,7 +213,7 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
 
     fn has_work(&self) -> bool {
         let Core { protocol, system, victims, coins, progress, .. } = &self.core;
-        let copy = System::new(system.particles(), system.object().to_vec());
+        let copy = System::new(system.particles(), system.fixtures.clone());
         let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::new(false));
         let next = progress.now.stages.saturating_add(1);
         (0..copy.n() as u32).filter(|&index| !victims.is_down(index as usize, next)).any(|index| {

@@ -35,4 +35,26 @@ impl Rounds {
         self.left = left;
         last.map_or(turns.len(), |last| last + 1)
     }
+
+    /// Notes all of `turns`, and gives the round of the last.
+    pub(super) fn note_all(&mut self, mut turns: &[u32]) -> Option<u64> {
+        let mut round = None;
+        while !turns.is_empty() {
+            round = Some(self.current);
+            turns = &turns[self.note(turns)..];
+        }
+        round
+    }
+
+    /// One more particle, for which only a round that has yet to begin waits.
+    pub(super) fn add(&mut self) {
+        let is_new = self.left == self.owed.len();
+        self.owed.push(is_new);
+        self.left += usize::from(is_new);
+    }
+
+    /// The last particle takes the place of `particle`, which has just been active.
+    pub(super) fn remove(&mut self, particle: usize) {
+        self.left -= usize::from(self.owed.swap_remove(particle));
+    }
 }

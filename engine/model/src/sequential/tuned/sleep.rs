@@ -1,7 +1,7 @@
 //! Which particles need not be computed.
 //!
 //! A particle whose activation was idle stays idle until something that it read changes. If it read only its own
-//! memory it is *deaf*, and nothing but a write or a handover wakes it.
+//! memory it is *deaf*, and nothing but a write or a handover wakes it. If it looked past its neighbours it stays awake.
 
 use std::hint::select_unpredictable;
 
@@ -39,6 +39,18 @@ impl Sleep {
         self.rests[n] = Rest::Deaf;
     }
 
+    /// One more particle, which is awake.
+    pub(super) fn add(&mut self) {
+        self.rests.insert(self.rests.len() - 1, Rest::Awake);
+    }
+
+    /// The last particle takes the place of `particle`.
+    pub(super) fn remove(&mut self, particle: usize) {
+        self.rests.pop();
+        self.rests.swap_remove(particle);
+        self.rests.push(Rest::Deaf);
+    }
+
     /// Wakes a particle that has been moved or written to.
     #[inline(always)]
     pub(super) fn touch(&mut self, index: usize) {
@@ -62,6 +74,11 @@ impl Sleep {
             len = len.wrapping_add(wakes.into());
         }
         self.woken_len = len;
+    }
+
+    /// Wakes a particle between two activations. A leap would not hear of it.
+    pub(super) fn wake(&mut self, index: usize) {
+        self.rests[index] = Rest::Awake;
     }
 
     /// Ends the activation of the particle `index`, which goes to sleep unless it was `busy`.

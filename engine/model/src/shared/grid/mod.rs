@@ -171,11 +171,16 @@ impl<const LOG: u32> Grid<LOG> {
         self.cell(self.node(cell).step(direction))
     }
 
-    /// The neighbour of `cell`, if its tile exists and no bit is set on it or around it.
+    /// The neighbour of `cell`, if its tile exists.
+    #[inline(always)]
+    pub(crate) fn step_on_tiles(&self, cell: Cell, direction: Direction) -> Option<Cell> {
+        Some(self.step(cell, direction)).filter(|&next| Self::split(next).0 != VOID as usize)
+    }
+
+    /// The same, if also no bit is set on it or around it.
     #[inline(always)]
     pub(crate) fn step_into_the_open(&self, cell: Cell, direction: Direction) -> Option<Cell> {
-        let next = self.step(cell, direction);
-        (Self::split(next).0 != VOID as usize && self.around(next).0 == 0).then_some(next)
+        self.step_on_tiles(cell, direction).filter(|&next| self.around(next).0 == 0)
     }
 
     /// Which of [`HEAD`] and [`TAIL`] are set on `cell`.

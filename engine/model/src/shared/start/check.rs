@@ -36,7 +36,7 @@ pub(super) fn count(n: usize) -> Result<(), StartError> {
 }
 
 /// Gives the set of the nodes.
-pub(super) fn connected(nodes: &[Node]) -> Result<NodeSet, StartError> {
+pub(super) fn distinct(nodes: &[Node]) -> Result<NodeSet, StartError> {
     count(nodes.len())?;
     let mut occupied = NodeSet::default();
     for (index, &node) in nodes.iter().enumerate() {
@@ -49,6 +49,12 @@ pub(super) fn connected(nodes: &[Node]) -> Result<NodeSet, StartError> {
             return Err(StartError::Repeat { node, first, index });
         }
     }
+    Ok(occupied)
+}
+
+/// Gives the set of the nodes.
+pub(super) fn connected(nodes: &[Node]) -> Result<NodeSet, StartError> {
+    let occupied = distinct(nodes)?;
     let mut unreached = occupied.clone();
     unreached.remove_component(nodes[0]);
     match nodes.iter().position(|&node| unreached.contains(node)) {

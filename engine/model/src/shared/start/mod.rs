@@ -35,7 +35,7 @@ impl Ports {
 
 crate::shared::names::named!(Ports, "port labelling");
 
-/// A connected set of particles with their labellings. The head of particle `i` is on `nodes()[i]`.
+/// A set of particles with their labellings. The head of particle `i` is on `nodes()[i]`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Start {
     nodes: Vec<Node>,
@@ -43,6 +43,10 @@ pub struct Start {
     tails: Vec<Option<Node>>,
     labellings: Vec<Labelling>,
     orbits: Orbits,
+    /// Empty, or the class of each particle.
+    classes: Vec<u32>,
+    /// The object on which it was built, if any.
+    object: Vec<Node>,
 }
 
 impl Start {
@@ -72,21 +76,45 @@ impl Start {
     /// An index in an error counts the heads, and then the tails.
     pub fn with_tails(heads: Vec<Node>, tails: Vec<Option<Node>>, ports: Ports, seed: u64) -> Result<Self, StartError> {
         check::connected(&Vec::from_iter(heads.iter().chain(tails.iter().flatten()).copied()))?;
-        if tails.iter().all(Option::is_none) {
-            return Ok(Self::label(heads, ports, seed));
-        }
-        Ok(Self { tails, ..Self::label(heads, ports, seed) })
+        Ok(Self::label(heads, ports, seed).expanded(tails))
+    }
+
+    /// Like [`with_tails`](Self::with_tails), for the algorithms whose particles need not be connected. No symmetry of
+    /// such a start is looked for.
+    pub fn in_pieces(heads: Vec<Node>, tails: Vec<Option<Node>>, ports: Ports, seed: u64) -> Result<Self, StartError> {
+        check::distinct(&Vec::from_iter(heads.iter().chain(tails.iter().flatten()).copied()))?;
+        Ok(Self::label_orbits(heads, Orbits::default(), ports, seed).expanded(tails))
+    }
+
+    fn expanded(self, tails: Vec<Option<Node>>) -> Self {
+        if tails.iter().all(Option::is_none) { self } else { Self { tails, ..self } }
+    }
+
+    /// The same with a [class](crate::sequential::Protocol::classes) for each particle, or with none if that is empty.
+    #[must_use]
+    pub fn with_classes(self, classes: Vec<u32>) -> Self {
+        Self { classes, ..self }
+    }
+
+    /// The same beside an object, which takes the place of the protocol's own if that has one.
+    #[must_use]
+    pub fn beside(self, object: Vec<Node>) -> Self {
+        Self { object, ..self }
     }
 
     /// Like [`new`](Self::new), with each particle's labelling given.
     pub fn labelled(particles: impl IntoIterator<Item = (Node, Labelling)>) -> Result<Self, StartError> {
         let (nodes, labellings): (Vec<_>, _) = particles.into_iter().unzip();
         check::simply_connected(&nodes)?;
-        Ok(Self { orbits: Orbits::of(&nodes), nodes, tails: Vec::new(), labellings })
+        Ok(Self::plain(Orbits::of(&nodes), nodes, labellings))
     }
 
     fn label(nodes: Vec<Node>, ports: Ports, seed: u64) -> Self {
         let orbits = Orbits::of(&nodes);
+        Self::label_orbits(nodes, orbits, ports, seed)
+    }
+
+    fn label_orbits(nodes: Vec<Node>, orbits: Orbits, ports: Ports, seed: u64) -> Self {
         let mut random = Random::new(seed, Purpose::Ports);
         let mut labellings = vec![Labelling::ALIGNED; nodes.len()];
         if ports != Ports::Aligned {
@@ -101,7 +129,11 @@ impl Start {
                 }
             }
         }
-        Self { nodes, tails: Vec::new(), labellings, orbits }
+        Self::plain(orbits, nodes, labellings)
+    }
+
+    fn plain(orbits: Orbits, nodes: Vec<Node>, labellings: Vec<Labelling>) -> Self {
+        Self { nodes, tails: Vec::new(), labellings, orbits, classes: Vec::new(), object: Vec::new() }
     }
 
     /// The number of particles.
@@ -132,6 +164,14 @@ impl Start {
             labelling,
             state,
         })
+    }
+
+    pub(crate) fn classes(&self) -> &[u32] {
+        &self.classes
+    }
+
+    pub(crate) fn object(&self) -> &[Node] {
+        &self.object
     }
 
     pub(crate) fn orbits(&self) -> &Orbits {
