@@ -7,7 +7,8 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::{Pulse, Script, Settings, Start, Stop};
+use amoebot_model::sequential::Assumptions;
+use amoebot_model::{Node, Pulse, Script, Settings, Start, Stop};
 use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
@@ -24,11 +25,16 @@ pub struct Experiment {
     pub(crate) results_version: u64,
     /// Roughly how many activations a run of n particles computes, for a protocol that is known to end.
     activations: Option<fn(f64) -> f64>,
+    /// Its own defaults for `--start` and `--n`.
+    pub(crate) start: Option<String>,
+    pub(crate) n: Option<u64>,
+    /// The fewest particles that it can run on.
+    pub(crate) fewest: u64,
 }
 
 impl Experiment {
     pub(super) fn new(runner: impl Runner + 'static, model: Model) -> Self {
-        Self { runner: Arc::new(runner), model, results_version: 1, activations: None }
+        Self { runner: Arc::new(runner), model, results_version: 1, activations: None, start: None, n: None, fewest: 0 }
     }
 
     /// Gives its results a version, which is 1 by default. Raise it when an edit gives some seed other numbers: a
@@ -36,6 +42,25 @@ impl Experiment {
     #[must_use]
     pub fn results_version(self, version: u32) -> Self {
         Self { results_version: version.into(), ..self }
+    }
+
+    /// Makes a built-in start its default, in place of `blob`. That called `own` is a sequential protocol's
+    /// [`layout`](crate::sequential::Protocol::layout).
+    #[must_use]
+    pub fn starting_from(self, start: &str) -> Self {
+        Self { start: Some(start.to_owned()), ..self }
+    }
+
+    /// Gives it a default number of particles, in place of 120.
+    #[must_use]
+    pub fn sized(self, n: u64) -> Self {
+        Self { n: Some(n), ..self }
+    }
+
+    /// Refuses runs with fewer than so many particles.
+    #[must_use]
+    pub fn needing(self, particles: u64) -> Self {
+        Self { fewest: particles, ..self }
     }
 
     /// Says that it ends by itself, after about so many activations.
@@ -57,11 +82,14 @@ impl Experiment {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Model {
     Concurrent,
-    Sequential {
-        /// Whether its start may have holes, and expanded particles.
-        holes: bool,
-        expanded: bool,
-    },
+    Sequential(Assumptions),
+}
+
+impl Model {
+    /// Whether it is sequential, and has declared `what`.
+    pub(crate) fn has(self, what: fn(Assumptions) -> bool) -> bool {
+        matches!(self, Self::Sequential(declared) if what(declared))
+    }
 }
 
 /// What can be done with a protocol of any model.
@@ -91,6 +119,16 @@ pub(crate) trait Runner: Send + Sync {
     /// For a protocol that never ends, the stages that `n` particles run unless they are given a limit.
     fn duration(&self, _n: usize) -> Option<u64> {
         None
+    }
+
+    /// The nodes of its own start, if it has one.
+    fn layout(&self, _n: usize, _seed: u64) -> Option<Vec<Node>> {
+        None
+    }
+
+    /// How many classes of a start file it tells apart. With none it ignores them.
+    fn classes(&self) -> usize {
+        0
     }
 }
 

@@ -14,6 +14,8 @@ pub(crate) struct Finish {
     pub(crate) record: Record,
     /// The final particles with their roles, if the setup asked for them. Those that are gone are left out.
     pub(crate) particles: Vec<Particle<Role>>,
+    /// The class of each of those, if every one's state has one.
+    pub(crate) classes: Vec<u32>,
     /// Whether it was cancelled, so that it says nothing about the protocol.
     pub(crate) interrupted: bool,
 }

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::sequential::{self, Assumptions, Observer, Protocol, Refusal, Run, Series, System};
-use amoebot_model::{Role, Script, Settings, Stepper, Stop};
+use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
+use amoebot_model::{Node, Role, Script, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Plan, SequentialCamera};
 use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
@@ -23,8 +23,8 @@ pub(crate) const NO_TRACE: &str =
 impl Experiment {
     /// A protocol of the sequential model, in which one particle acts at a time. It brings its own goal.
     pub fn sequential<P: Protocol + Send + 'static>(protocol: P) -> Self {
-        let Assumptions { holes, expanded, .. } = protocol.assumptions();
-        Self::new(Sequential(Arc::new(protocol)), Model::Sequential { holes, expanded })
+        let model = Model::Sequential(protocol.assumptions());
+        Self::new(Sequential(Arc::new(protocol)), model)
     }
 }
 
@@ -70,12 +70,21 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     }
 
     fn bytes_each(&self, plain: bool, thin: bool) -> usize {
-        let thin_rows = usize::from(thin) + usize::from(self.0.assumptions().object);
-        80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows
+        let declared = self.0.assumptions();
+        let thin_rows = usize::from(thin) + usize::from(declared.object);
+        80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows + 48 * usize::from(declared.sees)
     }
 
     fn duration(&self, n: usize) -> Option<u64> {
         self.0.duration(n)
+    }
+
+    fn layout(&self, n: usize, seed: u64) -> Option<Vec<Node>> {
+        self.0.layout(n, seed)
+    }
+
+    fn classes(&self) -> usize {
+        self.0.classes().len()
     }
 }
 
@@ -100,12 +109,20 @@ impl<P: Protocol> Sequential<P> {
             .timed(setup, Some(stage.into()))
             .after_crash(setup)
             .led_by(system.count(|state| self.0.role(&state) == Role::Leader));
+        if self.0.assumptions().adds_and_removes {
+            // There is no one number of particles among whom the activations were shared.
+            finish.record.run.time = None;
+        }
         if setup.keep != Keep::Series {
             let last = |(measure, value): (&str, f64)| Sample { stage, measure: measure.into(), value };
             finish.record.series = self.0.measures()(system).into_iter().map(last).collect();
         }
         if setup.keep == Keep::Particles {
             finish.keep(cast(system.particles(), |state| self.0.role(state)));
+            let classes = self.0.classes();
+            let present = system.particles().filter(|particle| self.0.role(&particle.state) != Role::Gone);
+            let class = |state| classes.iter().position(|&class| class == state).map(|class| class as u32);
+            finish.classes = present.map(|particle| class(particle.state)).collect::<Option<_>>().unwrap_or_default();
         }
         finish
     }

@@ -231,7 +231,7 @@ impl<'a> Urn<'a> {
         let refused = job.program.shaping.as_ref().zip(run.leaders).filter(|_| run.outcome == Outcome::Refused);
         let least = refused.and_then(|(shaping, k)| least_size(&shaping.shape, k as u8));
         let too_few = least.is_some_and(|least| (job.particles as u64) < least);
-        let start = job.origin.start(job.particles, Ports::Aligned, seed)?;
+        let start = job.origin.start(job.particles, Ports::Aligned, seed, &job.program.experiment)?;
         Ok(WideCheck::of(&run, start.symmetry(), too_few, || run.command.clone()))
     }
 

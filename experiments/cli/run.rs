@@ -75,18 +75,22 @@ pub(super) fn run(args: Args, catalogue: &Catalogue) -> Result<ExitCode> {
             note("running again, to find the configuration before the failure");
             run.particles = job.before_failure(&interrupt::caught(None))?.unwrap_or_default().particles;
         }
-        write_configuration(path, &run.particles).map_err(Error::unwritable(path))?;
+        write_configuration(path, &run.particles, &run.classes).map_err(Error::unwritable(path))?;
     }
     Ok(status)
 }
 
-fn write_configuration(path: &Path, particles: &[Particle<Role>]) -> io::Result<()> {
+fn write_configuration(path: &Path, particles: &[Particle<Role>], classes: &[u32]) -> io::Result<()> {
     let mut out = BufWriter::new(File::create(path)?);
-    for Particle { head, tail, .. } in particles {
-        match tail {
-            None => writeln!(out, "{},{}", head.x, head.y)?,
-            Some(tail) => writeln!(out, "{},{},{},{}", head.x, head.y, tail.x, tail.y)?,
-        }
+    if !classes.is_empty() {
+        let tails = if particles.iter().any(|particle| particle.tail.is_some()) { ",tail_x,tail_y" } else { "" };
+        writeln!(out, "x,y,class{tails}")?;
+    }
+    for (index, Particle { head, tail, .. }) in particles.iter().enumerate() {
+        write!(out, "{},{}", head.x, head.y)?;
+        classes.get(index).into_iter().try_for_each(|class| write!(out, ",{class}"))?;
+        tail.iter().try_for_each(|tail| write!(out, ",{},{}", tail.x, tail.y))?;
+        writeln!(out)?;
     }
     out.flush()
 }

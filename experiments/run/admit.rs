@@ -86,7 +86,8 @@ impl Request {
         Self { stopped: true, ..self }
     }
 
-    pub(crate) fn admit(self) -> Result<Job> {
+    pub(crate) fn admit(mut self) -> Result<Job> {
+        self.origin = self.origin.fitted(&self.program.experiment)?;
         let Self { program, origin, options, .. } = &self;
         let (model, ports, is_case) = (program.experiment.model, options.ports.unwrap_or_default(), self.is_case());
         let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
@@ -94,13 +95,22 @@ impl Request {
         if program.schedulers.find(scheduler)?.is_none() && !is_case {
             check_scheduler(scheduler, model).map_err(|refusal| refusal.at(&program.protocol))?;
         }
-        let n = origin.own_n().map(|n| n as u64).or(options.n).unwrap_or_else(|| program.default_n());
+        if let Model::Sequential(declared) = model {
+            let allowed = declared.allow((!is_case).then_some(scheduler), options.crash.unwrap_or_default());
+            allowed.map_err(|refusal| Error::impossible(refusal).at(&program.protocol))?;
+        }
+        let experiment = &program.experiment;
+        let n = origin.own_n().map(|n| n as u64).or(options.n).or(experiment.n).unwrap_or_else(|| program.default_n());
         if n > Start::MAX_PARTICLES as u64 {
             let limit = Start::MAX_PARTICLES;
             return Err(Error::invalid(format_args!("n = {n} is beyond the limit of {limit} particles")));
         }
+        if n < experiment.fewest {
+            let (title, fewest) = (program.title(), experiment.fewest);
+            return Err(Error::impossible(format_args!("{title} needs at least {fewest} particles, not {n}")));
+        }
         let n = n as usize;
-        origin.check(n, model)?;
+        origin.check(n, experiment)?;
         if let Some(crash) = options.crash.filter(|crash| crash.particles > n as u64) {
             return Err(Error::impossible(format_args!("{} of {n} particles cannot crash", crash.particles)));
         }
@@ -108,10 +118,13 @@ impl Request {
         let (mut particles, mut machines) = (n, None);
         if let Some(shaping) = program.shaping.as_ref().filter(|_| !self.stopped) {
             // Proposition 1: nothing can break a symmetry that the labels and the schedule share with the start.
-            let leaders =
-                if ports == Ports::Symmetric && scheduler.is_impartial() { origin.symmetry(n)? as u8 } else { 1 };
+            let leaders = if ports == Ports::Symmetric && scheduler.is_impartial() {
+                origin.symmetry(n, experiment)? as u8
+            } else {
+                1
+            };
             particles += if origin.own_n().is_none() { shaping.spares(leaders) } else { 0 };
-            origin.check(particles, model)?;
+            origin.check(particles, experiment)?;
             machines = shaping.admit(particles, leaders)?.then_some(Machines { shaping, particles, leaders });
         }
         let (engine, forecast) = (self.engine(n, scheduler, machines)?, machines.map(Machines::forecast));
@@ -226,7 +239,7 @@ impl Request {
 
 fn check_scheduler(scheduler: Scheduler, model: Model) -> Result<()> {
     match (model, scheduler) {
-        (Model::Sequential { .. }, _) => sequential::accepts(scheduler).map_err(Error::impossible),
+        (Model::Sequential(_), _) => sequential::accepts(scheduler).map_err(Error::impossible),
         (Model::Concurrent, Scheduler::Unfair(_)) => Err(Error::impossible(format_args!(
             "the scheduler {scheduler} belongs to the sequential model, and the paper's model demands a fair one; \
              laggard:F and starve:ROLE:F hold particles back"

@@ -14,6 +14,8 @@ pub(super) const ACTIVATIONS_PER_SECOND: f64 = 3e7;
 const ROWS: u64 = 700;
 const SERIES: u64 = 2500;
 const LONG_COUNTS: u64 = 20;
+/// The bytes of a tile of the sequential model's grid.
+const TILE: u64 = 4700;
 /// Below this many bytes nobody asks whether a run fits.
 const SMALL: u64 = 16 << 20;
 
@@ -41,6 +43,7 @@ impl Job {
         let plain = self.engine() == Engine::Reference || matches!(self.options.scheduler, Some(Scheduler::Unfair(_)));
         let stepped =
             self.program.experiment.runner.bytes_each(plain, self.origin.is_thin()) as u64 * self.particles as u64;
+        let stepped = stepped + TILE * self.origin.lone_tiles(self.particles) as u64;
         self.effort().map_or(stepped, |effort| effort.bytes.max(stepped))
     }
 

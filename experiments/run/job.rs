@@ -64,7 +64,8 @@ impl Job {
     pub(crate) fn setup<'a>(&self, seed: u64, began: Instant, control: &'a Control) -> Result<Setup<'a>> {
         huge_pages::prepare_for(self.particles);
         let (options, scheduler) = (&self.options, self.options.scheduler.unwrap_or_default());
-        let start = Arc::new(self.origin.start(self.particles, options.ports.unwrap_or_default(), seed)?);
+        let (ports, experiment) = (options.ports.unwrap_or_default(), &self.program.experiment);
+        let start = Arc::new(self.origin.start(self.particles, ports, seed, experiment)?);
         let settings = Settings {
             scheduler,
             own: self.program.schedulers.find(scheduler)?.map(|own| own.for_seed(seed)),
@@ -79,7 +80,7 @@ impl Job {
         };
         let lengths = Lengths {
             intended: options.stages,
-            own: self.program.experiment.runner.duration(self.particles),
+            own: experiment.runner.duration(self.particles),
             of_case: settings
                 .script
                 .as_ref()

@@ -10,8 +10,6 @@ use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::picture::Scan;
 
-const DEFAULT_START: &str = "blob";
-
 pub(crate) struct Loader<'a> {
     catalogue: &'a Catalogue,
     /// The folder under which files are looked for.
@@ -34,9 +32,10 @@ impl<'a> Loader<'a> {
         let scan = options.scan().of(start.as_deref());
         let key = (start.clone(), scan, case.clone());
         if !self.origins.contains_key(&key) {
-            let origin = match case {
-                Some(path) => Origin::load_case(&names::locate(path, self.base)?)?,
-                None => Origin::load(start.as_deref().unwrap_or(DEFAULT_START), self.base, scan)?,
+            let origin = match (case, start) {
+                (Some(path), _) => Origin::load_case(&names::locate(path, self.base)?)?,
+                (None, Some(name)) => Origin::load(name, self.base, scan)?,
+                (None, None) => Origin::unnamed(),
             };
             self.origins.insert(key.clone(), Arc::new(origin));
         }

@@ -9,6 +9,7 @@ mod options;
 mod origin;
 mod row;
 mod simulation;
+mod start_file;
 mod values;
 
 use std::io::Write;

@@ -3,15 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use amoebot_model::{Case, Layout, Node, Ports, Script, Start, StartError, sequential};
+use amoebot_model::{Case, Layout, Ports, Script, Start, sequential};
 
 use super::RunOptions;
-use crate::catalogue::{Choice, Model};
+use super::start_file::StartFile;
+use crate::catalogue::{Choice, Experiment};
 use crate::error::{Error, Result};
-use crate::input::picture::{Scan, is_png};
-use crate::input::{names, nodes, text};
+use crate::input::picture::Scan;
+use crate::input::{names, text};
 
-const POROUS: &str = "porous";
+/// The built-in starts that only some sequential protocols can have.
+const SPECIAL: [(Source, &str); 4] =
+    [(Source::Porous, "porous"), (Source::Scattered, "scattered"), (Source::Heap, "heap"), (Source::Own, "own")];
 
 /// A value of `--start` or of `--case`.
 pub(crate) struct Origin {
@@ -23,15 +26,13 @@ pub(crate) struct Origin {
 }
 
 enum Source {
+    Unnamed,
     Layout(Layout),
     Porous,
-    /// Connected particles, and why an algorithm cannot have them if it needs them contracted, or without a hole.
-    File {
-        nodes: Vec<Node>,
-        tails: Vec<Option<Node>>,
-        expanded: Option<Error>,
-        hole: Option<String>,
-    },
+    Scattered,
+    Heap,
+    Own,
+    File(Arc<StartFile>),
     /// A start with its own labels.
     Labelled(Start),
     /// The same with a schedule, and the protocol that it was found for.
@@ -45,48 +46,44 @@ enum Source {
 impl Origin {
     /// The names of the built-in starts.
     pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-        Layout::NAMES.iter().map(|&(_, name)| name).chain([POROUS])
+        Layout::NAMES.iter().map(|&(_, name)| name).chain(SPECIAL.map(|(_, name)| name))
     }
 
     /// A built-in start, or the file at `name` under `base`.
     pub(crate) fn load(name: &str, base: &Path, scan: Scan) -> Result<Self> {
-        if let Ok(layout) = name.parse() {
-            return Ok(Self { name: name.to_owned(), identity: name.to_owned(), source: Source::Layout(layout) });
-        }
-        if name == POROUS {
-            return Ok(Self { name: name.to_owned(), identity: name.to_owned(), source: Source::Porous });
+        if let Some(origin) = Self::built_in(name) {
+            return Ok(origin);
         }
         let path = names::file("start", name, base, &Self::names().collect::<Vec<_>>())?;
-        let name = path.display().to_string();
-        let rows = nodes::read(&path, scan)?;
-        let fault = |line: u32, cause: String| match is_png(&path) {
-            true => Error::invalid(cause).at(&name),
-            false => Error::invalid(format_args!("{name}: line {line}: {cause}")),
-        };
-        let (nodes, tails): (Vec<_>, Vec<_>) = rows.iter().map(|row| (row.head, row.tail)).unzip();
-        let all: Vec<Node> = nodes.iter().chain(tails.iter().flatten()).copied().collect();
-        let lines: Vec<u32> =
-            rows.iter().chain(rows.iter().filter(|row| row.tail.is_some())).map(|row| row.line).collect();
-        let is_expanded = "this particle is expanded, and this protocol needs all to start contracted";
-        let expanded = lines.get(rows.len()).map(|&line| fault(line, is_expanded.into()));
-        let hole = match Start::new(all.clone(), Ports::Aligned, 0) {
-            Ok(_) => None,
-            Err(error @ StartError::Hole { .. }) => Some(format!("{name}: {error}")),
-            Err(error @ StartError::Repeat { first, index, .. }) => {
-                return Err(fault(lines[index], format!("{error}, which line {} gave already", lines[first])));
+        let file = StartFile::read(&path, scan)?;
+        let (name, identity) = (path.display().to_string(), file.identity.clone());
+        Ok(Self { name, identity, source: Source::File(Arc::new(file)) })
+    }
+
+    /// The start of a run that names none. It is `blob`, until it is [fitted](Self::fitted) to a protocol with another.
+    pub(crate) fn unnamed() -> Self {
+        let name = Layout::default().to_string();
+        Self { identity: name.clone(), name, source: Source::Unnamed }
+    }
+
+    fn built_in(name: &str) -> Option<Self> {
+        let special = || SPECIAL.into_iter().find(|&(_, other)| other == name).map(|(source, _)| source);
+        let source = name.parse().map(Source::Layout).ok().or_else(special)?;
+        Some(Self { name: name.to_owned(), identity: name.to_owned(), source })
+    }
+
+    /// The same as `experiment` takes it: with its default filled in, and with a file's classes if it reads them.
+    pub(crate) fn fitted(self: Arc<Self>, experiment: &Experiment) -> Result<Arc<Self>> {
+        Ok(match (&self.source, &experiment.start) {
+            (Source::Unnamed, Some(name)) => {
+                let unknown = || names::unknown("default start", name, &Vec::from_iter(Self::names()));
+                Arc::new(Self::built_in(name).ok_or_else(unknown)?)
             }
-            Err(error @ (StartError::Gap { index, .. } | StartError::TooFar { index, .. })) => {
-                return Err(fault(lines[index], error.to_string()));
+            (Source::File(file), _) if experiment.runner.classes() > 0 => {
+                let (name, identity) = (self.name.clone(), file.identity_with_classes.clone());
+                Arc::new(Self { name, identity, source: Source::File(file.clone()) })
             }
-            Err(error) => return Err(Error::invalid(error).at(name)),
-        };
-        let owners = tails.iter().zip(0..).filter_map(|(tail, owner)| tail.and(Some(owner)));
-        let bytes: Vec<u8> =
-            all.iter().flat_map(|node| [node.x, node.y]).chain(owners).flat_map(i32::to_le_bytes).collect();
-        Ok(Self {
-            identity: names::identity(&path, &bytes),
-            name,
-            source: Source::File { nodes, tails, expanded, hole },
+            _ => self,
         })
     }
 
@@ -129,49 +126,88 @@ impl Origin {
     /// The number of particles, if a file sets it.
     pub(crate) fn own_n(&self) -> Option<usize> {
         match &self.source {
-            Source::Layout(_) | Source::Porous => None,
-            Source::File { nodes, .. } => Some(nodes.len()),
+            Source::File(file) => Some(file.n()),
             Source::Labelled(start) | Source::Case { start, .. } => Some(start.n()),
+            _ => None,
         }
     }
 
-    /// Whether there is such a start of `n` particles.
-    pub(crate) fn check(&self, n: usize, model: Model) -> Result<()> {
-        let holes_allowed = matches!(model, Model::Sequential { holes: true, .. });
-        let expanded_allowed = matches!(model, Model::Sequential { expanded: true, .. });
+    /// Whether there is such a start of `n` particles for `experiment`.
+    pub(crate) fn check(&self, n: usize, experiment: &Experiment) -> Result<()> {
+        let lacks = |what| !experiment.model.has(what);
+        let refuse = |cause| Err(Error::impossible(format_args!("the start {} {cause}", self.name)));
         match &self.source {
-            Source::File { expanded: Some(refusal), .. } if !expanded_allowed => Err(refusal.clone()),
+            Source::File(file) => file.check(experiment),
+            Source::Labelled(_) | Source::Case { .. } => Ok(()),
             Source::Layout(layout) => layout.check(n).map_err(Error::impossible),
-            Source::Porous if holes_allowed => Layout::Blob.check(n).map_err(Error::impossible),
-            Source::Porous => Err(Error::impossible("the start porous has holes, which this protocol does not allow")),
-            Source::File { hole: Some(hole), .. } if !holes_allowed => Err(Error::impossible(hole)),
-            _ => Ok(()),
+            Source::Porous | Source::Heap if lacks(|it| it.holes) => {
+                refuse("has holes, which this protocol does not allow")
+            }
+            Source::Scattered if lacks(|it| it.disconnected) => {
+                refuse("is not connected, which this protocol does not allow")
+            }
+            Source::Heap if lacks(|it| it.object) => refuse("lies on an object, and this protocol has none"),
+            _ => {
+                Layout::Blob.check(n).map_err(Error::impossible)?;
+                matches!(self.source, Source::Own).then(|| own(n, Ports::Aligned, 0, experiment)).transpose().map(drop)
+            }
         }
     }
 
     /// Whether it is about as long as it has particles.
     pub(crate) fn is_thin(&self) -> bool {
-        let Source::File { nodes, .. } = &self.source else {
-            return matches!(self.source, Source::Layout(Layout::Line));
-        };
-        nodes.iter().any(|node| node.x.abs_diff(nodes[0].x).max(node.y.abs_diff(nodes[0].y)) as usize > nodes.len() / 4)
+        match &self.source {
+            Source::File(file) => file.is_thin(),
+            source => matches!(source, Source::Layout(Layout::Line) | Source::Heap | Source::Own),
+        }
+    }
+
+    /// If it is in pieces, about how many tiles of 32 by 32 nodes they touch.
+    pub(crate) fn lone_tiles(&self, n: usize) -> usize {
+        match &self.source {
+            Source::Scattered => n.min((n / 64 + 2).saturating_pow(2)),
+            Source::File(file) => file.lone_tiles,
+            _ => 0,
+        }
     }
 
     /// The order of the rotation that this start has whatever the seed.
-    pub(crate) fn symmetry(&self, n: usize) -> Result<usize> {
+    pub(crate) fn symmetry(&self, n: usize, experiment: &Experiment) -> Result<usize> {
         Ok(match self.source {
-            Source::Layout(Layout::Blob | Layout::Tree) => 1,
-            _ => self.start(n, Ports::Aligned, 0)?.symmetry(),
+            Source::Unnamed | Source::Layout(Layout::Blob | Layout::Tree) => 1,
+            _ => self.start(n, Ports::Aligned, 0, experiment)?.symmetry(),
         })
     }
 
-    pub(crate) fn start(&self, n: usize, ports: Ports, seed: u64) -> Result<Start> {
+    pub(crate) fn start(&self, n: usize, ports: Ports, seed: u64, experiment: &Experiment) -> Result<Start> {
         let start = match &self.source {
+            Source::Unnamed => Start::generate(Layout::default(), n, ports, seed),
             Source::Layout(layout) => Start::generate(*layout, n, ports, seed),
             Source::Porous => Start::allowing_holes(sequential::porous(n, seed), ports, seed),
-            Source::File { nodes, tails, .. } => Start::with_tails(nodes.clone(), tails.clone(), ports, seed),
+            Source::Scattered => Start::in_pieces(sequential::scattered(n, seed), Vec::new(), ports, seed),
+            Source::Heap => {
+                let (nodes, wall) = sequential::heap(n, seed);
+                Start::in_pieces(nodes, Vec::new(), ports, seed).map(|start| start.beside(wall))
+            }
+            Source::Own => return own(n, ports, seed, experiment),
+            Source::File(file) => file.start(ports, seed),
             Source::Labelled(start) | Source::Case { start, .. } => Ok(start.clone()),
         };
         start.map_err(Error::impossible)
     }
+}
+
+/// The start that `experiment` lays out itself. It is held to what the protocol declares, as any other is.
+fn own(n: usize, ports: Ports, seed: u64, experiment: &Experiment) -> Result<Start> {
+    let nodes = experiment.runner.layout(n, seed);
+    let nodes = nodes.ok_or_else(|| Error::impossible("this protocol has no start of its own"))?;
+    if nodes.len() != n {
+        return Err(Error::impossible(format_args!("the protocol's own start has {} particles, not {n}", nodes.len())));
+    }
+    let start = match experiment.model {
+        model if model.has(|it| it.disconnected) => Start::in_pieces(nodes, Vec::new(), ports, seed),
+        model if model.has(|it| it.holes) => Start::allowing_holes(nodes, ports, seed),
+        _ => Start::new(nodes, ports, seed),
+    };
+    start.map_err(|error| Error::impossible(error).at("the protocol's own start"))
 }

@@ -45,11 +45,12 @@ impl Counter {
 pub struct Run {
     pub(crate) record: Record,
     pub(crate) particles: Vec<Particle<Role>>,
+    pub(crate) classes: Vec<u32>,
 }
 
 impl From<Finish> for Run {
-    fn from(Finish { record, particles, .. }: Finish) -> Self {
-        Self { record, particles }
+    fn from(Finish { record, particles, classes, .. }: Finish) -> Self {
+        Self { record, particles, classes }
     }
 }
 

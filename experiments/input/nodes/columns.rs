@@ -1,13 +1,14 @@
 //! Which cells of a row are its coordinates.
 
 use super::Row;
-use super::line::{Line, holds_number, is_missing, is_padding};
+use super::line::{Line, holds_number, is_missing, is_padding, number};
 
-/// Where the coordinates are.
+/// Where the coordinates are, and the class.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {
     pub(super) head: [usize; 2],
     pub(super) tail: Option<[usize; 2]>,
+    pub(super) class: Option<usize>,
     /// The most cells that a row may have.
     pub(super) width: usize,
 }
@@ -19,27 +20,29 @@ pub(super) fn plain(name: &str) -> String {
 
 impl Columns {
     /// `x,y` or `head_x,head_y,tail_x,tail_y`.
-    pub(super) const PLAIN: Self = Self { head: [0, 1], tail: Some([2, 3]), width: 4 };
+    pub(super) const PLAIN: Self = Self { head: [0, 1], tail: Some([2, 3]), class: None, width: 4 };
+    /// `x,y,class`.
+    pub(super) const WITH_CLASS: Self = Self { head: [0, 1], tail: None, class: Some(2), width: 3 };
 
     pub(super) fn pair(x: usize, width: usize) -> Self {
-        Self { head: [x, x + 1], tail: None, width }
+        Self { head: [x, x + 1], tail: None, class: None, width }
     }
 
     /// What `header` says, if it names the coordinates.
     pub(super) fn named(header: &Line) -> Option<Self> {
         let names = Vec::from_iter(header.cells.iter().map(|name| plain(name)));
-        let find = |pairs: &[[&str; 2]]| {
-            let column = |name| names.iter().position(|other| other == name);
-            pairs.iter().find_map(|&[x, y]| Some([column(x)?, column(y)?]))
-        };
+        let column = |name: &str| names.iter().position(|other| other == name);
+        let find = |pairs: &[[&str; 2]]| pairs.iter().find_map(|&[x, y]| Some([column(x)?, column(y)?]));
+        let class = ["class", "colour", "color"].into_iter().find_map(column);
         let head = find(&[["x", "y"], ["headx", "heady"], ["q", "r"]])?;
-        Some(Self { head, tail: find(&[["tailx", "taily"]]), width: names.len() })
+        Some(Self { head, tail: find(&[["tailx", "taily"]]), class, width: names.len() })
     }
 
     /// The same after a first column that has no name, as R writes its index, and pandas when it prints a table.
     pub(super) fn shifted(self) -> Self {
         let shift = |pair: [usize; 2]| pair.map(|column| column + 1);
-        Self { head: shift(self.head), tail: self.tail.map(shift), width: self.width + 1 }
+        let class = self.class.map(|column| column + 1);
+        Self { head: shift(self.head), tail: self.tail.map(shift), class, width: self.width + 1 }
     }
 
     pub(super) fn all(self) -> impl Iterator<Item = usize> {
@@ -86,7 +89,9 @@ impl Columns {
                  if they are something else, name the columns x and y in a header"
             ));
         }
-        Ok(Row { line: at, head, tail })
+        let whole = |column| number(line.cell(column)).filter(|class| class.fract() == 0.0 && *class >= 0.0);
+        let class = self.class.map(|column| whole(column).map_or(u32::MAX, |class| class as u32));
+        Ok(Row { line: at, head, tail, class })
     }
 
     pub(super) fn read(self, lines: impl Iterator<Item = Line>) -> Result<Vec<Row>, String> {

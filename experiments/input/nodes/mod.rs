@@ -28,12 +28,14 @@ pub(crate) struct Row {
     pub(crate) line: u32,
     pub(crate) head: Node,
     pub(crate) tail: Option<Node>,
+    /// Its class, if the file has such a column. Anything but a whole number from 0 up reads as `u32::MAX`.
+    pub(crate) class: Option<u32>,
 }
 
 /// The particles in a file. Those of a PNG are on no line, and are numbered as if each had one.
 pub(crate) fn read(path: &Path, scan: Scan) -> Result<Vec<Row>> {
     if is_png(path) {
-        let row = |((x, y), line)| Row { line, head: Node::new(x, y), tail: None };
+        let row = |((x, y), line)| Row { line, head: Node::new(x, y), tail: None, class: None };
         return Ok(scan.nodes(path)?.into_iter().zip(1..).map(row).collect());
     }
     let is_json = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json"));
@@ -61,7 +63,7 @@ fn parse(text: &str) -> Result<Vec<Row>, String> {
     let rows = match (header(&titles, first, lines()), first.cells.len()) {
         // Files that were joined repeat their header.
         (Some((header, columns)), _) => columns.read(lines().filter(|line| line.cells != header.cells)),
-        (None, 3) if count.is_some() => Columns::pair(0, 3).read(lines()),
+        (None, 3) if count.is_some() => Columns::WITH_CLASS.read(lines()),
         (None, 3) => class_or_index(&lines),
         (None, 5..) => Err(format!(
             "line {} has {} values. If its line ends are missing, put each particle on a line of its own; \
@@ -116,7 +118,7 @@ fn class_or_index<L: Iterator<Item = Line>>(lines: &impl Fn() -> L) -> Result<Ve
     if lines().all(|line| number(line.cell(0)).is_none()) {
         return with_index;
     }
-    let with_class = Columns::pair(0, 3).read(lines());
+    let with_class = Columns::WITH_CLASS.read(lines());
     let mut seen = HashSet::new();
     let distinct = lines().all(|line| !line.cell(0).starts_with('-') && seen.insert(line.cell(0).to_owned()));
     let counts_up = (0..2).any(|first| lines().zip(first..).all(|(line, i)| number(line.cell(0)) == Some(i.into())));
