@@ -10,6 +10,7 @@ mod origin;
 mod outputs;
 mod row;
 mod simulation;
+mod start_file;
 mod values;
 
 use std::io::Write;
