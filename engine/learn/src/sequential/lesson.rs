@@ -1,12 +1,12 @@
 //! One activation by the teacher, which is held against the tree as far as that goes, and extends it from there.
 
 use amoebot_model::Port;
-use amoebot_model::sequential::{End, PortSet};
+use amoebot_model::sequential::PortSet;
 use hashbrown::HashMap;
 
 use super::request::CONTACTS;
 use super::tree::{BLOCKS, NOWHERE, Node, Verdicts, WIDEST, root};
-use super::{Kind, Request, Teacher};
+use super::{Kind, Request, Teacher, Vantage};
 use crate::Symbol;
 use crate::audit::{Audit, DRAWS, impure};
 use crate::words::{Room, Words};
@@ -78,11 +78,11 @@ impl Notes {
         let step = |(place, answer): (usize, usize)| {
             let request = Node(words.get(place)).request(words)?;
             Some(match request.kind {
-                Kind::Look | Kind::Passing | Kind::PassingContact => {
+                Kind::Look | Kind::Passing | Kind::PassingContact | Kind::GapsAround => {
                     format!("{request} = {:?}", PortSet::from_bits(answer))
                 }
                 Kind::Holds => format!("{request} = {}", ["None", "somebody"][answer]),
-                Kind::Chance => format!("{request} = {}", ["False", "True"][answer]),
+                Kind::Chance | Kind::Sees | Kind::GapHere => format!("{request} = {}", ["False", "True"][answer]),
                 Kind::Back | Kind::Tail | Kind::Roll if answer == 6 => format!("{request} = None"),
                 Kind::Back | Kind::Tail | Kind::Roll => format!("{request} = {answer}"),
                 _ => request.to_string(),
@@ -131,11 +131,11 @@ impl<'a> Lesson<'a> {
         self.answer(node, |lesson| lesson.live(request))
     }
 
-    /// The index of the state of the neighbour at `port` of `end`.
-    pub fn state(&mut self, end: End, port: Port) -> usize {
+    /// The index of the state of the neighbour at `port` of one end.
+    pub fn state(&mut self, from: Vantage, port: Port) -> usize {
         let mut index = 0;
         for place in 0.. {
-            let digit = self.ask(Request { kind: Kind::State, end, argument: port.index() as u8, operand: place });
+            let digit = self.ask(Request { kind: Kind::State, from, argument: port.index() as u8, operand: place });
             index |= (digit % 32) << (5 * place);
             if digit < 32 {
                 break;
@@ -144,16 +144,16 @@ impl<'a> Lesson<'a> {
         index
     }
 
-    /// The ports of `end` whose neighbour passes `test`. That is given the index of a state, or with `contacts` one less
+    /// The ports whose neighbour passes `test`. That is given the index of a state, or with `contacts` one less
     /// than a [`Kind::Contact`]. Tests with the same `number` are taken to be the same function.
     pub fn passing(
         &mut self,
-        end: End,
+        from: Vantage,
         contacts: bool,
         number: Option<u32>,
         mut test: impl FnMut(usize) -> bool,
     ) -> PortSet {
-        let request = Request { end, ..Request::of(if contacts { Kind::PassingContact } else { Kind::Passing }) };
+        let request = Request { from, ..Request::of(if contacts { Kind::PassingContact } else { Kind::Passing }) };
         let node = self.enter(request, |Notes { room, tests, .. }| {
             let mut new = || room.take(WIDEST).unwrap_or(NOWHERE);
             (if let Some(number) = number { *tests.entry((number, contacts)).or_insert_with(new) } else { new() })

@@ -15,7 +15,7 @@ use amoebot_model::sequential::Amoebot;
 
 pub use self::lesson::Lesson;
 use self::lesson::{Live, Notes};
-pub use self::request::{Kind, Request};
+pub use self::request::{Kind, Request, Vantage};
 use self::tree::{Node, root};
 use crate::words::Memory;
 use crate::{Surroundings, Symbol};
@@ -45,8 +45,9 @@ impl Table {
     }
 
     /// One activation, as in [`Protocol::activate`](amoebot_model::sequential::Protocol::activate).
+    /// Without `POWERS` it has less code, and the teacher must not ask for what needs a declaration.
     #[inline(always)]
-    pub fn activate(&self, teacher: &dyn Teacher, me: &mut impl Amoebot<Symbol>) {
+    pub fn activate<const POWERS: bool>(&self, teacher: &dyn Teacher, me: &mut impl Amoebot<Symbol>) {
         let (words, state, tail) = (self.memory.words(), me.state(), me.tail());
         let mut place = root(state, tail);
         loop {
@@ -54,10 +55,10 @@ impl Table {
             if node.is_last() {
                 return;
             }
-            let Some(answer) = node.request(words).and_then(|request| request.make(me, words)) else { break };
+            let Some(answer) = node.request(words).and_then(|it| it.make::<POWERS>(me, words)) else { break };
             place = node.child(answer);
         }
-        self.learn(teacher, (state, tail), place, &mut |request| request.make(me, words));
+        self.learn(teacher, (state, tail), place, &mut |request| request.make::<POWERS>(me, words));
     }
 
     /// Finishes an activation that has come to `place`.

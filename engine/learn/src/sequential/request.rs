@@ -31,6 +31,9 @@ macro_rules! kinds {
                 }
             }
 
+            /// Every kind.
+            pub const ALL: &[Self] = &[$(Self::$kind,)*];
+
             pub(super) fn answers(self) -> usize {
                 match self {$(Self::$kind => $answers,)*}
             }
@@ -74,15 +77,44 @@ kinds! {
     Push = 16, 1;
     /// From the port of the end.
     Pull = 17, 1;
+    /// Through the port.
+    Step = 18, 1;
+    /// The operand is the state of the new particle at the port.
+    Add = 19, 1;
+    /// The particle itself.
+    Remove = 20, 1;
+    /// Whether it sees anybody in the cone of the port.
+    Sees = 21, 2;
+    /// Whether the node is a gap.
+    GapHere = 22, 2;
+    /// The ports that lead from it to a gap.
+    GapsAround = 23, WIDEST;
 }
 
-/// One question or action. A field that its kind has no use for is 0, or the head.
+/// The node that a request is about: 0 is the head, 1 the tail, and 2 + p the node at port p of a contracted particle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Vantage(pub u8);
+
+impl Vantage {
+    #[inline(always)]
+    fn end(self) -> End {
+        if self.0 == 1 { End::Tail } else { End::Head }
+    }
+
+    /// There is none without `POWERS`.
+    #[inline(always)]
+    fn beyond<const POWERS: bool>(self) -> Option<Port> {
+        Port::ALL.get(usize::from(self.0.checked_sub(2)?)).copied().filter(|_| POWERS)
+    }
+}
+
+/// One question or action. A field that its kind has no use for is 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Request {
     /// What it is for.
     pub kind: Kind,
-    /// The end of the particle that it is made from.
-    pub end: End,
+    /// Where it is made from.
+    pub from: Vantage,
     /// A port, unless its kind says otherwise.
     pub argument: u8,
     /// See its kind. A test has the place of its verdicts here.
@@ -98,7 +130,7 @@ impl Request {
 
     /// The request of this `kind` that has no other field.
     pub const fn of(kind: Kind) -> Self {
-        Self { kind, end: End::Head, argument: 0, operand: 0 }
+        Self { kind, from: Vantage(0), argument: 0, operand: 0 }
     }
 
     /// The same with `state` as its operand.
@@ -112,18 +144,19 @@ impl Request {
 
     /// Makes it of `me`, and gives the answer. There is none if a test has yet to judge one of the neighbours.
     #[inline(always)]
-    pub(super) fn make(self, me: &mut impl Amoebot<Symbol>, words: Words) -> Option<usize> {
-        let Self { kind, end, argument, operand } = self;
+    pub(super) fn make<const POWERS: bool>(self, me: &mut impl Amoebot<Symbol>, words: Words) -> Option<usize> {
+        let Self { kind, from, argument, operand } = self;
+        let (end, beyond) = (from.end(), from.beyond::<POWERS>());
         let (port, verdicts) = (Port::ALL[usize::from(argument).min(5)], Verdicts(operand as usize));
         match kind {
-            Kind::Look => return Some(mask(me.look(end), argument)),
-            Kind::Passing => return passing(me, end, |state| verdicts.get(words, state.index())),
+            Kind::Look => return Some(mask(beyond.map_or_else(|| me.look(end), |it| me.look_beyond(it)), argument)),
+            Kind::Passing => return passing(me, end, beyond, |state| verdicts.get(words, state.index())),
             Kind::PassingContact => return passing_contacts(me, end, |contact| verdicts.get(words, contact)),
             Kind::Holds => return Some(me.read(end, port).is_some().into()),
             Kind::State => return Some(me.read(end, port).map_or(0, |it| digit(it.state.index() >> (5 * operand)))),
             Kind::Back => return Some(number(me.read(end, port).map(|it| it.back))),
             Kind::Tail => return Some(number(me.read(end, port).and_then(|it| it.tail))),
-            Kind::Contact => return Some(contact(me, end, me.look(end), port).map_or(0, |contact| 1 + contact)),
+            Kind::Contact => return Some(subject(me, end, beyond, port).map_or(0, |contact| 1 + contact)),
             Kind::Roll => return Some(number(me.roll(PortSet::from_bits(argument.into())))),
             Kind::Chance => return Some(me.chance(f64::from_bits(operand)).into()),
             Kind::Done => {}
@@ -133,6 +166,15 @@ impl Request {
             Kind::Contract => me.contract(end),
             Kind::Push => me.push(port),
             Kind::Pull => me.pull(end, port),
+            _ if !POWERS => panic!("the protocol uses a power that it has not declared"),
+            Kind::Step => me.step(port),
+            Kind::Add => me.add(port, Symbol(operand)),
+            Kind::Remove => me.remove(),
+            Kind::Sees => return Some(me.sees(port).into()),
+            Kind::GapHere | Kind::GapsAround => {
+                let gaps = beyond.map_or_else(|| me.gaps(end), |port| me.gaps_beyond(port));
+                return Some(if kind == Kind::GapHere { gaps.here.into() } else { gaps.around.bits() });
+            }
         }
         Some(0)
     }
@@ -147,14 +189,38 @@ fn mask(it: Around, place: u8) -> usize {
 }
 
 #[inline(always)]
-fn passing(me: &impl Amoebot<Symbol>, end: End, verdict: impl Fn(Symbol) -> Option<bool>) -> Option<usize> {
+fn ports_where(me: &impl Amoebot<Symbol>, end: End, beyond: Option<Port>, test: impl Fn(Symbol) -> bool) -> PortSet {
+    match beyond {
+        Some(port) => me.ports_beyond(port, test),
+        None => me.ports_where(end, test),
+    }
+}
+
+#[inline(always)]
+fn passing(
+    me: &impl Amoebot<Symbol>,
+    end: End,
+    beyond: Option<Port>,
+    verdict: impl Fn(Symbol) -> Option<bool>,
+) -> Option<usize> {
     let is_in_doubt = Cell::new(false);
-    let passing = me.ports_where(end, |state| {
-        is_in_doubt.set(is_in_doubt.get() | verdict(state).is_none());
-        verdict(state) == Some(true)
+    let passing = ports_where(me, end, beyond, |state| {
+        let verdict = verdict(state);
+        is_in_doubt.set(is_in_doubt.get() | verdict.is_none());
+        verdict == Some(true)
     });
     // The state in doubt may be one that is no neighbour's.
-    (!is_in_doubt.get() || me.ports_where(end, |state| verdict(state).is_none()).is_empty()).then_some(passing.bits())
+    let is_sure = !is_in_doubt.get() || ports_where(me, end, beyond, |state| verdict(state).is_none()).is_empty();
+    is_sure.then_some(passing.bits())
+}
+
+/// A [`Kind::Contact`], less 1. Beyond a port nothing can be read, but tests find out the index of a state bit by bit.
+#[inline(always)]
+fn subject(me: &impl Amoebot<Symbol>, end: End, beyond: Option<Port>, port: Port) -> Option<usize> {
+    let Some(beyond) = beyond else { return contact(me, end, me.look(end), port) };
+    let has = |bit: &u32| me.ports_beyond(beyond, |state| state.index() >> bit & 1 == 1).contains(port);
+    let index: usize = (0..u32::BITS).filter(has).map(|bit| 1 << bit).sum();
+    me.look_beyond(beyond).particles().contains(port).then_some(CONTACTS * index)
 }
 
 #[inline(always)]
@@ -176,12 +242,14 @@ fn contact(me: &impl Amoebot<Symbol>, end: End, around: Around, port: Port) -> O
 /// As a protocol writes it.
 impl fmt::Display for Request {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (end, port, state) =
-            (if self.end == End::Head { "HEAD" } else { "TAIL" }, self.argument, Symbol(self.operand));
+        let (port, state, is_beyond) = (self.argument, Symbol(self.operand), self.from.beyond::<true>().is_some());
+        let end = ["HEAD", "TAIL", "0", "1", "2", "3", "4", "5"][usize::from(self.from.0 % 8)];
+        let [look, ports, gaps] =
+            if is_beyond { ["look_beyond", "ports_beyond", "gaps_beyond"] } else { ["look", "ports_where", "gaps"] };
         match self.kind {
             Kind::Done => write!(f, "nothing more"),
-            Kind::Look => write!(f, "look({end}).{}()", Self::MASKS.get(usize::from(port)).unwrap_or(&"?")),
-            Kind::Passing => write!(f, "ports_where({end}, ...)"),
+            Kind::Look => write!(f, "{look}({end}).{}()", Self::MASKS.get(usize::from(port)).unwrap_or(&"?")),
+            Kind::Passing => write!(f, "{ports}({end}, ...)"),
             Kind::PassingContact => write!(f, "neighbours_where({end}, ...)"),
             Kind::Holds | Kind::Contact => write!(f, "read({end}, {port})"),
             Kind::State => write!(f, "read({end}, {port}).state"),
@@ -195,6 +263,12 @@ impl fmt::Display for Request {
             Kind::Contract => write!(f, "contract({end})"),
             Kind::Push => write!(f, "push({port})"),
             Kind::Pull => write!(f, "pull({end}, {port})"),
+            Kind::Step => write!(f, "step({port})"),
+            Kind::Add => write!(f, "add({port}, {state:?})"),
+            Kind::Remove => write!(f, "remove()"),
+            Kind::Sees => write!(f, "sees({port})"),
+            Kind::GapHere => write!(f, "{gaps}({end}).here"),
+            Kind::GapsAround => write!(f, "{gaps}({end}).around"),
         }
     }
 }

@@ -4,9 +4,8 @@
 //! and the place of its block. That is the request's operand, and then a node for each answer.
 
 use amoebot_model::Port;
-use amoebot_model::sequential::End;
 
-use super::{Kind, Request};
+use super::{Kind, Request, Vantage};
 use crate::Symbol;
 use crate::words::{Room, Words};
 
@@ -41,8 +40,8 @@ pub(super) fn digit(number: usize) -> usize {
 pub(super) struct Node(pub(super) u64);
 
 impl Node {
-    pub(super) fn new(Request { kind, end, argument, .. }: Request, block: usize) -> Self {
-        Self(kind as u64 | u64::from(argument) << 8 | u64::from(end == End::Tail) << 16 | (block as u64) << 32)
+    pub(super) fn new(Request { kind, from, argument, .. }: Request, block: usize) -> Self {
+        Self(kind as u64 | u64::from(argument) << 8 | u64::from(from.0) << 16 | (block as u64) << 32)
     }
 
     #[inline(always)]
@@ -53,8 +52,8 @@ impl Node {
     /// There is none where nothing has been learned.
     #[inline(always)]
     pub(super) fn request(self, words: Words) -> Option<Request> {
-        let (kind, end) = (Kind::numbered(self.0 as u8)?, if self.0 >> 16 & 1 == 0 { End::Head } else { End::Tail });
-        Some(Request { kind, end, argument: (self.0 >> 8) as u8, operand: words.get(self.block()) })
+        let [kind, argument, from, ..] = self.0.to_le_bytes();
+        Some(Request { kind: Kind::numbered(kind)?, from: Vantage(from), argument, operand: words.get(self.block()) })
     }
 
     #[inline(always)]

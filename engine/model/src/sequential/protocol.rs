@@ -80,6 +80,9 @@ pub trait Protocol: Sync {
     const GOAL: Option<Goal<Self::State>> = None;
     /// What a [`Series`](super::Series) records.
     const MEASURES: &'static [Measure<Self::State>] = &[];
+    /// Whether it may be slow, or fail with a [`Mishap`](crate::Mishap), which the stepper gives a particle and a stage.
+    #[doc(hidden)]
+    const IS_SCRIPTED: bool = false;
 
     /// The state in which particles start.
     fn initial(&self) -> Self::State;

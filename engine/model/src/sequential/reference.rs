@@ -16,6 +16,7 @@ use super::unfair::Unfair;
 use super::world::Effect;
 use super::{Observer, Protocol, System, World};
 use crate::shared::crash::Victims;
+use crate::shared::mishap::Blame;
 use crate::shared::schedule::Source;
 use crate::{OwnSchedule, Particle, Role, Settings, Stepper};
 
@@ -67,6 +68,7 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
     /// Runs one stage, and gives its particle. One that is `chosen` takes the place of the one whose turn it is.
     pub(super) fn stage(&mut self, chosen: Option<usize>, observer: &mut dyn Observer<P::State>) -> Option<usize> {
         let (n, stage) = (self.world.particles().len(), self.progress.now.stages + 1);
+        let blame = Blame::new(P::IS_SCRIPTED, None, stage);
         let active = chosen.or(self.choose(stage));
         self.progress.now.stages = stage;
         self.progress.now.rounds += u64::from(self.begins_round(active));
@@ -76,6 +78,7 @@ impl<P: Protocol, H: Deref<Target = P>> Reference<H> {
             self.progress.steps += 1;
             effect = self.world.step(&*self.protocol, index, Coins::new(self.coins, stage));
         }
+        blame.clear();
         if let Some(rule) = effect.broken {
             panic!("{rule}");
         }

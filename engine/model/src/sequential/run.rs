@@ -14,6 +14,8 @@ use crate::{Counters, Crash, Node, Poll, Pulse, Scheduler, Script, ScriptedStage
 /// Stages between two polls, and the same on the reference stepper, one of whose stages may ask every particle.
 const POLL: u64 = 1 << 16;
 const PLAIN_POLL: u64 = 16;
+/// The same for a protocol that may have to ask its script in every stage.
+const SCRIPTED_POLL: u64 = 1 << 12;
 
 /// Why a run of the sequential model cannot begin.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -177,7 +179,8 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
                 return None;
             }
             if stage >= next_poll {
-                next_poll = stage.saturating_add(if self.settings.is_plain() { PLAIN_POLL } else { POLL });
+                let tuned = if P::IS_SCRIPTED { SCRIPTED_POLL } else { POLL };
+                next_poll = stage.saturating_add(if self.settings.is_plain() { PLAIN_POLL } else { tuned });
                 if let stop @ Some(_) = poll(Pulse { stage, phase: "run" }) {
                     return stop;
                 }

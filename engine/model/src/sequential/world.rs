@@ -9,6 +9,7 @@ use super::draws::Coins;
 use super::local::rule;
 use super::system::{Fixtures, Turnover};
 use super::{Amoebot, Around, End, Gaps, Neighbour, PortSet, Protocol, Refusal, System};
+use crate::shared::mishap::Blame;
 use crate::{Node, Particle, Port, Start};
 
 /// A configuration in which any particle can be activated, for the reference stepper and the checker.
@@ -133,7 +134,9 @@ impl<S: Copy + Eq> World<S> {
     pub(super) fn step<P: Protocol<State = S>>(&mut self, protocol: &P, index: usize, coins: Coins) -> Effect<S> {
         let (changed, broken) = Default::default();
         let mut me = Me { world: self, index, coins, moves: 0, turnover: None, changed, broken };
+        let blame = Blame::new(P::IS_SCRIPTED, index, None);
         protocol.activate(&mut me);
+        blame.clear();
         let Me { changed, moves, turnover, coins, broken, .. } = me;
         Effect { changed, moves, turnover, tossed: coins.mattered, broken: broken.get() }
     }

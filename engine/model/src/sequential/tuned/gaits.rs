@@ -11,6 +11,7 @@ use crate::sequential::run::{Progress, State};
 use crate::sequential::{Observer, Protocol, System};
 use crate::shared::clock::{Clock, Time};
 use crate::shared::columns::prefetch;
+use crate::shared::mishap::Blame;
 
 /// From about this many particles on, they no longer fit in the second cache.
 const CROWD: usize = 16_000;
@@ -56,13 +57,15 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for March<'_, H> {
         // Adding up afterwards leaves the inner loop its registers.
         let log = &mut [0; BATCH][..turns.len()];
         let size = if system.n() >= CROWD { BLOCK } else { BATCH };
-        let mut coins = Coins::new(*coins, progress.now.stages);
+        let (mut coins, mut stage) = (Coins::new(*coins, progress.now.stages), progress.now.stages);
         'turns: for (block, (now, log)) in turns.chunks(size).zip(log.chunks_mut(size)).enumerate() {
             let mut later = turns[block * size..].chunks(size).skip(1);
             fetch(system, later.next().unwrap_or_default(), later.next().unwrap_or_default());
             for (&index, entry) in now.iter().zip(log) {
-                coins = coins.of_next_stage();
+                (coins, stage) = (coins.of_next_stage(), stage + 1);
+                let blame = Blame::new(P::IS_SCRIPTED, index as usize, stage);
                 let effect = Active::<P, false, 1, COPY>::run(protocol, system, sleep, index, coins.clone());
+                blame.clear();
                 *entry = u8::from(effect.busy) + 2 * effect.moves;
                 if effect.turns_over {
                     break 'turns;
@@ -108,7 +111,9 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
         if victims.is_down(index as usize, stage) {
             return Effect::default();
         }
+        let blame = Blame::new(P::IS_SCRIPTED, index as usize, stage);
         let effect = Active::<P, true, GAIT, COPY>::run(protocol, system, sleep, index, Coins::new(*coins, stage));
+        blame.clear();
         sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         effect
     }
