@@ -138,6 +138,7 @@ impl<P: Protocol> Concurrent<P> {
         let began = Instant::now();
         let mut under_way = self.begin(setup);
         let stop = under_way.step(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
+        let scene = (setup.keep == Keep::Scene).then(|| under_way.scene());
         let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
         let mut finish =
             Finish::counted(&tally, [self.protocol.phase_names(), self.protocol.kind_names()], |&count| count.into())
@@ -149,6 +150,7 @@ impl<P: Protocol> Concurrent<P> {
         if setup.keep == Keep::Particles {
             finish.keep(cast(particles, |state| self.protocol.role(state)));
         }
+        scene.into_iter().for_each(|scene| finish.show(scene));
         finish
     }
 }

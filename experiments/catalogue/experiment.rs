@@ -145,6 +145,8 @@ pub(crate) enum Keep {
     Measures,
     /// Those, and [`Finish::particles`].
     Particles,
+    /// The measures at the end, and [`Finish::scene`]. An engine that jumps gives the particles in its place.
+    Scene,
     /// The measures over time.
     Series,
 }

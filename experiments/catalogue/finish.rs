@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use amoebot_model::{Counters, Crash, Particle, Role, Stop, Tally};
+use amoebot_pictures::Scene;
 use amoebot_tables::{self as tables, Count, Outcome, Record, Time};
 
 use super::Setup;
@@ -14,6 +15,8 @@ pub(crate) struct Finish {
     pub(crate) record: Record,
     /// The final particles with their roles, if the setup asked for them. Those that are gone are left out.
     pub(crate) particles: Vec<Particle<Role>>,
+    /// The final configuration as pictures show it, if the setup asked for that.
+    pub(crate) scene: Option<Scene>,
     /// Whether it was cancelled, so that it says nothing about the protocol.
     pub(crate) interrupted: bool,
 }
@@ -116,6 +119,12 @@ impl Finish {
         self.particles = particles;
         self.record.run.crashed.iter().for_each(|&victim| self.particles[victim as usize].state = Role::Crashed);
         self.particles.retain(|particle| particle.state != Role::Gone);
+    }
+
+    /// Adds the final scene.
+    pub(super) fn show(&mut self, mut scene: Scene) {
+        self.record.run.crashed.iter().for_each(|&victim| scene.bodies[victim as usize].crash());
+        self.scene = Some(scene);
     }
 }
 

@@ -13,7 +13,7 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::experiment::Runner;
 use super::finish::{Length, cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::held::sequential::UnderWay;
+use super::held::sequential::{UnderWay, scene};
 use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
 use crate::error::{Error, Result};
 
@@ -106,6 +106,8 @@ impl<P: Protocol> Sequential<P> {
         }
         if setup.keep == Keep::Particles {
             finish.keep(cast(system.particles(), |state| self.0.role(state)));
+        } else if setup.keep == Keep::Scene {
+            finish.show(scene(&*self.0, system));
         }
         finish
     }

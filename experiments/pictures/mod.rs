@@ -6,13 +6,13 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use amoebot_model::{Node, Role};
-use amoebot_pictures::{Body, Framing, Plan, Still, face, replay_page, sheet, strip};
+use amoebot_pictures::{Body, Framing, Plan, Scene, Still, replay_page, sheet, strip};
 use amoebot_print::{Drawing, with_commas};
 use amoebot_protocols::machine::Machine;
 use amoebot_tables::Outcome;
 
 pub(crate) use self::presets::Preset;
-use crate::catalogue::{Catalogue, Keep, Model};
+use crate::catalogue::{Catalogue, Keep};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::input::nodes;
@@ -52,8 +52,8 @@ impl Layout {
     /// The configuration in a file.
     pub(crate) fn file(self, path: &Path, scan: Scan) -> Result<Drawing> {
         let rows = nodes::read(path, scan)?.into_iter();
-        self.unturned_if(is_png(path))
-            .still(rows.map(|row| Body { head: row.head, tail: row.tail, role: Role::Settled }).collect())
+        let bodies = Vec::from_iter(rows.map(|row| Body::plain(row.head, row.tail, Role::Settled)));
+        self.unturned_if(is_png(path)).still(&bodies.into())
     }
 
     /// The level that so many `leaders` are to form, without a run.
@@ -64,9 +64,8 @@ impl Layout {
         check_size(n as usize)?;
         let level = shaping.shape.level(n + shaping.spares(leaders) as u64, leaders).map_err(Error::impossible)?;
         let node = |(x, y)| Node::new(x, y);
-        let body =
-            |it: &amoebot_ram::Particle| Body { head: node(it.head), tail: it.tail.map(node), role: Role::Settled };
-        self.unturned_if(true).still(level.particles.iter().map(body).collect())
+        let body = |it: &amoebot_ram::Particle| Body::plain(node(it.head), it.tail.map(node), Role::Settled);
+        self.unturned_if(true).still(&Vec::from_iter(level.particles.iter().map(body)).into())
     }
 
     /// Some `moments` of a run, and an animation of about so many `frames`. For more than its end, `job` must be
@@ -82,12 +81,17 @@ impl Layout {
         }
         let is_watched = frames.is_some() || count > 0;
         check_size(job.particles * count.max(1) as usize)?;
-        // The end alone can come from any engine. But only a camera sees the object of the sequential model.
-        if !is_watched && job.program.experiment.model == Model::Concurrent {
-            let run = Run::from(job.run(job.seed(), Keep::Particles, None, control)?);
-            let mut bodies = run.particles.iter().map(Body::from).collect();
-            let is_faced = as_drawn(job, &run.record.run).any(|drawn| face(&mut bodies, &drawn));
-            return Ok(Picture { page: self.unturned_if(is_faced).still(bodies)?, frames: Vec::new(), run });
+        // The end alone can come from any engine. But a panic leaves nothing of it, unless a camera was there.
+        if !is_watched {
+            let mut finish = job.run(job.seed(), Keep::Scene, None, control)?;
+            let is_lost = finish.scene.is_none() && finish.record.run.outcome == Outcome::Failed;
+            if !is_lost || job.engine().jumps() {
+                let jumped = || Vec::from_iter(finish.particles.iter().map(Body::from)).into();
+                let mut scene = finish.scene.take().unwrap_or_else(jumped);
+                let is_faced = as_drawn(job, &finish.record.run).any(|drawn| scene.face(&drawn));
+                let page = self.unturned_if(is_faced).still(&scene)?;
+                return Ok(Picture { page, frames: Vec::new(), run: finish.into() });
+            }
         }
         let (finish, mut film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
         let framing = self.unturned_if(as_drawn(job, &finish.record.run).any(|drawn| film.face(&drawn))).framing;
@@ -110,9 +114,9 @@ impl Layout {
         Self { framing: Framing { upright: self.framing.upright && !is_as_drawn, ..self.framing }, ..self }
     }
 
-    fn still(self, bodies: Vec<Body>) -> Result<Drawing> {
-        check_size(bodies.len())?;
-        Ok(sheet(&[Still::new(bodies, self.framing, Vec::new())], self.width(false)))
+    pub(crate) fn still(self, scene: &Scene) -> Result<Drawing> {
+        check_size(scene.bodies.len())?;
+        Ok(sheet(&[Still::new(scene, self.framing, Vec::new())], self.width(false)))
     }
 
     fn width(self, is_wide: bool) -> f64 {

@@ -32,7 +32,7 @@ impl Preset {
                 let still = |n| {
                     let caption = Text::italic("n") + format!(" = {n}");
                     let framing = Framing { upright: true, ..Framing::default() };
-                    Ok(Still::new(end(catalogue, forming("sierpinski", n))?, framing, vec![caption]))
+                    Ok(Still::new(&end(catalogue, forming("sierpinski", n))?.into(), framing, vec![caption]))
                 };
                 sheet(&[27, 81, 243, 729].into_iter().map(still).collect::<Result<Vec<_>>>()?, width)
             }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::ExitCode;
 
-use amoebot::{Actions, Catalogue, Experiment, Mail, Protocol, View};
+use amoebot::{Actions, Catalogue, Experiment, Mail, Port, Protocol, View};
 
 use crate::support::Desk;
 
@@ -97,6 +97,53 @@ fn a_users_protocol_is_filmed_up_to_its_panic() {
     assert!(page.contains("Outcome: failed") && page.contains("burnt down") && page.contains("after 5 stages"));
     assert_eq!(execute("render --protocol fuse --n 3 --at 5 --out", "fuse.svg"), ExitCode::FAILURE);
     assert!(desk.read("fuse.svg").contains("stage 5"));
+}
+
+/// Each particle of a line points at its neighbours, and its two ends turn red.
+struct Ends;
+
+impl Protocol for Ends {
+    type State = [Option<Port>; 2];
+    type Message = ();
+
+    fn initial(&self) -> Self::State {
+        [None; 2]
+    }
+
+    fn activate(&self, state: &mut Self::State, view: View, _: &Mail<()>, _: &mut Actions<()>) {
+        let mut occupied = Port::ALL.into_iter().filter(|&port| !view.is_empty(port));
+        *state = [occupied.next(), occupied.next()];
+    }
+
+    fn colour(&self, state: &Self::State) -> Option<[u8; 3]> {
+        matches!(state, [Some(_), None]).then_some([0xfe, 0x01, 0x02])
+    }
+
+    fn pointers(&self, state: &Self::State) -> Vec<Port> {
+        state.iter().flatten().copied().collect()
+    }
+}
+
+#[test]
+fn pictures_have_the_colours_and_pointers_of_their_protocol() {
+    let desk = Desk::new();
+    desk.write("slope.csv", "0,0\n0,1\n0,2\n0,3\n0,4\n");
+    let catalogue = Catalogue::built_in().with("ends", "", Experiment::concurrent(Ends, |_| true));
+    for (options, out) in [("", "end.svg"), ("--at 1", "strip.svg"), ("--frames 2 --dpi 30", "ends.gif")] {
+        let command = format!("render --protocol ends --upright {options} --start");
+        let files = [desk.path("slope.csv"), "--out".into(), desk.path(out)];
+        assert_eq!(catalogue.execute(command.split_whitespace().map(Into::into).chain(files)), ExitCode::SUCCESS);
+    }
+    for svg in ["end.svg", "strip.svg"].map(|file| desk.read(file)) {
+        assert_eq!(discs(&svg, "#fe0102"), 2);
+        // The line has been laid level, so the notch and the tip of each arrow are at one height.
+        let arrows = svg.lines().filter_map(|line| line.strip_prefix("<polygon points=\""));
+        let is_level = |points: &str| points.split([' ', ',']).nth(1) == points.split([' ', ',']).nth(5);
+        assert_eq!(Vec::from_iter(arrows.map(is_level)), [true; 8]);
+    }
+    assert!(fs::read(desk.path("ends.gif")).unwrap().windows(3).any(|colour| colour == [0xfe, 0x01, 0x02]));
+    desk.ok("render --protocol hexagon --n 20 --at 100 --out forest.svg");
+    assert!(desk.read("forest.svg").contains("<polygon"));
 }
 
 #[test]

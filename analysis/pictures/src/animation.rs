@@ -1,10 +1,12 @@
 //! An animated GIF of a run.
 
+use std::collections::BTreeSet;
+
 use amoebot_model::Role;
 use amoebot_print::{Anchor, Colour, Drawing, Pixels, TWO_COLUMNS};
 use hashbrown::HashMap;
 
-use crate::canvas::{Canvas, OBJECT, Rect, TYPE, legend, look, role_keys};
+use crate::canvas::{Canvas, GAP, OBJECT, Rect, TYPE, keys, legend, look};
 use crate::{Error, Still};
 
 /// How long a frame stays, and the first and the last, in hundredths of a second.
@@ -19,12 +21,12 @@ const UNCHANGED: u8 = 0;
 /// A looping GIF of `stills`, with `dpi` pixels to the inch of a page that is two columns wide.
 pub fn animation(stills: &[Still], dpi: f64) -> Result<Vec<u8>, Error> {
     let area = Rect { low: (0.0, 0.0), high: (TWO_COLUMNS, TWO_COLUMNS / 2.0) };
-    let has_object = stills.iter().any(|still| !still.object.is_empty());
-    let keys = role_keys(stills.iter().flat_map(|still| &still.bodies), has_object);
+    let keys = keys(stills.iter().map(|still| &still.scene));
+    let mut palette = Palette::new(stills.iter().flat_map(|it| &it.scene.bodies).filter_map(|it| it.colour).collect());
     let draw = |(still, view): (&Still, Rect)| {
         let mut page = Drawing::new(TWO_COLUMNS, area.high.1 + 15.0);
         // The grid would change every pixel whenever the view moves, and make the file many times larger.
-        Canvas::new(area, view).without_grid().scene(&mut page, &still.bodies, &still.object);
+        Canvas::new(area, view).without_grid().scene(&mut page, &still.scene);
         for (words, (x, anchor)) in
             still.caption.iter().rev().zip([(TWO_COLUMNS - 6.0, Anchor::End), (6.0, Anchor::Start)])
         {
@@ -43,7 +45,6 @@ pub fn animation(stills: &[Still], dpi: f64) -> Result<Vec<u8>, Error> {
         .chain(stills)
         .chain(stills.last().into_iter().flat_map(held))
         .collect();
-    let mut palette = Palette::new();
     let (mut encoder, mut shown) = (None, Vec::new());
     for (index, image) in stills.iter().copied().zip(eased(&stills)).map(draw).enumerate() {
         let Pixels { width, height, rgb } = image?;
@@ -89,22 +90,29 @@ fn eased(stills: &[&Still]) -> Vec<Rect> {
     (0..stills.len()).map(average).collect()
 }
 
-/// The colours of the roles, and their blends with the page and with the outline.
+/// The colours of the roles and of the protocol, and their blends with the page and with the outline.
 struct Palette {
     colours: Vec<[u8; 3]>,
     known: HashMap<[u8; 3], u8>,
 }
 
 impl Palette {
-    fn new() -> Self {
-        let bases = Role::NAMES.iter().map(|&(role, _)| look(role).0).chain([OBJECT, Colour::INK]);
+    /// If the protocol has too many colours of its `own`, they get no blends, and then only some of them are taken.
+    fn new(own: BTreeSet<[u8; 3]>) -> Self {
+        const SIZE: usize = 256;
         let blends = |base: Colour| {
             [Colour::WHITE, Colour::INK]
                 .into_iter()
                 .flat_map(move |to| (0..4).map(move |step| base.towards(to, f64::from(step) / 4.0)))
         };
-        let colours = [Colour::WHITE].into_iter().chain(bases.flat_map(blends)).map(Colour::rgb).collect();
-        Self { colours, known: HashMap::new() }
+        let bases = Role::NAMES.iter().map(|&(role, _)| look(role).0).chain([OBJECT, Colour::INK]);
+        let mut colours = Vec::from_iter([Colour::WHITE].into_iter().chain(bases.flat_map(blends)).chain([GAP]));
+        let (own, room) = (own.into_iter().map(Colour::from), SIZE - colours.len());
+        match own.len() {
+            count if 8 * count <= room => colours.extend(own.flat_map(blends)),
+            count => colours.extend(own.step_by(count.div_ceil(room))),
+        }
+        Self { colours: colours.into_iter().map(Colour::rgb).collect(), known: HashMap::new() }
     }
 
     fn nearest(&mut self, rgb: [u8; 3]) -> u8 {

@@ -3,11 +3,12 @@
 use amoebot_model::{Node, Role};
 use amoebot_print::{Anchor, Colour, Drawing, Point, Stroke, Text};
 
-use crate::film::Body;
+use crate::{Body, Scene};
 
 /// The distance between two rows of the grid, whose edges have length 1.
 pub(crate) const ROW: f64 = 0.866_025_403_784_438_6;
 pub(crate) const OBJECT: Colour = Colour(0x8c8c8c);
+pub(crate) const GAP: Colour = Colour(0xf6e7c6);
 pub(crate) const GRID: Colour = Colour(0xdedede);
 /// The size of captions and keys, in points.
 pub(crate) const TYPE: f64 = 8.0;
@@ -129,28 +130,39 @@ impl Canvas {
         }
     }
 
-    /// The grid, the object and the particles in the colours of their roles.
-    pub fn scene(&self, page: &mut Drawing, bodies: &[Body], object: &[Node]) {
+    /// The ground, the grid and the particles, in the colours of their roles unless they have their own.
+    pub fn scene(&self, page: &mut Drawing, Scene { bodies, ground }: &Scene) {
+        let tile = |page: &mut Drawing, nodes: &[Node], radius: f64, colour| {
+            let seen = nodes.iter().filter(|&&node| self.sees(node));
+            seen.for_each(|&node| hexagon(page, self.node(node), radius * self.scale, colour));
+        };
+        let present = || bodies.iter().filter(|body| body.role != Role::Gone);
         page.clipped(self.area.low, self.area.high, |page| {
+            tile(page, &ground.gap, 0.6, GAP);
             self.grid(page);
-            object.iter().for_each(|&node| hexagon(page, self.node(node), 0.56 * self.scale));
+            tile(page, &ground.object, 0.56, OBJECT);
             // Those with a special part come last, since from afar they are drawn larger than the rest.
             for special in [false, true] {
-                for body in
-                    bodies.iter().filter(|body| body.role != Role::Gone && look(body.role).1.is_empty() != special)
-                {
+                for body in present().filter(|body| look(body.role).1.is_empty() != special) {
                     let (colour, letter) = look(body.role);
-                    self.particle(page, body, colour, letter);
+                    self.particle(page, body, body.colour.map_or(colour, Colour::from), letter);
                 }
             }
+            for body in present().filter(|body| self.scale >= 4.0 && self.sees(body.head)) {
+                body.pointed_at().for_each(|node| arrow(page, self.node(body.head), self.node(node)));
+            }
         });
+    }
+
+    fn sees(&self, node: Node) -> bool {
+        let ((x, y), seen) = (self.node(node), self.area.grown(2.0 * self.scale));
+        (seen.low.0..seen.high.0).contains(&x) && (seen.low.1..seen.high.1).contains(&y)
     }
 
     /// A disc, or for an expanded particle a disc on its head that is joined to a smaller one on its tail.
     pub fn particle(&self, page: &mut Drawing, body: &Body, colour: Colour, letter: impl Into<Text>) {
         let (head, letter) = (self.node(body.head), letter.into());
-        let seen = self.area.grown(2.0 * self.scale);
-        if !(seen.low.0..seen.high.0).contains(&head.0) || !(seen.low.1..seen.high.1).contains(&head.1) {
+        if !self.sees(body.head) {
             return;
         }
         let is_outlined = self.scale >= 3.0;
@@ -177,33 +189,40 @@ impl Canvas {
     }
 }
 
-fn hexagon(page: &mut Drawing, (x, y): Point, radius: f64) {
+/// A dart on the rim of the particle at `from`, which reaches that of its neighbour at `to`.
+fn arrow(page: &mut Drawing, from: Point, to: Point) {
+    let (x, y) = (to.0 - from.0, to.1 - from.1);
+    let at = |(along, across): Point| (from.0 + along * x - across * y, from.1 + along * y + across * x);
+    page.polygon([(0.32, 0.0), (0.24, 0.15), (0.66, 0.0), (0.24, -0.15)].map(at), Colour::INK);
+}
+
+fn hexagon(page: &mut Drawing, (x, y): Point, radius: f64, colour: Colour) {
     let corners = [0, 1, 2, 3, 4, 5].map(|corner| (f64::from(corner) * std::f64::consts::FRAC_PI_3).sin_cos());
-    page.polygon(corners.map(|(sin, cos)| (x + radius * sin, y + radius * cos)), OBJECT);
+    page.polygon(corners.map(|(sin, cos)| (x + radius * sin, y + radius * cos)), colour);
 }
 
 /// What a key shows before its words.
 pub(crate) enum Key {
     Particle(Colour, &'static str),
     Expanded(Colour),
-    Object,
+    Ground(Colour),
     Line(Stroke),
 }
 
-/// The keys to the roles among `bodies`, and to an object. Particles that are all alike need none.
-pub(crate) fn role_keys<'a>(
-    bodies: impl Iterator<Item = &'a Body> + Clone,
-    has_object: bool,
-) -> Vec<(Key, &'static str)> {
-    let roles =
-        Role::NAMES.iter().filter(|(role, _)| *role != Role::Gone && bodies.clone().any(|body| body.role == *role));
+/// The keys to the roles and the ground in `scenes`. Particles that are all alike need none, and a colour of the
+/// protocol's own says nothing of a role.
+pub(crate) fn keys<'a>(scenes: impl Iterator<Item = &'a Scene> + Clone) -> Vec<(Key, &'static str)> {
+    let bodies = scenes.clone().flat_map(|scene| &scene.bodies);
+    let occurs = |role| role != Role::Gone && bodies.clone().any(|body| body.role == role && body.colour.is_none());
+    let roles = Role::NAMES.iter().filter(|named| occurs(named.0));
     let mut keys: Vec<_> = roles.map(|&(role, name)| (Key::Particle(look(role).0, look(role).1), name)).collect();
-    if keys.len() == 1 {
+    if keys.len() <= 1 {
         keys.clear();
     } else if bodies.clone().any(|body| body.tail.is_some()) {
         keys.push((Key::Expanded(look(Role::Follower).0), "expanded"));
     }
-    keys.extend(has_object.then_some((Key::Object, "object")));
+    keys.extend(scenes.clone().any(|it| !it.ground.object.is_empty()).then_some((Key::Ground(OBJECT), "object")));
+    keys.extend(scenes.clone().any(|it| !it.ground.gap.is_empty()).then_some((Key::Ground(GAP), "gap")));
     keys
 }
 
@@ -219,13 +238,13 @@ pub(crate) fn legend(page: &mut Drawing, keys: &[(Key, &str)]) {
         for entry @ (key, words) in row {
             let at = (left + 4.0, y);
             let canvas = Canvas { area: Rect { low: at, high: at }, centre: (0.0, 0.0), scale: SCALE, has_grid: false };
-            let body = Body { head: Node::new(0, 0), tail: None, role: Role::Follower };
+            let body = Body::plain(Node::new(0, 0), None, Role::Follower);
             match *key {
                 Key::Particle(colour, letter) => canvas.particle(page, &body, colour, letter),
                 Key::Expanded(colour) => {
                     canvas.particle(page, &Body { head: Node::new(1, 0), tail: Some(body.head), ..body }, colour, "")
                 }
-                Key::Object => hexagon(page, at, 4.5),
+                Key::Ground(colour) => hexagon(page, at, 4.5, colour),
                 Key::Line(stroke) => page.line([(left, y), (left + 18.0, y)], stroke),
             }
             page.text((left + sign(key), y + 2.5), *words, TYPE - 1.0, Anchor::Start);

@@ -1,30 +1,8 @@
 //! What is kept of a run, with its protocol's types turned into text.
 
-use amoebot_model::{Labelling, Node, Particle, Role};
 use hashbrown::HashMap;
 
-/// A particle as a picture shows it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Body {
-    /// Its node, or the one into which it expanded.
-    pub head: Node,
-    /// Its second node, if it is expanded.
-    pub tail: Option<Node>,
-    /// The part that it plays.
-    pub role: Role,
-}
-
-impl Body {
-    pub(crate) fn nodes(&self) -> impl Iterator<Item = Node> + use<> {
-        std::iter::once(self.head).chain(self.tail)
-    }
-}
-
-impl From<&Particle<Role>> for Body {
-    fn from(particle: &Particle<Role>) -> Self {
-        Self { head: particle.head, tail: particle.tail, role: particle.state }
-    }
-}
+use crate::{Body, Ground};
 
 /// What the host reads off one register machine.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -61,19 +39,21 @@ pub(crate) struct Frame {
 
 /// Frames of a run, from its start to its end.
 pub struct Film {
-    /// The first is stage 0, and has every particle.
+    /// The first is stage 0, and has every particle of the start.
     pub(crate) frames: Vec<Frame>,
     /// The distinct texts of states and of mail.
     pub(crate) texts: Vec<String>,
     pub(crate) phases: &'static [&'static str],
-    pub(crate) labellings: Vec<Labelling>,
-    pub(crate) object: Vec<Node>,
+    /// The number of particles, with those that are added later.
+    pub(crate) n: usize,
+    /// What they stand on.
+    pub ground: Ground,
 }
 
 impl Film {
     /// Shows `visit` each frame's index and particles, in order.
     pub(crate) fn play(&self, mut visit: impl FnMut(usize, &[Body])) {
-        let mut bodies: Vec<_> = self.frames[0].changes.iter().map(|change| change.body).collect();
+        let mut bodies = vec![Body::ABSENT; self.n];
         for (index, frame) in self.frames.iter().enumerate() {
             frame.changes.iter().for_each(|change| bodies[change.particle] = change.body);
             visit(index, &bodies);
@@ -93,7 +73,7 @@ impl Film {
 
     /// The stages of about `count` frames that tell the story of the run, the first and the last among them.
     ///
-    /// Frames in which nothing moves or changes its role are passed over. A phase gets more frames the more there is to
+    /// Frames in which nothing moves or changes its look are passed over. A phase gets more frames the more there is to
     /// see in it, but not in proportion. While a shape is laid down, time is counted in particles that settle.
     pub fn highlights(&self, count: usize) -> Vec<u64> {
         const MANY_SETTLE: usize = 16;
@@ -137,9 +117,7 @@ impl Film {
         changes.extend(latest.values().flatten());
         changes.sort_unstable_by_key(|change| change.particle);
         let later = self.frames[first..].iter_mut().flat_map(|frame| &mut frame.changes);
-        later
-            .filter(|change| latest.contains_key(&change.particle))
-            .for_each(|change| change.body.role = Role::Crashed);
+        later.filter(|change| latest.contains_key(&change.particle)).for_each(|change| change.body.crash());
     }
 
     /// The last stage in which something happened.

@@ -3,7 +3,7 @@
 use amoebot_model::{Labelling, Node, Role};
 
 use crate::canvas::{Rect, position};
-use crate::film::{Body, Film};
+use crate::{Body, Film, Ground, Scene};
 
 /// How to look at particles.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +39,17 @@ impl Isometry {
     }
 
     fn body(self, body: &Body) -> Body {
-        Body { head: self.node(body.head), tail: body.tail.map(|tail| self.node(tail)), ..*body }
+        let (head, tail) = (self.node(body.head), body.tail.map(|tail| self.node(tail)));
+        Body { head, tail, labelling: self.labelling(body.labelling), ..*body }
+    }
+
+    pub fn ground(self, Ground { object, gap, target }: &Ground) -> Ground {
+        let [object, gap, target] = [object, gap, target].map(|nodes| nodes.iter().map(|&it| self.node(it)).collect());
+        Ground { object, gap, target }
+    }
+
+    pub fn scene(self, scene: &Scene) -> Scene {
+        Scene { bodies: self.bodies(&scene.bodies), ground: self.ground(&scene.ground) }
     }
 
     pub fn bodies(self, bodies: &[Body]) -> Vec<Body> {
@@ -67,9 +77,11 @@ impl Isometry {
     }
 }
 
-/// Turns `bodies` so that they stand on the nodes `drawn`, and says whether they have that shape.
-pub fn face(bodies: &mut Vec<Body>, drawn: &[Node]) -> bool {
-    Isometry::onto(bodies, drawn).first().map(|isometry| *bodies = isometry.bodies(bodies)).is_some()
+impl Scene {
+    /// Turns it so that its particles stand on the nodes `drawn`, and says whether they have that shape.
+    pub fn face(&mut self, drawn: &[Node]) -> bool {
+        Isometry::onto(&self.bodies, drawn).first().map(|isometry| *self = isometry.scene(self)).is_some()
+    }
 }
 
 impl Film {
@@ -82,8 +94,7 @@ impl Film {
         for change in self.frames.iter_mut().flat_map(|frame| &mut frame.changes) {
             change.body = isometry.body(&change.body);
         }
-        self.labellings.iter_mut().for_each(|labelling| *labelling = isometry.labelling(*labelling));
-        self.object.iter_mut().for_each(|node| *node = isometry.node(*node));
+        self.ground = isometry.ground(&self.ground);
         true
     }
 }
@@ -114,12 +125,12 @@ impl Framing {
     }
 
     /// The part of the plane to show of `bodies`, in a run that ends as `last`.
-    pub(crate) fn view(self, bodies: &[Body], last: &[Body], object: &[Node]) -> Rect {
-        let mut view = Rect::around(present(bodies).chain(object.iter().copied()));
+    pub(crate) fn view(self, bodies: &[Body], last: &[Body], ground: &Ground) -> Rect {
+        let mut view = Rect::around(present(bodies).chain(ground.framed()));
         let is_settled = |body: &Body| body.role == Role::Settled;
         let is_formed = last.iter().all(|body| is_settled(body) || body.role == Role::Gone);
         if !self.whole && is_formed && bodies.iter().any(is_settled) {
-            let shape = Rect::around(present(last).chain(object.iter().copied()));
+            let shape = Rect::around(present(last).chain(ground.framed()));
             let near = shape.grown(0.6 * shape.size().0.max(shape.size().1) + 6.0);
             view = view.union(shape).combined(near, f64::max, f64::min);
         }

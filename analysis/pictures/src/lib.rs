@@ -10,13 +10,15 @@ mod film;
 mod framing;
 pub mod paper;
 mod replay;
+mod scene;
 mod still;
 
 pub use animation::animation;
 pub use camera::{Camera, Plan, SequentialCamera};
-pub use film::{Body, Film, Gauge};
-pub use framing::{Framing, face};
+pub use film::{Film, Gauge};
+pub use framing::Framing;
 pub use replay::replay_page;
+pub use scene::{Body, Ground, Scene};
 pub use still::{Still, sheet, strip};
 
 /// Why there is no picture.

@@ -22,8 +22,12 @@ pub fn replay_page(film: &Film, title: &str, summary: &str, command: &str) -> St
         let (colour, letter) = look(role);
         json!({"name": name, "colour": colour.to_string(), "ink": colour.contrast().to_string(), "letter": letter})
     };
-    let object: Value = film.object.iter().map(|node| [node.x, node.y]).collect();
-    let labellings: Value = film.labellings.iter().map(|each| json!([each.port0.index(), each.clockwise])).collect();
+    let object: Value = film.ground.object.iter().map(|node| [node.x, node.y]).collect();
+    let labellings: Value = film.bodies(&[0])[0]
+        .iter()
+        .map(|body| body.labelling)
+        .map(|each| json!([each.port0.index(), each.clockwise]))
+        .collect();
     let head = json!({
         "phases": film.phases,
         "roles": Role::NAMES.iter().map(role).collect::<Value>(),

@@ -1,27 +1,24 @@
 //! Pictures that do not move: one configuration, or several side by side.
 
-use amoebot_model::Node;
 use amoebot_print::{Anchor, Drawing, ONE_COLUMN, Stroke, Text, with_commas};
 
-use crate::canvas::{Canvas, GRID, Rect, TYPE, legend, role_keys};
-use crate::film::{Body, Film};
-use crate::framing::Framing;
+use crate::canvas::{Canvas, GRID, Rect, TYPE, keys, legend};
+use crate::{Body, Film, Framing, Scene};
 
 const GUTTER: f64 = 8.0;
 
 /// One configuration, ready to be drawn.
 pub struct Still {
-    pub(crate) bodies: Vec<Body>,
-    pub(crate) object: Vec<Node>,
+    pub(crate) scene: Scene,
     pub(crate) view: Rect,
     pub(crate) caption: Vec<Text>,
 }
 
 impl Still {
-    /// All of `bodies`, with the lines of a `caption` under them.
-    pub fn new(bodies: Vec<Body>, framing: Framing, caption: Vec<Text>) -> Self {
-        let bodies = framing.isometry(std::slice::from_ref(&bodies)).bodies(&bodies);
-        Self { view: framing.view(&bodies, &bodies, &[]), bodies, object: Vec::new(), caption }
+    /// All of `scene`, with the lines of a `caption` under it.
+    pub fn new(scene: &Scene, framing: Framing, caption: Vec<Text>) -> Self {
+        let scene = framing.isometry(std::slice::from_ref(&scene.bodies)).scene(scene);
+        Self { view: framing.view(&scene.bodies, &scene.bodies, &scene.ground), scene, caption }
     }
 }
 
@@ -34,12 +31,12 @@ pub fn strip(film: &Film, stages: &[u64], framing: Framing) -> Vec<Still> {
     let moments = film.bodies(&frames);
     let isometry = framing.isometry(&moments);
     let last = isometry.bodies(&moments[stages.len()]);
-    let object: Vec<_> = film.object.iter().map(|&node| isometry.node(node)).collect();
+    let ground = isometry.ground(&film.ground);
     let still = |((stage, frame), bodies): ((u64, usize), &Vec<Body>)| {
         let phase = (film.phases.len() > 1).then(|| film.phases[film.frames[frame].phase].into());
         let caption = phase.into_iter().chain([format!("stage {}", with_commas(stage)).into()]).collect();
-        let bodies = isometry.bodies(bodies);
-        Still { view: framing.view(&bodies, &last, &object), bodies, object: object.clone(), caption }
+        let scene = Scene { bodies: isometry.bodies(bodies), ground: ground.clone() };
+        Still { view: framing.view(&scene.bodies, &last, &ground), scene, caption }
     };
     stages.into_iter().zip(frames).zip(&moments).map(still).collect()
 }
@@ -59,7 +56,7 @@ pub fn sheet(stills: &[Still], width: f64) -> Drawing {
         for (column, still) in row.iter().enumerate() {
             let left = 1.0 + column as f64 * (room + GUTTER);
             let (low, high) = ((left, top), (left + room, top + height));
-            Canvas::new(Rect { low, high }, still.view).scene(&mut page, &still.bodies, &still.object);
+            Canvas::new(Rect { low, high }, still.view).scene(&mut page, &still.scene);
             if stills.len() > 1 {
                 page.line([low, (high.0, low.1), high, (low.0, high.1), low], Stroke::solid(GRID, 0.6));
             }
@@ -73,7 +70,6 @@ pub fn sheet(stills: &[Still], width: f64) -> Drawing {
             page.height = page.height.max(baseline + if baseline > high.1 { 7.0 } else { 1.0 });
         }
     }
-    let has_object = stills.iter().any(|still| !still.object.is_empty());
-    legend(&mut page, &role_keys(stills.iter().flat_map(|still| &still.bodies), has_object));
+    legend(&mut page, &keys(stills.iter().map(|still| &still.scene)));
     page
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use amoebot_model::concurrent::{Activation, Ledger, Observer, Protocol, Run};
 use amoebot_model::{Counters, Particle, Poll, Role, Start, Stop};
+use amoebot_pictures::{Body, Scene};
 
 use super::Held;
 use crate::catalogue::concurrent::Goal;
@@ -23,6 +24,10 @@ impl<P: Protocol> UnderWay<P> {
         let (start, lengths) = (setup.start.clone(), setup.lengths);
         let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, start, lengths, is_news: false };
         Self { run: Run::new(protocol.clone(), &setup.start, &setup.settings), protocol, judge }
+    }
+
+    pub fn scene(&self) -> Scene {
+        Vec::from_iter(self.run.particles().iter().map(|particle| Body::concurrent(&*self.protocol, particle))).into()
     }
 
     /// Watching is slow, so the judge watches only until it knows whether the goal exists.

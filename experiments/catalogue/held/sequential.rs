@@ -3,8 +3,9 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use amoebot_model::sequential::{Protocol, Run};
+use amoebot_model::sequential::{Protocol, Run, System};
 use amoebot_model::{Counters, Particle, Poll, Role, Stop};
+use amoebot_pictures::{Body, Ground, Scene};
 
 use super::Held;
 use crate::catalogue::finish::cast;
@@ -50,4 +51,9 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     fn boxed_clone(&self) -> Box<dyn Held> {
         Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), lengths: self.lengths })
     }
+}
+
+pub(in crate::catalogue) fn scene<P: Protocol>(protocol: &P, system: &System<P::State>) -> Scene {
+    let bodies = system.particles().map(|particle| Body::sequential(protocol, &particle)).collect();
+    Scene { bodies, ground: Ground::of(system) }
 }

@@ -12,8 +12,8 @@ use hashbrown::HashMap;
 pub use recorder::Plan;
 use recorder::Recorder;
 
-use crate::Error;
-use crate::film::{Body, Change, Film, Frame, Gauge};
+use crate::film::{Change, Film, Frame, Gauge};
+use crate::{Body, Error, Ground};
 
 /// A particle and its unread mail.
 type Look<S, M> = (Particle<S>, Mail<M>);
@@ -40,7 +40,7 @@ impl<'a, P: Protocol> Camera<'a, P> {
 
     /// The film so far. `read` is shown each frame, and says what its machines hold.
     pub fn film(self, read: impl Fn(&[Particle<P::State>]) -> Vec<Gauge>) -> Result<Film, Error> {
-        develop(self.recorder, self.protocol.phase_names(), |state| self.protocol.role(state), read)
+        develop(self.recorder, self.protocol.phase_names(), |particle| Body::concurrent(self.protocol, particle), read)
     }
 }
 
@@ -84,13 +84,13 @@ pub struct SequentialCamera<'a, P: sequential::Protocol> {
     protocol: &'a P,
     plan: Plan,
     recorder: Recorder<Look<P::State, ()>>,
-    object: Vec<Node>,
+    ground: Ground,
 }
 
 impl<'a, P: sequential::Protocol> SequentialCamera<'a, P> {
     /// A camera for one run, which will show it the start.
     pub fn new(protocol: &'a P, plan: Plan) -> Self {
-        Self { protocol, plan, recorder: Recorder::new(Plan::default(), 1, Vec::new()), object: Vec::new() }
+        Self { protocol, plan, recorder: Recorder::new(Plan::default(), 1, Vec::new()), ground: Ground::default() }
     }
 
     /// Whether it has been shown a start. A run that is refused never begins.
@@ -100,15 +100,15 @@ impl<'a, P: sequential::Protocol> SequentialCamera<'a, P> {
 
     /// The film so far.
     pub fn film(self) -> Result<Film, Error> {
-        let film = develop(self.recorder, &["run"], |state| self.protocol.role(state), |_| Vec::new())?;
-        Ok(Film { object: self.object, ..film })
+        let body = |particle: &_| Body::sequential(self.protocol, particle);
+        Ok(Film { ground: self.ground, ..develop(self.recorder, &["run"], body, |_| Vec::new())? })
     }
 }
 
 impl<P: sequential::Protocol> sequential::Observer<P::State> for SequentialCamera<'_, P> {
     fn inspect(&mut self, _: u64, system: &System<P::State>) -> Option<u64> {
         let looks = system.particles().map(|particle| (particle, Mail::EMPTY)).collect();
-        (self.recorder, self.object) = (Recorder::new(self.plan.clone(), 1, looks), system.object().to_vec());
+        (self.recorder, self.ground) = (Recorder::new(self.plan.clone(), 1, looks), Ground::of(system));
         None
     }
 
@@ -133,7 +133,7 @@ fn settles<S>(before: &S, after: &S, role: impl Fn(&S) -> Role) -> bool {
 fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
     recorder: Recorder<Look<S, M>>,
     phases: &'static [&'static str],
-    role: impl Fn(&S) -> Role,
+    body: impl Fn(&Particle<S>) -> Body,
     read: impl Fn(&[Particle<S>]) -> Vec<Gauge>,
 ) -> Result<Film, Error> {
     if let Some(stage) = recorder.overflow {
@@ -153,7 +153,7 @@ fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
             particles[index] = particle;
             Change {
                 particle: index,
-                body: Body { head: particle.head, tail: particle.tail, role: role(&particle.state) },
+                body: body(&particle),
                 state: *states.entry(particle.state).or_insert_with(|| add(format!("{:?}", particle.state))),
                 mail: *mails.entry(mail).or_insert_with(|| add(lines(&mail))),
             }
@@ -169,8 +169,7 @@ fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
             gauges: read(&particles),
         });
     }
-    let labellings = particles.iter().map(|particle| particle.labelling).collect();
-    Ok(Film { frames, texts, phases, labellings, object: Vec::new() })
+    Ok(Film { frames, texts, phases, n: particles.len(), ground: Ground::default() })
 }
 
 #[cfg(test)]

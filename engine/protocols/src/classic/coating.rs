@@ -65,6 +65,10 @@ impl Protocol for Coating {
             CONTENT => Role::Settled,
         }
     }
+
+    fn pointers(&self, state: &State) -> Vec<Port> {
+        if let Follower(parent) = *state { vec![parent] } else { Vec::new() }
+    }
 }
 
 /// Becomes a root on the surface, or else a follower beside the forest.

@@ -72,6 +72,10 @@ impl Protocol for Hexagon {
             Seed(_) => Role::Leader,
         }
     }
+
+    fn pointers(&self, state: &State) -> Vec<Port> {
+        if let Follower(port) | Root(port) = *state { vec![port] } else { Vec::new() }
+    }
 }
 
 /// Actions 1 and 2: become a root beside the hexagon, or else a follower beside the forest.

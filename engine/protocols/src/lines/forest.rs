@@ -43,6 +43,13 @@ impl Forest {
         forest.step(now).unwrap_or(forest.into())
     }
 
+    pub fn parent(self) -> Option<Port> {
+        match self {
+            Self::Growing { parent, .. } | Self::Grown(Links { parent, .. }) => parent,
+            Self::Conferring(..) => None,
+        }
+    }
+
     pub fn is_root(self) -> bool {
         matches!(self, Self::Growing { parent: None, .. } | Self::Conferring(..))
     }

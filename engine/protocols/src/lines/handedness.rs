@@ -147,6 +147,16 @@ impl Handedness {
         oriented.unwrap_or(Self::Unoriented { links, awaited, clue, picked }.into())
     }
 
+    /// The port to its parent, unless it is a root or away from its node.
+    pub fn parent(self) -> Option<Port> {
+        match self {
+            Self::Unoriented { links, .. } => links.parent,
+            Self::Oriented { parent, .. } => parent.map(|(port, _)| port),
+            Self::Agreed { parent, .. } => Some(parent),
+            _ => None,
+        }
+    }
+
     pub fn is_root(self) -> bool {
         matches!(
             self,

@@ -269,4 +269,15 @@ impl Protocol for Lines {
             _ => Role::Follower,
         }
     }
+
+    /// The spanning forest, for as long as it stands.
+    fn pointers(&self, state: &State) -> Vec<Port> {
+        Vec::from_iter(match state.0 {
+            Phase::Forest(forest) => forest.parent(),
+            Phase::Handedness(handedness) => handedness.parent(),
+            Phase::Election(Election::Polled { frame, .. }) => Some(frame.zero),
+            Phase::Straightening(serial) => serial.parent(),
+            _ => None,
+        })
+    }
 }

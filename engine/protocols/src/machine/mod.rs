@@ -253,4 +253,8 @@ impl Protocol for ShapeFormation {
             State::Machine(member) => member.role(),
         }
     }
+
+    fn pointers(&self, state: &State) -> Vec<Port> {
+        if let State::Lines(state) = state { self.lines().pointers(state) } else { Vec::new() }
+    }
 }

@@ -102,6 +102,11 @@ impl Serial {
         Seat { forward: self.post.ahead, mirrored: self.mirrored, leaders, leads: leaders > 0 }
     }
 
+    /// The port to its parent, while it rests on a branch.
+    pub fn parent(&self) -> Option<Port> {
+        (self.post.rank == Rank::Branch && self.waits()).then_some(self.post.ahead)
+    }
+
     pub fn role(&self) -> Role {
         match self.post.rank {
             Rank::Leader { .. } => Role::Leader,
