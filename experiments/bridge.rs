@@ -10,16 +10,18 @@ use amoebot_pictures::Framing;
 use amoebot_verify::Fairness;
 use clap::ValueEnum;
 
-use crate::catalogue::Catalogue;
+pub use crate::catalogue::guard::failing_with_scripts;
+use crate::catalogue::{Catalogue, Keep};
 pub use crate::catalogue::{Interpreter, Script, ScriptBody, ScriptKind};
 use crate::checks::{Verification, VerifyOptions};
-use crate::control::Control;
+use crate::control::{Control, Progress, Within};
 use crate::error::{Error, Result};
 use crate::input::names;
 pub use crate::input::names::for_good;
 use crate::input::numbers::{whole, within};
 pub use crate::pictures::Drawn;
-use crate::pictures::{self, FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
+use crate::pictures::{self, DPI, FRAME_COUNTS, FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
+use crate::results::Results;
 use crate::run::{OPTIONS, Run, RunOptions};
 use crate::sweep::Spec;
 
@@ -83,7 +85,7 @@ pub fn verify(catalogue: &Catalogue, mut keywords: Keywords, control: &Control) 
 /// `render`, for the files `out`.
 pub fn render(catalogue: &Catalogue, mut keywords: Keywords, out: &[PathBuf], control: &Control) -> Result<Drawn> {
     let formats = out.iter().map(|path| Format::of(path)).collect::<Result<Vec<_>>>()?;
-    let frames = keywords.number("frames", 2..=2000)?.or(formats.contains(&Format::Gif).then_some(FRAMES));
+    let frames = keywords.number("frames", FRAME_COUNTS)?.or(formats.contains(&Format::Gif).then_some(FRAMES));
     let leaders = keywords.number("leaders", 1..=3)?.unwrap_or(1);
     let stages = |list: &str| list.split(',').map(whole).collect::<Result<_>>();
     let subjects = [
@@ -123,7 +125,7 @@ pub fn trace(catalogue: &Catalogue, options: &RunOptions, out: &Path, control: &
     let job = catalogue.traced_job(options, control)?;
     options.check_outputs([&out.to_owned()], None)?;
     let mut file = std::fs::File::create(out).map_err(Error::unwritable(out))?;
-    job.run(job.seed(), crate::catalogue::Keep::Particles, Some(&mut file), control).map(Run::from)
+    job.run(job.seed(), Keep::Particles, Some(&mut file), control).map(Run::from)
 }
 
 /// The spec that has the same keys and values as the object `json`.
@@ -132,14 +134,37 @@ pub fn spec(name: &str, json: &str) -> Result<Spec> {
     Spec::parse(name, &table.to_string())
 }
 
-/// The options of a report: those of its spec, with those of the object `json` in their place.
-pub fn report_options(results: &crate::Results, json: &str) -> Result<amoebot_report::Options> {
-    let mut table = results.spec()["report"].as_object().cloned().unwrap_or_default();
+/// The options of a report: those of the first folder's spec, with those of the object `json` in their place.
+pub fn report_options(results: &[Results], json: &str) -> Result<amoebot_report::Options> {
+    let mut table =
+        results.first().and_then(|first| first.manifest().spec["report"].as_object().cloned()).unwrap_or_default();
     table.extend(serde_json::from_str::<serde_json::Map<_, _>>(json).map_err(Error::invalid)?);
     serde_json::from_value(table.into()).map_err(Error::invalid)
 }
 
-/// Has `warn` told of input that is valid, but probably not what was meant.
-pub fn warning(control: Control<'_>, warn: fn(&str)) -> Control<'_> {
+/// That of `results`, as JSON.
+pub fn manifest(results: &Results) -> String {
+    serde_json::json!(results.manifest()).to_string()
+}
+
+/// A value of `--dpi`.
+pub fn dpi(text: &str) -> Result<u16> {
+    within(text, DPI).map_err(|error| error.at("dpi"))
+}
+
+/// Tells that so many of `total` stages are `done`, and says whether the work is cancelled.
+pub fn tell_stages(control: &Control, done: u64, total: u64) -> bool {
+    control.tell(Progress::new("stages", done, Some(total).filter(|&total| total < u64::MAX)));
+    control.is_cancelled()
+}
+
+/// For the parts of some work: they stop with it, and tell nothing of their own.
+pub fn quiet(control: &Control) -> Control<'static> {
+    control.quiet()
+}
+
+/// Has `warn` told of input that is valid but probably not what was meant, and each thread of a sweep work `within`.
+pub fn hooked(mut control: Control<'_>, warn: fn(&str), within: Within) -> Control<'_> {
+    control.within = Some(within);
     control.on_warning(warn)
 }

@@ -64,6 +64,8 @@ impl Progress {
 }
 
 type Callback<'a> = Box<dyn Fn(Progress) + Send + Sync + 'a>;
+/// Calls the work of one thread, in the surroundings that a script needs.
+pub(crate) type Within = fn(&mut (dyn FnMut() + Send));
 
 /// How long work is carried out. None of it changes a result. By default it uses every core, tells nothing, and runs
 /// to its end.
@@ -74,6 +76,7 @@ pub struct Control<'a> {
     callback: Option<Callback<'a>>,
     told: Mutex<Option<Instant>>,
     warn: Option<fn(&str)>,
+    pub(crate) within: Option<Within>,
 }
 
 impl<'a> Control<'a> {
@@ -147,6 +150,13 @@ impl<'a> Control<'a> {
     /// An error if the work is cancelled.
     pub(crate) fn go_on(&self) -> Result<()> {
         if self.is_cancelled() { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Does all the `work` of one of its threads.
+    pub(crate) fn on_this_thread<T: Send>(&self, work: impl Fn() -> T + Sync) -> T {
+        let mut result = None;
+        self.within.inspect(|within| within(&mut || result = Some(work())));
+        result.unwrap_or_else(work)
     }
 
     pub(crate) fn thread_count(&self) -> usize {

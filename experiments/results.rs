@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use amoebot_pictures::Framing;
 use amoebot_report::{Hooks, Options, Step, Written};
-use amoebot_tables::is_kept;
+use amoebot_tables::{Manifest, is_kept};
 use serde::Deserialize;
 
 use crate::catalogue::Catalogue;
@@ -42,11 +42,11 @@ impl Results {
 
     /// What the `[report]` table of its spec asks for.
     pub fn report_options(&self) -> Result<Options> {
-        options_in(self.spec())
+        options_in(&self.manifest().spec)
     }
 
-    pub(crate) fn spec(&self) -> &serde_json::Value {
-        &self.tables.manifest().spec
+    pub(crate) fn manifest(&self) -> &Manifest {
+        self.tables.manifest()
     }
 }
 

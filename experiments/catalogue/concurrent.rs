@@ -29,12 +29,23 @@ impl Experiment {
         Self::with_goal(protocol, move |_, particles| goal(particles))
     }
 
+    /// The same with measures, which are taken at the end.
+    #[doc(hidden)]
+    pub fn concurrent_with_measures<P: Protocol + Send + 'static>(
+        protocol: P,
+        goal: impl Fn(&[Particle<P::State>]) -> bool + Send + Sync + 'static,
+        measures: impl Fn(&[Particle<P::State>]) -> Vec<(&'static str, f64)> + Send + Sync + 'static,
+    ) -> Self {
+        let goal = Predicate(Box::new(move |_, particles| goal(particles)), Box::new(measures));
+        Self::judged_by(Arc::new(protocol), Arc::new(goal))
+    }
+
     /// The same with a goal that is also shown the start.
     pub(super) fn with_goal<P: Protocol + Send + 'static>(
         protocol: P,
         goal: impl Fn(&Start, &[Particle<P::State>]) -> bool + Send + Sync + 'static,
     ) -> Self {
-        Self::judged_by(Arc::new(protocol), Arc::new(Predicate(Box::new(goal))))
+        Self::judged_by(Arc::new(protocol), Arc::new(Predicate(Box::new(goal), Box::new(|_| Vec::new()))))
     }
 
     pub(super) fn judged_by<P: Protocol + Send + 'static>(protocol: Arc<P>, goal: Arc<dyn Goal<P>>) -> Self {
@@ -50,6 +61,11 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
     /// The number of leaders, or 0 if there are none yet.
     fn leaders(&self, protocol: &P, particles: &[Particle<P::State>]) -> usize {
         particles.iter().filter(|particle| protocol.role(&particle.state) == Role::Leader).count()
+    }
+
+    /// The protocol's measures, by name.
+    fn measures(&self, _particles: &[Particle<P::State>]) -> Vec<(&'static str, f64)> {
+        Vec::new()
     }
 
     /// What the register machines among `particles` hold, for the replay.
@@ -69,12 +85,17 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
 }
 
 type Test<S> = dyn Fn(&Start, &[Particle<S>]) -> bool + Send + Sync;
+type Measures<S> = dyn Fn(&[Particle<S>]) -> Vec<(&'static str, f64)> + Send + Sync;
 
-struct Predicate<S>(Box<Test<S>>);
+struct Predicate<S>(Box<Test<S>>, Box<Measures<S>>);
 
 impl<P: Protocol> Goal<P> for Predicate<P::State> {
     fn judge(&self, start: &Start, particles: &[Particle<P::State>]) -> Result<(), Shortfall> {
         reached(self.0(start, particles))
+    }
+
+    fn measures(&self, particles: &[Particle<P::State>]) -> Vec<(&'static str, f64)> {
+        self.1(particles)
     }
 }
 
@@ -147,6 +168,7 @@ impl<P: Protocol> Concurrent<P> {
                 .timed(setup, activations)
                 .after_crash(setup)
                 .led_by(self.goal.leaders(&self.protocol, &particles));
+        finish.measured(tally.total.stages, self.goal.measures(&particles));
         if setup.keep == Keep::Particles {
             finish.keep(cast(particles, |state| self.protocol.role(state)));
         }
@@ -165,6 +187,8 @@ struct UntilRefused<'a, P> {
 impl<P: Protocol + Send> Protocol for UntilRefused<'_, P> {
     type State = P::State;
     type Message = P::Message;
+
+    const IS_SCRIPTED: bool = P::IS_SCRIPTED;
 
     fn initial(&self) -> P::State {
         self.runner.protocol.initial()

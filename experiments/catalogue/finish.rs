@@ -116,6 +116,12 @@ impl Finish {
         self
     }
 
+    /// Adds the measures at its last `stage`.
+    pub(super) fn measured(&mut self, stage: u64, measures: Vec<(&str, f64)>) {
+        let sample = |(measure, value): (&str, f64)| tables::Sample { stage, measure: measure.into(), value };
+        self.record.series = measures.into_iter().map(sample).collect();
+    }
+
     /// Adds the final particles.
     pub(super) fn keep(&mut self, particles: Vec<Particle<Role>>) {
         self.particles = particles;

@@ -59,7 +59,7 @@ fn error_of(mishap: Mishap) -> Error {
 }
 
 /// For work that is no one run, and may use other threads: the failure of a script is its error.
-pub(crate) fn failing_with_scripts<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+pub fn failing_with_scripts<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|cause| match cause.downcast() {
         Ok(mishap) => Err(error_of(*mishap)),
         Err(cause) => panic::resume_unwind(cause),

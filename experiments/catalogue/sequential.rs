@@ -114,8 +114,7 @@ impl<P: Protocol> Sequential<P> {
             finish.record.run.time = None;
         }
         if setup.keep != Keep::Series {
-            let last = |(measure, value): (&str, f64)| Sample { stage, measure: measure.into(), value };
-            finish.record.series = self.0.measures()(system).into_iter().map(last).collect();
+            finish.measured(stage, self.0.measures()(system));
         }
         if setup.keep == Keep::Particles {
             finish.keep(cast(system.particles(), |state| self.0.role(state)));

@@ -28,7 +28,7 @@ use std::process::ExitCode;
 use amoebot_tables::Outcome;
 use clap::Parser;
 
-use crate::catalogue::Catalogue;
+use crate::catalogue::{Catalogue, guard};
 use crate::error::{Error, ErrorKind, Result};
 use crate::run::Run;
 
@@ -91,7 +91,7 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
             return ExitCode::from(usage.exit_code() as u8);
         }
     };
-    let status = progress::showing(|| match command {
+    let run = || match command {
         Command::Run(args) => run::run(args, catalogue),
         Command::Sweep(args) => sweep::run(args, catalogue),
         Command::Merge(args) => merge::run(args, catalogue),
@@ -106,8 +106,8 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
         Command::Ram(args) => ram::run(args),
         Command::Verify(args) => verify::run(args, catalogue),
         Command::WorstCase(args) => worst_case::run(args, catalogue),
-    });
-    status.unwrap_or_else(|error| {
+    };
+    progress::showing(|| guard::failing_with_scripts(run)).unwrap_or_else(|error| {
         note(format_args!("error: {error}"));
         ExitCode::from(if error.kind() == ErrorKind::Cancelled { 1 } else { 2 })
     })

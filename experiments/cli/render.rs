@@ -13,7 +13,7 @@ use super::{ended, interrupt, progress};
 use crate::catalogue::Catalogue;
 use crate::error::Result;
 use crate::input::numbers::whole;
-use crate::pictures::{FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
+use crate::pictures::{DPI, FRAME_COUNTS, FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
 use crate::run::OPTIONS;
 
 /// Draw a configuration, a level, moments of a run or a figure of the paper
@@ -51,13 +51,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "STAGE,...", value_delimiter = ',', value_parser = whole)]
     at: Vec<u64>,
     /// About how many frames an animation has [default: 160]
-    #[arg(long, value_name = "K", value_parser = number::<u64>(2..=2000))]
+    #[arg(long, value_name = "K", value_parser = number::<u64>(FRAME_COUNTS))]
     frames: Option<u64>,
     /// The width [default: one column for one configuration, two for several]
     #[arg(long, value_name = "1|2", value_parser = number::<u8>(1..=2))]
     columns: Option<u8>,
     /// Pixels to the inch [default: 300 for PNG, 110 for GIF]
-    #[arg(long, value_name = "N", value_parser = number::<u16>(20..=2400))]
+    #[arg(long, value_name = "N", value_parser = number::<u16>(DPI))]
     dpi: Option<u16>,
     /// Turn or mirror the grid, so that lines lie level; a formed shape always stands as it was drawn
     #[arg(long)]

@@ -14,7 +14,7 @@ use amoebot_tables::Outcome;
 
 pub(crate) use self::presets::Preset;
 pub use self::request::Drawn;
-pub(crate) use self::request::{FRAMES, Format, Subject};
+pub(crate) use self::request::{DPI, FRAME_COUNTS, FRAMES, Format, Subject};
 use crate::catalogue::{Catalogue, Keep};
 use crate::control::Control;
 use crate::error::{Error, Result};

@@ -1,5 +1,6 @@
 //! What `render` is asked to draw, and the formats in which it gives that.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use amoebot_pictures::{Still, animation};
@@ -14,6 +15,8 @@ use crate::run::{Job, Run, RunOptions};
 
 /// About how many frames an animation has by default.
 pub(crate) const FRAMES: u64 = 160;
+pub(crate) const FRAME_COUNTS: RangeInclusive<u64> = 2..=2000;
+pub(crate) const DPI: RangeInclusive<u64> = 20..=2400;
 
 /// What is drawn.
 pub(crate) enum Subject {

@@ -88,7 +88,8 @@ pub(super) fn execute(sweep: &Sweep, journal: &Journal, control: &Control) -> Re
         let (working, ended) = mpsc::channel::<()>();
         let workers = scope.spawn(|| {
             let _working = working;
-            pool.broadcast(|_| work().inspect_err(|_| runs.cancel.cancel())).into_iter().collect::<Result<()>>()
+            let ends = pool.broadcast(|_| control.on_this_thread(work).inspect_err(|_| runs.cancel.cancel()));
+            ends.into_iter().collect::<Result<()>>()
         });
         let (mut saved, mut saving, mut told, mut quiet_ticks) = (0, Ok(()), 0, 0);
         for tick in (1..).take_while(|_| ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout)) {

@@ -72,6 +72,10 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
         Box::new(self.run.particles())
     }
 
+    fn measures(&self) -> Vec<(&'static str, f64)> {
+        self.judge.goal.measures(&self.run.particles())
+    }
+
     fn boxed_clone(&self) -> Box<dyn Held> {
         let Judge { goal, start, exists, .. } = &self.judge;
         let judge = Judge { goal: goal.clone(), start: start.clone(), exists: exists.clone(), ..self.judge };

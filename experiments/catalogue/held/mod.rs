@@ -29,9 +29,7 @@ pub(crate) trait Held: Send + Sync {
     /// The same with their states, as a `Vec<Particle<State>>`.
     fn states(&self) -> Box<dyn Any>;
 
-    fn measures(&self) -> Vec<(&'static str, f64)> {
-        Vec::new()
-    }
+    fn measures(&self) -> Vec<(&'static str, f64)>;
 
     fn boxed_clone(&self) -> Box<dyn Held>;
 }

@@ -159,7 +159,7 @@ impl<'a> Lesson<'a> {
             (if let Some(number) = number { *tests.entry((number, contacts)).or_insert_with(new) } else { new() })
                 as u64
         });
-        let verdicts = Verdicts(node.map_or(NOWHERE, |node| self.words.get(node.block()) as usize));
+        let verdicts = Verdicts(node.map_or(NOWHERE, |node| node.operand(self.words) as usize));
         PortSet::from_bits(self.answer(node, |lesson| {
             let passes = |port: &Port| {
                 let asked = Request { kind: Kind::Contact, argument: port.index() as u8, ..request };

@@ -52,13 +52,15 @@ impl Table {
         let mut place = root(state, tail);
         loop {
             let node = Node(words.get(place));
-            if node.is_last() {
-                return;
-            }
-            let Some(answer) = node.request(words).and_then(|it| it.make::<POWERS>(me, words)) else { break };
+            let answer = match node.bare_request() {
+                Some(Request { kind: Kind::Done, .. }) => return,
+                Some(request) => request.make::<POWERS>(me, words, || node.operand(words)),
+                None => None,
+            };
+            let Some(answer) = answer else { break };
             place = node.child(answer);
         }
-        self.learn(teacher, (state, tail), place, &mut |request| request.make::<POWERS>(me, words));
+        self.learn(teacher, (state, tail), place, &mut |request| request.make::<POWERS>(me, words, || request.operand));
     }
 
     /// Finishes an activation that has come to `place`.

@@ -142,33 +142,47 @@ impl Request {
         matches!(self.kind, Kind::Passing | Kind::PassingContact)
     }
 
-    /// Makes it of `me`, and gives the answer. There is none if a test has yet to judge one of the neighbours.
+    /// Makes it of `me` with this `operand`, and gives the answer. There is none if a test has yet to judge a neighbour.
     #[inline(always)]
-    pub(super) fn make<const POWERS: bool>(self, me: &mut impl Amoebot<Symbol>, words: Words) -> Option<usize> {
-        let Self { kind, from, argument, operand } = self;
+    pub(super) fn make<const POWERS: bool>(
+        self,
+        me: &mut impl Amoebot<Symbol>,
+        words: Words,
+        operand: impl Fn() -> u64,
+    ) -> Option<usize> {
+        let Self { kind, from, argument, .. } = self;
         let (end, beyond) = (from.end(), from.beyond::<POWERS>());
-        let (port, verdicts) = (Port::ALL[usize::from(argument).min(5)], Verdicts(operand as usize));
+        let port = Port::ALL[usize::from(argument).min(5)];
         match kind {
-            Kind::Look => return Some(mask(beyond.map_or_else(|| me.look(end), |it| me.look_beyond(it)), argument)),
-            Kind::Passing => return passing(me, end, beyond, |state| verdicts.get(words, state.index())),
-            Kind::PassingContact => return passing_contacts(me, end, |contact| verdicts.get(words, contact)),
+            Kind::Look => {
+                let around = if let Some(port) = beyond { me.look_beyond(port) } else { me.look(end) };
+                return Some(mask(around, argument));
+            }
+            Kind::Passing => {
+                let verdicts = Verdicts(operand() as usize);
+                return passing(me, end, beyond, |state| verdicts.get(words, state.index()));
+            }
+            Kind::PassingContact => {
+                let verdicts = Verdicts(operand() as usize);
+                return passing_contacts(me, end, |contact| verdicts.get(words, contact));
+            }
             Kind::Holds => return Some(me.read(end, port).is_some().into()),
-            Kind::State => return Some(me.read(end, port).map_or(0, |it| digit(it.state.index() >> (5 * operand)))),
+            Kind::State => return Some(me.read(end, port).map_or(0, |it| digit(it.state.index() >> (5 * operand())))),
             Kind::Back => return Some(number(me.read(end, port).map(|it| it.back))),
             Kind::Tail => return Some(number(me.read(end, port).and_then(|it| it.tail))),
             Kind::Contact => return Some(subject(me, end, beyond, port).map_or(0, |contact| 1 + contact)),
             Kind::Roll => return Some(number(me.roll(PortSet::from_bits(argument.into())))),
-            Kind::Chance => return Some(me.chance(f64::from_bits(operand)).into()),
+            Kind::Chance => return Some(me.chance(f64::from_bits(operand())).into()),
             Kind::Done => {}
-            Kind::SetState => me.set_state(Symbol(operand)),
-            Kind::Write => me.write(end, port, Symbol(operand)),
+            Kind::SetState => me.set_state(Symbol(operand())),
+            Kind::Write => me.write(end, port, Symbol(operand())),
             Kind::Expand => me.expand(port),
             Kind::Contract => me.contract(end),
             Kind::Push => me.push(port),
             Kind::Pull => me.pull(end, port),
             _ if !POWERS => panic!("the protocol uses a power that it has not declared"),
             Kind::Step => me.step(port),
-            Kind::Add => me.add(port, Symbol(operand)),
+            Kind::Add => me.add(port, Symbol(operand())),
             Kind::Remove => me.remove(),
             Kind::Sees => return Some(me.sees(port).into()),
             Kind::GapHere | Kind::GapsAround => {

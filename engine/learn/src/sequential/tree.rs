@@ -44,20 +44,25 @@ impl Node {
         Self(kind as u64 | u64::from(argument) << 8 | u64::from(from.0) << 16 | (block as u64) << 32)
     }
 
-    #[inline(always)]
-    pub(super) fn is_last(self) -> bool {
-        self.0 as u8 == Kind::Done as u8
-    }
-
     /// There is none where nothing has been learned.
-    #[inline(always)]
     pub(super) fn request(self, words: Words) -> Option<Request> {
+        Some(Request { operand: self.operand(words), ..self.bare_request()? })
+    }
+
+    /// The same without its operand. Most have no use for that, and it may be in another line of the cache.
+    #[inline(always)]
+    pub(super) fn bare_request(self) -> Option<Request> {
         let [kind, argument, from, ..] = self.0.to_le_bytes();
-        Some(Request { kind: Kind::numbered(kind)?, from: Vantage(from), argument, operand: words.get(self.block()) })
+        Some(Request { kind: Kind::numbered(kind)?, from: Vantage(from), argument, operand: 0 })
     }
 
     #[inline(always)]
-    pub(super) fn block(self) -> usize {
+    pub(super) fn operand(self, words: Words) -> u64 {
+        words.get(self.block())
+    }
+
+    #[inline(always)]
+    fn block(self) -> usize {
         (self.0 >> 32) as usize
     }
 
