@@ -60,6 +60,7 @@ mod pictures;
 mod results;
 
 mod sweep;
+mod viewer;
 
 mod cli;
 
@@ -81,6 +82,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use results::Results;
 pub use run::{Counter, Engine, Run, RunOptions, Simulation};
 pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
+pub use viewer::Viewer;
 
 /// What [`Catalogue::report`] takes and gives.
 pub mod report {

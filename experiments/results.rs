@@ -32,7 +32,10 @@ impl Results {
 
     /// Its runs, read as they are asked for. Those of a finished sweep are sorted by their parameters and then by repeat.
     pub fn runs(&self) -> Result<impl Iterator<Item = Result<Run>> + use<>> {
-        Ok(self.tables.records()?.map(|record| Ok(Run { record: record?, particles: Vec::new(), classes: Vec::new() })))
+        Ok(self
+            .tables
+            .records()?
+            .map(|record| Ok(Run { record: record?, particles: Vec::new(), classes: Vec::new(), scene: None })))
     }
 
     /// Writes each table as a CSV file into `folder`, and gives their paths.

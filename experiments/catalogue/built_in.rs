@@ -22,7 +22,7 @@ impl Catalogue {
     /// The protocols of `amoebot` itself.
     pub fn built_in() -> Self {
         let election = Experiment::with_goal(Lines::leader_election(), goal::elected);
-        let lambda = Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours");
+        let lambda = Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours").live();
         let compression = |set: &Parameters| {
             Ok(Experiment::sequential(Compression::new(set.real("lambda")?).ok_or("lambda must be above 0")?))
         };

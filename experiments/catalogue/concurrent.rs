@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use amoebot_model::concurrent::{self, Actions, Ending, Mail, Observer, Protocol, Trace, View};
-use amoebot_model::{Counters, Particle, Role, Script, Start, Stop};
-use amoebot_pictures::{Camera, Film, Gauge, Plan};
+use amoebot_model::{Counters, Node, Particle, Role, Script, Start, Stop};
+use amoebot_pictures::{Camera, Film, Gauge, Plan, Scene};
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
 
@@ -14,7 +14,7 @@ use super::experiment::Runner;
 use super::finish::{cast, reached};
 use super::guard::sparing_the_camera;
 use super::held::concurrent::UnderWay;
-use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use super::{Experiment, Finish, Held, Keep, MAX_DRAWN, Model, Order, Setup, Shortfall};
 use crate::error::{Error, Result};
 
 impl Experiment {
@@ -52,7 +52,7 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
         particles.iter().filter(|particle| protocol.role(&particle.state) == Role::Leader).count()
     }
 
-    /// What the register machines among `particles` hold, for the replay.
+    /// What the register machines among `particles` hold, for the page.
     fn gauges(&self, _particles: &[Particle<P::State>]) -> Vec<Gauge> {
         Vec::new()
     }
@@ -65,6 +65,11 @@ pub(super) trait Goal<P: Protocol>: Send + Sync {
     /// Whether the goal of `n` particles exists, if a particle in `state` gives that away, and if not, why not.
     fn exists(&self, _state: &P::State, _n: usize) -> Option<Result<(), Shortfall>> {
         None
+    }
+
+    /// The nodes on which that goal will stand, given the `herald` that gave its existence away.
+    fn target(&self, _herald: &Particle<P::State>, _n: usize) -> Vec<Node> {
+        Vec::new()
     }
 }
 
@@ -96,7 +101,9 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
         let mut camera = Camera::new(&*self.protocol, &setup.start, plan);
         let finish = sparing_the_camera(|| self.watch(setup, Some(&mut camera)));
-        Ok((finish, camera.film(|particles| self.goal.gauges(particles)).map_err(Error::impossible)?))
+        let mut film = camera.film(|particles| self.goal.gauges(particles)).map_err(Error::impossible)?;
+        finish.scene.iter().for_each(|scene| film.ground = scene.ground.clone());
+        Ok((finish, film))
     }
 
     fn verify(&self, checker: &Checker, n: usize, ports: Labellings, tell: &mut dyn FnMut(&Survey)) -> Result<Survey> {
@@ -128,17 +135,19 @@ impl<P: Protocol + Send + 'static> Runner for Concurrent<P> {
     }
 }
 
-impl<P: Protocol> Concurrent<P> {
+impl<P: Protocol + Send + 'static> Concurrent<P> {
     fn begin(&self, setup: &Setup) -> UnderWay<P> {
         UnderWay::new(self.protocol.clone(), self.goal.clone(), setup)
     }
 
     /// Steps one run to its end, under the eyes of `observer` if there is one.
-    fn watch(&self, setup: &Setup, observer: Option<&mut dyn Observer<P>>) -> Finish {
+    fn watch(&self, setup: &Setup, mut observer: Option<&mut dyn Observer<P>>) -> Finish {
         let began = Instant::now();
         let mut under_way = self.begin(setup);
-        let stop = under_way.step(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
-        let scene = (setup.keep == Keep::Scene).then(|| under_way.scene());
+        let mut obey = |order: Order| under_way.follow(order, &mut observer, &|pulse| setup.poll(pulse));
+        let stop = setup.steering.clone().play(u64::MAX, &mut obey).unwrap_or(Stop::Limit);
+        let scene = (setup.keep == Keep::Particles && setup.start.n() <= MAX_DRAWN)
+            .then(|| Scene { bodies: under_way.bodies(), ground: under_way.ground() });
         let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
         let mut finish =
             Finish::counted(&tally, [self.protocol.phase_names(), self.protocol.kind_names()], |&count| count.into())

@@ -3,6 +3,7 @@
 //! The engines are generic over the protocol, and the rest of the library is not. An [`Experiment`] is where the two
 //! meet: it holds a [`Runner`], whose one implementation per model is all that is compiled again for each protocol.
 
+use std::any::Any;
 use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
@@ -13,7 +14,7 @@ use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::finish::Length;
-use super::{Finish, Held};
+use super::{Finish, Held, Steering};
 use crate::control::{Control, Progress};
 use crate::error::Result;
 
@@ -93,7 +94,7 @@ impl Model {
 }
 
 /// What can be done with a protocol of any model.
-pub(crate) trait Runner: Send + Sync {
+pub(crate) trait Runner: Any + Send + Sync {
     /// Steps one run at full speed.
     fn run(&self, setup: &Setup) -> Finish;
 
@@ -137,6 +138,8 @@ pub(crate) struct Setup<'a> {
     pub(crate) start: Arc<Start>,
     pub(crate) settings: Settings,
     pub(crate) lengths: Lengths,
+    /// What its case does to it on the way.
+    pub(crate) steering: Steering,
     /// When its time limit began to count.
     pub(crate) began: Instant,
     pub(crate) keep: Keep,
@@ -181,10 +184,8 @@ impl Lengths {
 pub(crate) enum Keep {
     /// The measures at the end.
     Measures,
-    /// Those, and [`Finish::particles`].
+    /// Those, [`Finish::particles`] and [`Finish::scene`].
     Particles,
-    /// The measures at the end, and [`Finish::scene`]. An engine that jumps gives the particles in its place.
-    Scene,
     /// The measures over time.
     Series,
 }

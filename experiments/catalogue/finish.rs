@@ -8,6 +8,9 @@ use amoebot_tables::{self as tables, Count, Outcome, Record, Time};
 
 use super::Setup;
 
+/// The most particles on one page. Beyond it a particle is smaller than a dot of print, and the file is huge.
+pub(crate) const MAX_DRAWN: usize = 250_000;
+
 /// How a run ended.
 #[derive(Default)]
 pub(crate) struct Finish {
@@ -17,7 +20,7 @@ pub(crate) struct Finish {
     pub(crate) particles: Vec<Particle<Role>>,
     /// The class of each of those, if every one's state has one.
     pub(crate) classes: Vec<u32>,
-    /// The final configuration as pictures show it, if the setup asked for that.
+    /// The final configuration as pictures show it, if it was stepped and is not too large for one.
     pub(crate) scene: Option<Scene>,
     /// Whether it was cancelled, so that it says nothing about the protocol.
     pub(crate) interrupted: bool,

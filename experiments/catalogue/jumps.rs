@@ -56,7 +56,7 @@ fn lines(protocol: &Lines, setup: &Setup, precision: Precision) -> Finish {
     if precision == Precision::Logarithm {
         (finish.record.run.counts, finish.record.run.relative_error) = (Counts::Estimated, Some(ROUNDING));
     }
-    if matches!(setup.keep, Keep::Particles | Keep::Scene) {
+    if setup.keep == Keep::Particles {
         finish.keep(cast(particles, |state| protocol.role(state)));
     }
     finish

@@ -12,6 +12,7 @@ mod program;
 mod schedulers;
 mod sequential;
 mod shaping;
+mod steering;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -19,14 +20,16 @@ use std::sync::Arc;
 pub(crate) use self::built_in::{DEFAULT_PROTOCOL, STRAIGHTENINGS};
 pub use self::experiment::Experiment;
 pub(crate) use self::experiment::{Keep, Lengths, Model, Setup};
-pub(crate) use self::finish::{Finish, Shortfall, has_come};
+pub(crate) use self::finish::{Finish, MAX_DRAWN, Shortfall, has_come};
 pub(crate) use self::held::Held;
 pub(crate) use self::jumps::Precision;
+pub(crate) use self::parameters::Domain;
 pub use self::parameters::{Parameter, Parameters};
 pub(crate) use self::program::{Choice, Program, split};
 use self::schedulers::Schedulers;
 pub(crate) use self::sequential::NO_TRACE;
 pub(crate) use self::shaping::{DISMANTLINGS, MACHINES, Shaping};
+pub(crate) use self::steering::{Act, MAX_STEPS, Order, Steering, Step};
 use crate::error::{Error, Result};
 use crate::input::names;
 

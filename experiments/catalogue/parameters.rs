@@ -16,13 +16,14 @@ use crate::input::{names, numbers};
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub(crate) name: String,
-    help: String,
-    domain: Domain,
-    default: Option<Value>,
+    pub(crate) help: String,
+    pub(crate) domain: Domain,
+    pub(crate) default: Option<Value>,
+    pub(crate) is_live: bool,
 }
 
 #[derive(Clone, Debug)]
-enum Domain {
+pub(crate) enum Domain {
     Real(Bound<f64>, Bound<f64>),
     Whole(RangeInclusive<u64>),
     Choice(Vec<String>),
@@ -52,6 +53,13 @@ impl Parameter {
         Self::new(name, help, Domain::Choice(choices), Value::Text(default.to_owned()))
     }
 
+    /// Lets `watch` and [`Simulation::set`](crate::Simulation::set) change it during a run of the sequential model. The
+    /// particles keep their states, so those must mean the same for all its values.
+    #[must_use]
+    pub fn live(self) -> Self {
+        Self { is_live: true, ..self }
+    }
+
     /// Any number, which has to be given. `placeholder` is the `P` of `voter:P`, and may be any text.
     pub(super) fn required(placeholder: &str) -> Self {
         let name = Some(placeholder.to_lowercase().replace('-', "_")).filter(|name| is_name(name));
@@ -59,7 +67,7 @@ impl Parameter {
     }
 
     fn new(name: &str, help: &str, domain: Domain, default: Value) -> Self {
-        Self { name: name.to_owned(), help: help.to_owned(), domain, default: Some(default) }
+        Self { name: name.to_owned(), help: help.to_owned(), domain, default: Some(default), is_live: false }
     }
 
     pub(crate) fn is_whole(&self) -> bool {

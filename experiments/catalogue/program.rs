@@ -8,7 +8,8 @@ use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 
 use super::shaping::Shaping;
-use super::{Catalogue, Entry, Experiment, Parameters, Schedulers};
+use super::{Catalogue, Entry, Experiment, Maker, Parameters, Schedulers};
+use crate::error::{Error, Result};
 use crate::input::picture::Scan;
 
 /// The options that decide what the particles run. `None` asks for the default.
@@ -33,6 +34,7 @@ pub(crate) fn split(protocol: &str) -> (&str, Option<&str>) {
 pub(crate) struct Program {
     /// As `--protocol` takes it.
     pub(crate) protocol: String,
+    pub(crate) entry: Entry,
     pub(crate) parameters: Parameters,
     /// The parameters that `protocol` does not hold, as `--set` takes them.
     pub(crate) set: BTreeMap<String, String>,
@@ -60,7 +62,17 @@ impl Program {
         let name = split(&entry.form).0;
         let protocol = inline.map_or(name.to_owned(), |value| format!("{name}:{value}"));
         let (command, schedulers) = (catalogue.command.clone(), catalogue.schedulers.clone());
-        Self { protocol, parameters, set, experiment, straightening, shaping, command, schedulers }
+        Self {
+            protocol,
+            entry: entry.clone(),
+            parameters,
+            set,
+            experiment,
+            straightening,
+            shaping,
+            command,
+            schedulers,
+        }
     }
 
     /// The protocol with all its parameters. Seeds follow from this text.
@@ -77,6 +89,19 @@ impl Program {
             None => self.variant(),
         };
         if self.is_parallel() { serial + " parallel" } else { serial }
+    }
+
+    /// The texts of its parameters, with some `changes`.
+    pub(crate) fn parameters_with(&self, changes: &BTreeMap<String, String>) -> BTreeMap<String, String> {
+        let own = self.parameters.0.iter().map(|(name, value)| (name.clone(), value.to_string()));
+        own.chain(changes.clone()).collect()
+    }
+
+    /// Its protocol with some `changes` to its parameters.
+    pub(crate) fn changed(&self, changes: &BTreeMap<String, String>) -> Result<Experiment> {
+        let parameters = Parameters::new(&self.entry.parameters, &self.parameters_with(changes))?;
+        let Maker::Plain(make) = &self.entry.maker else { return Ok(self.experiment.clone()) };
+        make(&parameters).map_err(Error::invalid)
     }
 
     fn is_parallel(&self) -> bool {

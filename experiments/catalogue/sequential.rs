@@ -6,15 +6,15 @@ use std::time::Instant;
 
 use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
 use amoebot_model::{Node, Role, Script, Settings, Stepper, Stop};
-use amoebot_pictures::{Film, Plan, SequentialCamera};
+use amoebot_pictures::{Film, Ground, Plan, Scene, SequentialCamera};
 use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::experiment::Runner;
 use super::finish::{Length, cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::held::sequential::{UnderWay, scene};
-use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
+use super::held::sequential::{UnderWay, bodies};
+use super::{Experiment, Finish, Held, Keep, MAX_DRAWN, Model, Order, Setup, Shortfall};
 use crate::error::{Error, Result};
 
 pub(crate) const NO_TRACE: &str =
@@ -28,7 +28,7 @@ impl Experiment {
     }
 }
 
-struct Sequential<P>(Arc<P>);
+pub(super) struct Sequential<P>(pub(super) Arc<P>);
 
 impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     fn run(&self, setup: &Setup) -> Finish {
@@ -43,8 +43,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     }
 
     fn hold(&self, setup: &Setup) -> Result<Box<dyn Held>> {
-        let run = self.begin(setup, false).map_err(Error::impossible)?;
-        Ok(Box::new(UnderWay { protocol: self.0.clone(), run, lengths: setup.lengths }))
+        Ok(Box::new(self.begin(setup, false).map_err(Error::impossible)?))
     }
 
     fn film(&self, setup: &Setup, plan: Plan) -> Result<(Finish, Film)> {
@@ -88,20 +87,22 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     }
 }
 
-impl<P: Protocol> Sequential<P> {
-    fn begin(&self, setup: &Setup, watched: bool) -> Result<Run<Arc<P>>, Refusal> {
-        Run::new(self.0.clone(), &setup.start, &setup.settings, watched)
+impl<P: Protocol + Send + 'static> Sequential<P> {
+    fn begin(&self, setup: &Setup, watched: bool) -> Result<UnderWay<P>, Refusal> {
+        let run = Run::new(self.0.clone(), &setup.start, &setup.settings, watched)?;
+        Ok(UnderWay { protocol: self.0.clone(), run, lengths: setup.lengths })
     }
 
     /// Steps one run under the eyes of `observer`.
     fn watch(&self, setup: &Setup, observer: &mut dyn Observer<P::State>) -> Finish {
         let began = Instant::now();
-        let mut run = match self.begin(setup, observer.watches()) {
-            Ok(run) => run,
+        let mut under_way = match self.begin(setup, observer.watches()) {
+            Ok(under_way) => under_way,
             Err(refusal) => return Finish::failed(refusal.to_string(), began.elapsed()),
         };
-        let stop = run.advance(u64::MAX, observer, &|pulse| setup.poll(pulse)).unwrap_or(Stop::Limit);
-        let ending = run.end(stop, observer);
+        let mut obey = |order: Order| under_way.follow(order, observer, &|pulse| setup.poll(pulse));
+        let stop = setup.steering.clone().play(u64::MAX, &mut obey).unwrap_or(Stop::Limit);
+        let ending = under_way.run.end(stop, observer);
         let (system, stage) = (&ending.system, ending.tally.total.stages);
         let mut finish = Finish::counted(&ending.tally, [&["run"], &[]], |&count| count.into())
             .spent(ending.steps, began.elapsed())
@@ -123,8 +124,9 @@ impl<P: Protocol> Sequential<P> {
             let present = system.particles().filter(|particle| self.0.role(&particle.state) != Role::Gone);
             let class = |state| classes.iter().position(|&class| class == state).map(|class| class as u32);
             finish.classes = present.map(|particle| class(particle.state)).collect::<Option<_>>().unwrap_or_default();
-        } else if setup.keep == Keep::Scene {
-            finish.show(scene(&*self.0, system));
+        }
+        if setup.keep == Keep::Particles && system.n() <= MAX_DRAWN {
+            finish.show(Scene { bodies: bodies(&*self.0, system), ground: Ground::of(system) });
         }
         finish
     }

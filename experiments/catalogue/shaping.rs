@@ -161,7 +161,8 @@ impl Goal<ShapeFormation> for Shaping {
         let gauge = |(leader, particle): (usize, &Particle<State>)| {
             let instruction = self.protocol.describe(&particle.state)?;
             let registers = amoebot_forward::read_registers(&self.protocol, particles, leader).unwrap_or_default();
-            Some(Gauge { leader, instruction, registers })
+            let forward = particle.labelling.direction(particle.state.forward()?);
+            Some(Gauge { leader, forward, instruction, registers })
         };
         particles.iter().enumerate().filter_map(gauge).collect()
     }
@@ -172,5 +173,16 @@ impl Goal<ShapeFormation> for Shaping {
 
     fn exists(&self, state: &State, n: usize) -> Option<Result<(), Shortfall>> {
         Some(self.with_level(n, state.leaders()?, |level| level.as_ref().map(drop).map_err(shortfall)))
+    }
+
+    /// A level has its leader on (1, 0), and that one's line along the first axis.
+    fn target(&self, leader: &Particle<State>, n: usize) -> Vec<Node> {
+        let Some(seat) = leader.state.seat() else { return Vec::new() };
+        let ports = [seat.forward, seat.forward.turned(if seat.mirrored { -1 } else { 1 })];
+        let ([first, second], origin) = (ports.map(|port| leader.labelling.direction(port).offset()), leader.head);
+        let placed = |&Node { x, y }: &Node| {
+            Node::new(origin.x + (x - 1) * first.0 + y * second.0, origin.y + (x - 1) * first.1 + y * second.1)
+        };
+        self.with_level(n, seat.leaders, |level| level.iter().flatten().map(placed).collect())
     }
 }

@@ -92,7 +92,7 @@ fn section(title: &str, items: impl Iterator<Item = (impl Display, impl Display)
     items.fold(title.to_owned(), |text, (name, about)| text + format!("\n  {name:<20} {about}").trim_end())
 }
 
-pub(super) fn names<T>(table: &'static [(T, &'static str)]) -> impl Iterator<Item = &'static str> {
+fn names<T>(table: &'static [(T, &'static str)]) -> impl Iterator<Item = &'static str> {
     table.iter().map(|&(_, name)| name)
 }
 

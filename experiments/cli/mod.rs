@@ -18,6 +18,7 @@ mod run;
 mod shape;
 mod sweep;
 mod verify;
+mod watch;
 mod worst_case;
 
 use std::ffi::OsString;
@@ -50,6 +51,7 @@ enum Command {
     Report(report::Args),
     Render(render::Args),
     Replay(replay::Args),
+    Watch(watch::Args),
     Shape(shape::Args),
     Compile(compile::Args),
     Ram(ram::Args),
@@ -97,6 +99,7 @@ fn dispatch(catalogue: &Catalogue, arguments: Vec<OsString>) -> ExitCode {
         Command::Report(args) => report::run(args, catalogue),
         Command::Render(args) => render::run(args, catalogue),
         Command::Replay(args) => replay::run(args, catalogue),
+        Command::Watch(args) => watch::run(args, catalogue),
         Command::Shape(args) => shape::run(args),
         Command::Compile(args) => compile::run(args),
         Command::Ram(args) => ram::run(args),

@@ -55,10 +55,8 @@ impl<const ALL: bool> RunArgs<ALL> {
 }
 
 impl RunArgs {
-    /// Says what a user should know before `job` begins: which options have no effect, and that it will take long.
-    ///
     /// A sweep gives every option to every protocol, but whoever types one for a single run expects an effect.
-    pub(super) fn announce(&self, job: &Job) {
+    pub(super) fn warn_of_unused(&self, job: &Job) {
         let used = job.all_options(job.seed());
         let is_overruled = self.0.engine.is_some_and(|engine| engine != Engine::Auto && engine != job.engine());
         for (option, _) in self.0.given() {
@@ -66,6 +64,11 @@ impl RunArgs {
                 warn(&option.key(), format_args!("on this run of {}", job.program.protocol));
             }
         }
+    }
+
+    /// Says what a user should know before `job` begins: which options have no effect, and that it will take long.
+    pub(super) fn announce(&self, job: &Job) {
+        self.warn_of_unused(job);
         if let Some(seconds) = job.seconds().filter(|&seconds| seconds > LONG) {
             let time = HumanDuration(Duration::from_secs_f64(seconds));
             let work =

@@ -23,11 +23,12 @@ const LONGEST_SILENCE: Duration = Duration::from_secs(600);
 const BAR_STEPS: f64 = 1000.0;
 
 /// A process has one standard error, and so one display.
-static DISPLAY: Mutex<Display> = Mutex::new(Display { latest: None, bar: None });
+static DISPLAY: Mutex<Display> = Mutex::new(Display { latest: None, bar: None, is_hidden: false });
 
 struct Display {
     latest: Option<Latest>,
     bar: Option<ProgressBar>,
+    is_hidden: bool,
 }
 
 struct Latest {
@@ -44,6 +45,7 @@ fn display() -> MutexGuard<'static, Display> {
 pub(super) fn showing<T>(command: impl FnOnce() -> T) -> T {
     let (began, (working, ended)) = (Instant::now(), mpsc::channel::<()>());
     let mut next_line = FIRST_LINE;
+    display().is_hidden = false;
     let show = move || {
         while ended.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
             display().show(began.elapsed(), &mut next_line);
@@ -56,6 +58,11 @@ pub(super) fn showing<T>(command: impl FnOnce() -> T) -> T {
         let _ = thread::Builder::new().spawn_scoped(scope, show);
         shown(None).attend(None, command).expect("nothing cancels this control")
     })
+}
+
+/// Shows nothing more of this command, which from now on only waits.
+pub(super) fn hide() {
+    display().is_hidden = true;
 }
 
 /// A control whose progress is shown.
@@ -88,6 +95,9 @@ impl Display {
     }
 
     fn show(&mut self, elapsed: Duration, next_line: &mut Duration) {
+        if self.is_hidden {
+            return;
+        }
         if !io::stderr().is_terminal() {
             if elapsed >= *next_line {
                 let _ = writeln!(io::stderr(), "{}", self.line(elapsed));

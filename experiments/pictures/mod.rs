@@ -12,15 +12,13 @@ use amoebot_protocols::machine::Machine;
 use amoebot_tables::Outcome;
 
 pub(crate) use self::presets::Preset;
-use crate::catalogue::{Catalogue, Keep};
+use crate::catalogue::{Catalogue, Keep, MAX_DRAWN, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::input::nodes;
 use crate::input::picture::{Scan, is_png};
-use crate::run::{Job, Run, RunOptions};
+use crate::run::{Job, MAX_FILMED, Run, RunOptions, Simulation};
 
-/// The most particles on one page. Beyond it a particle is smaller than a dot of print, and the file is huge.
-const MAX_DRAWN: usize = 250_000;
 pub(crate) const MAX_MOMENTS: u64 = 48;
 
 /// How a picture is laid out.
@@ -83,14 +81,12 @@ impl Layout {
         check_size(job.particles * count.max(1) as usize)?;
         // The end alone can come from any engine. But a panic leaves nothing of it, unless a camera was there.
         if !is_watched {
-            let mut finish = job.run(job.seed(), Keep::Scene, None, control)?;
-            let is_lost = finish.scene.is_none() && finish.record.run.outcome == Outcome::Failed;
+            let run = Run::from(job.run(job.seed(), Keep::Particles, None, control)?);
+            let is_lost = run.particles.is_empty() && run.outcome() == Outcome::Failed && job.particles <= MAX_FILMED;
             if !is_lost || job.engine().jumps() {
-                let jumped = || Vec::from_iter(finish.particles.iter().map(Body::from)).into();
-                let mut scene = finish.scene.take().unwrap_or_else(jumped);
-                let is_faced = as_drawn(job, &finish.record.run).any(|drawn| scene.face(&drawn));
-                let page = self.unturned_if(is_faced).still(&scene)?;
-                return Ok(Picture { page, frames: Vec::new(), run: finish.into() });
+                let mut scene = run.final_scene();
+                let is_faced = as_drawn(job, &run.record.run).any(|drawn| scene.face(&drawn));
+                return Ok(Picture { page: self.unturned_if(is_faced).still(&scene)?, frames: Vec::new(), run });
             }
         }
         let (finish, mut film) = job.film(Plan { windows: at.iter().map(|&at| at..=at).collect() }, control)?;
@@ -114,13 +110,47 @@ impl Layout {
         Self { framing: Framing { upright: self.framing.upright && !is_as_drawn, ..self.framing }, ..self }
     }
 
-    pub(crate) fn still(self, scene: &Scene) -> Result<Drawing> {
+    fn still(self, scene: &Scene) -> Result<Drawing> {
         check_size(scene.bodies.len())?;
         Ok(sheet(&[Still::new(scene, self.framing, Vec::new())], self.width(false)))
     }
 
     fn width(self, is_wide: bool) -> f64 {
         amoebot_print::width(self.columns, is_wide)
+    }
+}
+
+impl Run {
+    /// Its final particles as SVG, if it was just made.
+    #[doc(hidden)]
+    pub fn svg(&self) -> Result<String> {
+        let layout = Layout { framing: Framing { upright: true, whole: false }, columns: None };
+        Ok(layout.still(&self.final_scene())?.svg())
+    }
+
+    /// An engine that jumps gives only roles.
+    fn final_scene(&self) -> Scene {
+        self.scene.clone().unwrap_or_else(|| Vec::from_iter(self.particles.iter().map(Body::from)).into())
+    }
+}
+
+impl Simulation {
+    /// Its present configuration as SVG. A shape that it is forming stands as its author drew it.
+    pub fn svg(&self) -> Result<String> {
+        check_size(self.held.n())?;
+        let mut scene = guard::catching(|| self.scene()).map_err(Error::impossible)?;
+        self.as_drawn().any(|drawn| scene.face(&drawn));
+        Ok(Layout::default().still(&scene)?.svg())
+    }
+
+    pub(crate) fn scene(&self) -> Scene {
+        Scene { bodies: self.bodies(), ground: self.held.ground() }
+    }
+
+    /// The ways in which its author may have drawn its target, once it has one.
+    pub(crate) fn as_drawn(&self) -> impl Iterator<Item = Vec<Node>> {
+        let shapings = self.job.program.shaping.iter().zip(self.held.shapers());
+        shapings.flat_map(|(shaping, leaders)| shaping.as_drawn(self.job.n(), leaders))
     }
 }
 
@@ -142,13 +172,13 @@ pub(crate) fn replay(job: &Job, windows: Vec<RangeInclusive<u64>>, control: &Con
     Ok((replay_page(&film, &title, &summary, &run.command), finish.into()))
 }
 
-/// The ways in which its author may have drawn what `run` has formed.
+/// The ways in which its author may have drawn what `run` has formed, or is forming.
 fn as_drawn<'a>(job: &'a Job, run: &amoebot_tables::Run) -> impl Iterator<Item = Vec<Node>> + use<'a> {
-    let (n, leaders) = (run.n, run.leaders.filter(|_| run.outcome == Outcome::Done));
+    let (n, leaders) = (run.n, run.leaders);
     job.program.shaping.iter().zip(leaders).flat_map(move |(shaping, leaders)| shaping.as_drawn(n, leaders as u8))
 }
 
-fn check_size(particles: usize) -> Result<()> {
+pub(crate) fn check_size(particles: usize) -> Result<()> {
     let [wanted, limit] = [particles, MAX_DRAWN].map(|count| with_commas(count as u64));
     if particles > MAX_DRAWN {
         Err(Error::impossible(format_args!("a picture has at most {limit} particles, not {wanted}")))

@@ -56,6 +56,7 @@ pub(crate) struct Request {
 impl Request {
     /// `program` and `origin` take the place of the options that name them.
     pub(crate) fn new(program: Arc<Program>, origin: Arc<Origin>, options: RunOptions) -> Self {
+        let options = origin.completed(options);
         let has_png = is_png(&origin.name) || program.shaping.as_ref().is_some_and(|shaping| is_png(&shaping.name));
         let options = RunOptions {
             protocol: None,
@@ -142,7 +143,7 @@ impl Request {
         let in_time = options.max_seconds.map_or(f64::INFINITY, |time| time.as_secs_f64() * ACTIVATIONS_PER_SECOND);
         let work = 10f64.powf(activations.min(HOPELESS)).min(in_time);
         let options = self.options.n(n as u64).ports(ports).scheduler(scheduler).engine(engine);
-        Ok(Job {
+        let job = Job {
             program: self.program,
             origin: self.origin,
             options,
@@ -151,7 +152,9 @@ impl Request {
             forecast,
             began: None,
             threads: 1,
-        })
+        };
+        job.origin.steered.iter().try_for_each(|case| case.check(&job).map_err(|error| error.at(&job.origin.name)))?;
+        Ok(job)
     }
 
     fn is_case(&self) -> bool {
@@ -229,7 +232,7 @@ impl Request {
             Some("it skips the activations that a trace, a picture or a simulation shows".to_owned())
         } else if self.options.crash.is_some_and(|crash| crash.particles > 0) {
             Some("a crash breaks the regular work that it jumps over".to_owned())
-        } else if self.is_case() {
+        } else if self.is_case() || self.origin.steered.is_some() {
             Some("a case is played stage by stage".to_owned())
         } else {
             (!Forward::supports(scheduler)).then(|| format!("it cannot time the scheduler {scheduler}"))

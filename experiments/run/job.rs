@@ -11,13 +11,13 @@ use amoebot_print::with_commas;
 use amoebot_tables::{Outcome, Run};
 
 use super::{DEFAULT_SEED, Description, Engine, OPTIONS, Origin, RunOptions};
-use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, guard};
+use crate::catalogue::{Finish, Keep, Lengths, Precision, Program, Setup, Steering, guard};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::huge_pages;
 
 /// A frame of more particles than this would be neither small nor smooth.
-const MAX_FILMED: usize = 100_000;
+pub(crate) const MAX_FILMED: usize = 100_000;
 /// The column for the stage of `--crash`, whose own column holds the number of particles.
 pub(super) const CRASH_STAGE: &str = "crash_stage";
 
@@ -63,6 +63,9 @@ impl Job {
     /// The start and the settings that `seed` gives. The time limit counts from when it `began`.
     pub(crate) fn setup<'a>(&self, seed: u64, began: Instant, control: &'a Control) -> Result<Setup<'a>> {
         huge_pages::prepare_for(self.particles);
+        let case = self.origin.steered.as_deref();
+        let seed = case.and_then(|case| case.options.seed).unwrap_or(seed);
+        let steering = Steering::new(self.program.clone(), case.map(|case| case.steps.clone()).unwrap_or_default());
         let (options, scheduler) = (&self.options, self.options.scheduler.unwrap_or_default());
         let (ports, experiment) = (options.ports.unwrap_or_default(), &self.program.experiment);
         let start = Arc::new(self.origin.start(self.particles, ports, seed, experiment)?);
@@ -87,7 +90,7 @@ impl Job {
                 .map(|script| script.stages.len() as u64)
                 .filter(|&all| Some(all) != options.max_stages),
         };
-        Ok(Setup { start, settings, lengths, began, keep: Keep::Particles, control })
+        Ok(Setup { start, settings, lengths, steering, began, keep: Keep::Particles, control })
     }
 
     /// Sets the run of `seed` up and lets `work` make it, unless they are stopped where they have nothing to give.
@@ -190,7 +193,7 @@ impl Job {
             machine: shaping.map(|shaping| shaping.machine),
             dismantle: shaping.map(|shaping| shaping.dismantle),
             straightening: self.program.straightening,
-            case: self.origin.script().map(|_| start.into()),
+            case: self.origin.is_case().then(|| start.into()),
             start: Some(start.clone()),
             seed: Some(seed),
             ..self.options.clone()

@@ -1,6 +1,7 @@
 //! One run: its options become a checked job, and a job and a seed give its rows.
 
 mod admit;
+mod choices;
 mod description;
 mod estimate;
 mod job;
@@ -8,25 +9,29 @@ mod loader;
 mod options;
 mod origin;
 mod row;
+mod saving;
 mod simulation;
 mod start_file;
+mod steered;
 mod values;
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub(crate) use self::admit::Request;
 pub(crate) use self::description::Description;
 pub(crate) use self::estimate::bytes;
 use self::job::CRASH_STAGE;
-pub(crate) use self::job::{Job, column_of};
+pub(crate) use self::job::{Job, MAX_FILMED, column_of};
 pub(crate) use self::loader::Loader;
 pub use self::options::RunOptions;
 pub(crate) use self::options::{DEFAULT_SEED, Declaration, OPTIONS};
 pub(crate) use self::origin::Origin;
 pub use self::row::{Counter, Run};
 pub use self::simulation::Simulation;
+pub(crate) use self::steered::SteeredCase;
 pub use self::values::Engine;
 pub(crate) use self::values::Form;
 use crate::catalogue::{Catalogue, Keep, Model, NO_TRACE};
@@ -52,7 +57,8 @@ impl Catalogue {
         let (began, deadline) = (Instant::now(), options.deadline(Instant::now()));
         // There is no row without a program and a start, so reading those may take a second whatever the limit.
         let patient = deadline.map(|deadline| deadline.max(began + Duration::from_secs(1)));
-        let request = control.attend(patient, || self.request(options)).map_err(Error::stopped)??.watched(watched);
+        let request =
+            control.attend(patient, || self.request(options, None)).map_err(Error::stopped)??.watched(watched);
         // A run that is stopped here still gets its row.
         let job = control.attend(deadline, || request.clone().admit()).unwrap_or_else(|_| request.stopped().admit())?;
         job.check_memory()?;
@@ -83,10 +89,12 @@ impl Catalogue {
         Ok(options)
     }
 
-    fn request(&self, options: &RunOptions) -> Result<Request> {
+    /// `text` stands in for the file that `options` name as their case, or else as their start.
+    fn request(&self, options: &RunOptions, text: Option<&str>) -> Result<Request> {
         options.check()?;
         let mut loader = Loader::new(self, Path::new(""));
-        let origin = loader.origin(options)?;
+        let origin =
+            text.map_or_else(|| loader.origin(options), |text| Origin::of_text(options, text).map(Arc::new))?;
         if let Some((own, n)) = origin.own_n().zip(options.n).filter(|&(own, n)| own as u64 != n) {
             return Err(Error::impossible(format_args!("{} has {own} particles, not {n}; leave out --n", origin.name)));
         }

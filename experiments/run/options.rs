@@ -34,6 +34,7 @@ pub(crate) struct Declaration {
     /// Gives it the value that a user wrote.
     pub(crate) set: fn(&mut RunOptions, &OsStr) -> Result<()>,
     pub(crate) get: fn(&RunOptions) -> Option<Value>,
+    unset: fn(&mut RunOptions),
 }
 
 impl Declaration {
@@ -77,6 +78,7 @@ macro_rules! options {
             form: <$type>::FORM,
             set: |options, text| <$type>::read(text).map(|value| options.$field = Some(value)),
             get: |options| options.$field.as_ref().map(OptionValue::value),
+            unset: |options| options.$field = None,
         },)*];
     };
 }
@@ -136,6 +138,12 @@ impl RunOptions {
     /// Those that are given, with their values.
     pub(crate) fn given(&self) -> impl Iterator<Item = (&'static Declaration, Value)> {
         OPTIONS.iter().filter_map(|option| Some((option, (option.get)(self)?)))
+    }
+
+    /// The same, with `option` at its default.
+    pub(crate) fn without(mut self, option: &Declaration) -> Self {
+        (option.unset)(&mut self);
+        self
     }
 
     /// A value from Rust has not been through its parser, which knows its range.

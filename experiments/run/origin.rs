@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use amoebot_model::{Case, Layout, Ports, Script, Start, sequential};
 
-use super::RunOptions;
 use super::start_file::StartFile;
+use super::{RunOptions, SteeredCase};
 use crate::catalogue::{Choice, Experiment};
 use crate::error::{Error, Result};
 use crate::input::picture::Scan;
-use crate::input::{names, text};
+use crate::input::{names, nodes, text};
 
 /// The built-in starts that only some sequential protocols can have.
 const SPECIAL: [(Source, &str); 4] =
@@ -23,6 +23,8 @@ pub(crate) struct Origin {
     /// Differs between any two starts.
     pub(crate) identity: String,
     source: Source,
+    /// The case of a steered run, if it is one. `source` is that run's start.
+    pub(crate) steered: Option<Arc<SteeredCase>>,
 }
 
 enum Source {
@@ -35,11 +37,12 @@ enum Source {
     File(Arc<StartFile>),
     /// A start with its own labels.
     Labelled(Start),
-    /// The same with a schedule, and the protocol that it was found for.
+    /// The same with a schedule, the protocol that it was found for, and what it shows.
     Case {
         start: Start,
         script: Arc<Script>,
         protocol: String,
+        note: String,
     },
 }
 
@@ -55,21 +58,34 @@ impl Origin {
             return Ok(origin);
         }
         let path = names::file("start", name, base, &Self::names().collect::<Vec<_>>())?;
-        let file = StartFile::read(&path, scan)?;
+        Ok(Self::of_file(&path, StartFile::read(&path, scan)?))
+    }
+
+    fn of_file(path: &Path, file: StartFile) -> Self {
         let (name, identity) = (path.display().to_string(), file.identity.clone());
-        Ok(Self { name, identity, source: Source::File(Arc::new(file)) })
+        Self { name, identity, ..Self::nameless(Source::File(Arc::new(file))) }
+    }
+
+    /// The case that `options` name, or else their start, whose file has this `text`.
+    pub(super) fn of_text(options: &RunOptions, text: &str) -> Result<Self> {
+        if let Some(path) = &options.case {
+            return Self::parse_case(path, text).map_err(|error| error.at(path.display()));
+        }
+        let path = Path::new(options.start.as_deref().unwrap_or_default());
+        let rows = nodes::parse(text).map_err(|cause| Error::invalid(cause).at(path.display()))?;
+        Ok(Self::of_file(path, StartFile::new(path, rows)?))
     }
 
     /// The start of a run that names none. It is `blob`, until it is [fitted](Self::fitted) to a protocol with another.
     pub(crate) fn unnamed() -> Self {
         let name = Layout::default().to_string();
-        Self { identity: name.clone(), name, source: Source::Unnamed }
+        Self { identity: name.clone(), name, ..Self::nameless(Source::Unnamed) }
     }
 
     fn built_in(name: &str) -> Option<Self> {
         let special = || SPECIAL.into_iter().find(|&(_, other)| other == name).map(|(source, _)| source);
         let source = name.parse().map(Source::Layout).ok().or_else(special)?;
-        Some(Self { name: name.to_owned(), identity: name.to_owned(), source })
+        Some(Self { name: name.to_owned(), identity: name.to_owned(), ..Self::nameless(source) })
     }
 
     /// The same as `experiment` takes it: with its default filled in, and with a file's classes if it reads them.
@@ -79,9 +95,9 @@ impl Origin {
                 let unknown = || names::unknown("default start", name, &Vec::from_iter(Self::names()));
                 Arc::new(Self::built_in(name).ok_or_else(unknown)?)
             }
-            (Source::File(file), _) if experiment.runner.classes() > 0 => {
+            (Source::File(file), _) if experiment.runner.classes() > 0 && self.steered.is_none() => {
                 let (name, identity) = (self.name.clone(), file.identity_with_classes.clone());
-                Arc::new(Self { name, identity, source: Source::File(file.clone()) })
+                Arc::new(Self { name, identity, ..Self::nameless(Source::File(file.clone())) })
             }
             _ => self,
         })
@@ -89,15 +105,32 @@ impl Origin {
 
     /// The case in the file at `path`.
     pub(crate) fn load_case(path: &Path) -> Result<Self> {
-        let case =
-            Case::from_json(&text::read_json(path)?).map_err(|cause| Error::invalid(cause).at(path.display()))?;
-        let identity = names::identity(path, case.to_json().as_bytes());
-        Ok(Self { name: path.display().to_string(), identity, ..Self::of_case(case) })
+        Self::parse_case(path, &text::read_json(path)?).map_err(|error| error.at(path.display()))
+    }
+
+    fn parse_case(path: &Path, text: &str) -> Result<Self> {
+        let (origin, text) = match SteeredCase::from_json(text)? {
+            Some(case) => {
+                let start = match (&case.start, &case.options.start) {
+                    (Some(text), _) => Self::of_text(&case.options, text)?,
+                    (None, Some(name)) => Self::load(name, Path::new(""), case.options.scan().of(Some(name)))?,
+                    (None, None) => return Err(Error::invalid("the case has no start")),
+                };
+                let text = case.to_json() + &start.identity;
+                (Self { steered: Some(Arc::new(case)), ..start }, text)
+            }
+            None => {
+                let case = Case::from_json(text).map_err(Error::invalid)?;
+                let text = case.to_json();
+                (Self::of_case(case), text)
+            }
+        };
+        Ok(Self { name: path.display().to_string(), identity: names::identity(path, text.as_bytes()), ..origin })
     }
 
     /// A case that is in no file.
-    pub(crate) fn of_case(Case { start, script, protocol, .. }: Case) -> Self {
-        Self::nameless(Source::Case { start, script: Arc::new(script), protocol })
+    pub(crate) fn of_case(Case { start, script, protocol, note }: Case) -> Self {
+        Self::nameless(Source::Case { start, script: Arc::new(script), protocol, note })
     }
 
     /// A start that is in no file.
@@ -106,7 +139,7 @@ impl Origin {
     }
 
     fn nameless(source: Source) -> Self {
-        Self { name: String::new(), identity: String::new(), source }
+        Self { name: String::new(), identity: String::new(), source, steered: None }
     }
 
     /// The schedule of a case.
@@ -114,9 +147,24 @@ impl Origin {
         if let Source::Case { script, .. } = &self.source { Some(script.clone()) } else { None }
     }
 
+    pub(crate) fn is_case(&self) -> bool {
+        self.script().is_some() || self.steered.is_some()
+    }
+
+    /// What a case says that it shows.
+    pub(crate) fn note(&self) -> &str {
+        if let Source::Case { note, .. } = &self.source { note } else { "" }
+    }
+
+    /// `options`, and those that a steered case brings.
+    pub(super) fn completed(&self, options: RunOptions) -> RunOptions {
+        self.steered.as_ref().map(|case| case.under(&options)).unwrap_or(options)
+    }
+
     /// What the particles run. A case names a protocol, which counts unless `options` do. A file sets the size of a PNG.
     pub(crate) fn choice(&self, options: &RunOptions) -> Choice {
-        let options = &RunOptions { n: self.own_n().map(|n| n as u64).or(options.n), ..options.clone() };
+        let options = self.completed(options.clone());
+        let options = &RunOptions { n: self.own_n().map(|n| n as u64).or(options.n), ..options };
         match (&self.source, &options.protocol) {
             (Source::Case { protocol, .. }, None) => Choice { protocol: protocol.clone(), ..options.choice() },
             _ => options.choice(),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use amoebot_model::{Particle, Role};
+use amoebot_pictures::Scene;
 use amoebot_tables::{Count, Counters, Counts, Outcome, Record};
 use serde_json::{Map, Value};
 
@@ -46,11 +47,12 @@ pub struct Run {
     pub(crate) record: Record,
     pub(crate) particles: Vec<Particle<Role>>,
     pub(crate) classes: Vec<u32>,
+    pub(crate) scene: Option<Scene>,
 }
 
 impl From<Finish> for Run {
-    fn from(Finish { record, particles, classes, .. }: Finish) -> Self {
-        Self { record, particles, classes }
+    fn from(Finish { record, particles, classes, scene, .. }: Finish) -> Self {
+        Self { record, particles, classes, scene }
     }
 }
 

@@ -31,7 +31,12 @@ pub(super) struct StartFile {
 
 impl StartFile {
     pub(super) fn read(path: &Path, scan: Scan) -> Result<Self> {
-        let (name, rows) = (path.display().to_string(), nodes::read(path, scan)?);
+        Self::new(path, nodes::read(path, scan)?)
+    }
+
+    /// The `rows` of the file that is called `path`.
+    pub(super) fn new(path: &Path, rows: Vec<nodes::Row>) -> Result<Self> {
+        let name = path.display().to_string();
         let place = |line: u32| if is_png(path) { name.clone() } else { format!("{name}: line {line}") };
         let fault = |line: u32, cause: String| Error::invalid(cause).at(place(line));
         let (heads, tails): (Vec<_>, Vec<_>) = rows.iter().map(|row| (row.head, row.tail)).unzip();

@@ -1,5 +1,6 @@
 //! The binary and the library, end to end. This is one test program with a module per topic, since each program is slow to link.
 
+mod browser;
 mod drawings;
 mod fixture;
 mod inputs;
@@ -22,4 +23,5 @@ mod support;
 mod sweep;
 mod verify;
 mod waiting;
+mod watch;
 mod worst_case;

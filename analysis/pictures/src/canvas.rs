@@ -9,6 +9,7 @@ use crate::{Body, Scene};
 pub(crate) const ROW: f64 = 0.866_025_403_784_438_6;
 pub(crate) const OBJECT: Colour = Colour(0x8c8c8c);
 pub(crate) const GAP: Colour = Colour(0xf6e7c6);
+pub(crate) const TARGET: Colour = Colour(0xe1edf7);
 pub(crate) const GRID: Colour = Colour(0xdedede);
 /// The size of captions and keys, in points.
 pub(crate) const TYPE: f64 = 8.0;
@@ -69,6 +70,19 @@ impl Rect {
 
     pub fn size(self) -> (f64, f64) {
         (self.high.0 - self.low.0, self.high.1 - self.low.1)
+    }
+
+    pub fn area(self) -> f64 {
+        self.size().0 * self.size().1
+    }
+
+    /// The nodes in this part of the plane.
+    pub fn nodes(self) -> impl Iterator<Item = Node> {
+        let whole = |from: f64, to: f64| from.ceil() as i32..=to.floor() as i32;
+        whole(-self.high.1 / ROW, -self.low.1 / ROW).flat_map(move |y| {
+            let shift = f64::from(y) / 2.0;
+            whole(self.low.0 - shift, self.high.0 - shift).map(move |x| Node::new(x, y))
+        })
     }
 
     pub fn centre(self) -> Point {
@@ -139,6 +153,7 @@ impl Canvas {
         let present = || bodies.iter().filter(|body| body.role != Role::Gone);
         page.clipped(self.area.low, self.area.high, |page| {
             tile(page, &ground.gap, 0.6, GAP);
+            tile(page, &ground.target, 0.6, TARGET);
             self.grid(page);
             tile(page, &ground.object, 0.56, OBJECT);
             // Those with a special part come last, since from afar they are drawn larger than the rest.

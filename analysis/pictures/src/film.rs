@@ -1,5 +1,6 @@
 //! What is kept of a run, with its protocol's types turned into text.
 
+use amoebot_model::Direction;
 use hashbrown::HashMap;
 
 use crate::{Body, Ground};
@@ -9,6 +10,8 @@ use crate::{Body, Ground};
 pub struct Gauge {
     /// The index of its leader.
     pub leader: usize,
+    /// The direction in which it faces.
+    pub forward: Direction,
     /// What the leader is doing.
     pub instruction: String,
     /// The registers' names and values.
@@ -20,7 +23,7 @@ pub struct Gauge {
 pub(crate) struct Change {
     pub particle: usize,
     pub body: Body,
-    /// Indices into [`Film::texts`].
+    /// Indices into [`Film::states`] and [`Film::mails`].
     pub state: usize,
     pub mail: usize,
 }
@@ -41,8 +44,13 @@ pub(crate) struct Frame {
 pub struct Film {
     /// The first is stage 0, and has every particle of the start.
     pub(crate) frames: Vec<Frame>,
-    /// The distinct texts of states and of mail.
-    pub(crate) texts: Vec<String>,
+    /// The distinct texts of states, and of mail by port.
+    pub(crate) states: Vec<String>,
+    pub(crate) mails: Vec<Vec<(usize, String)>>,
+    /// Whether its model has mail at all.
+    pub(crate) has_mail: bool,
+    /// Each measure, with its values after some stages.
+    pub(crate) plots: Vec<(&'static str, Vec<(u64, f64)>)>,
     pub(crate) phases: &'static [&'static str],
     /// The number of particles, with those that are added later.
     pub(crate) n: usize,

@@ -1,9 +1,9 @@
 //! Chooses which way up a picture stands, and how much of the plane it shows.
 
-use amoebot_model::{Labelling, Node, Role};
+use amoebot_model::{Direction, Labelling, Node, Role};
 
 use crate::canvas::{Rect, position};
-use crate::{Body, Film, Ground, Scene};
+use crate::{Body, Film, Gauge, Ground, Scene};
 
 /// How to look at particles.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,83 +16,101 @@ pub struct Framing {
 
 /// A symmetry of the grid that keeps the origin, followed by a shift.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Isometry {
+pub struct Isometry {
     turns: u8,
     mirrored: bool,
     shift: (i32, i32),
 }
 
 impl Isometry {
-    pub fn all() -> impl Iterator<Item = Self> {
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..12).map(|index| Self { turns: index % 6, mirrored: index >= 6, shift: (0, 0) })
     }
 
     /// The same symmetry, shifted so that it takes `from` to `to`.
-    pub fn taking(self, from: Node, to: Node) -> Self {
+    pub(crate) fn taking(self, from: Node, to: Node) -> Self {
         let image = Self { shift: (0, 0), ..self }.node(from);
         Self { shift: (to.x - image.x, to.y - image.y), ..self }
     }
 
-    pub fn node(self, Node { x, y }: Node) -> Node {
+    pub(crate) fn node(self, Node { x, y }: Node) -> Node {
         let (x, y) = (0..self.turns).fold(if self.mirrored { (y, x) } else { (x, y) }, |(x, y), _| (-y, x + y));
         Node::new(x + self.shift.0, y + self.shift.1)
     }
 
-    fn body(self, body: &Body) -> Body {
+    /// The image of a particle.
+    pub fn body(self, body: &Body) -> Body {
         let (head, tail) = (self.node(body.head), body.tail.map(|tail| self.node(tail)));
         Body { head, tail, labelling: self.labelling(body.labelling), ..*body }
     }
 
+    /// That of the ground.
     pub fn ground(self, Ground { object, gap, target }: &Ground) -> Ground {
         let [object, gap, target] = [object, gap, target].map(|nodes| nodes.iter().map(|&it| self.node(it)).collect());
         Ground { object, gap, target }
     }
 
-    pub fn scene(self, scene: &Scene) -> Scene {
+    pub(crate) fn scene(self, scene: &Scene) -> Scene {
         Scene { bodies: self.bodies(&scene.bodies), ground: self.ground(&scene.ground) }
     }
 
-    pub fn bodies(self, bodies: &[Body]) -> Vec<Body> {
+    pub(crate) fn bodies(self, bodies: &[Body]) -> Vec<Body> {
         bodies.iter().map(|body| self.body(body)).collect()
     }
 
-    fn labelling(self, Labelling { port0, clockwise }: Labelling) -> Labelling {
-        let origin = Node::new(0, 0);
-        let port0 = self.node(origin).direction_to(self.node(origin.step(port0))).expect("neighbours stay neighbours");
-        Labelling { port0, clockwise: clockwise != self.mirrored }
+    /// Turns the direction in which a machine faces.
+    pub fn turn(self, gauge: &mut Gauge) {
+        gauge.forward = self.direction(gauge.forward);
     }
 
-    /// Those that take the particles of `bodies` onto the nodes `drawn`.
-    fn onto(bodies: &[Body], drawn: &[Node]) -> Vec<Self> {
+    fn direction(self, direction: Direction) -> Direction {
+        Direction::new(
+            i32::from(self.turns) + if self.mirrored { 1 - direction.index() as i32 } else { direction.index() as i32 },
+        )
+    }
+
+    fn labelling(self, Labelling { port0, clockwise }: Labelling) -> Labelling {
+        Labelling { port0: self.direction(port0), clockwise: clockwise != self.mirrored }
+    }
+
+    /// One that takes the target of `scene`, or else its particles, onto the nodes `drawn`.
+    pub fn upright(scene: &Scene, drawn: &[Node]) -> Option<Self> {
+        flattest(Self::onto(&scene.bodies, &scene.ground, drawn), std::slice::from_ref(&scene.bodies))
+    }
+
+    fn onto(bodies: &[Body], ground: &Ground, drawn: &[Node]) -> Vec<Self> {
+        let formed = if ground.target.is_empty() { present(bodies).collect() } else { ground.target.clone() };
         let sorted = |mut nodes: Vec<Node>| {
             nodes.sort_unstable();
             nodes
         };
         let drawn = sorted(drawn.to_vec());
         let placed = |turn: Self| {
-            let isometry = turn.taking(present(bodies).min_by_key(|&node| turn.node(node))?, *drawn.first()?);
-            (sorted(present(bodies).map(|node| isometry.node(node)).collect()) == drawn).then_some(isometry)
+            let isometry = turn.taking(*formed.iter().min_by_key(|&&node| turn.node(node))?, *drawn.first()?);
+            (sorted(formed.iter().map(|&node| isometry.node(node)).collect()) == drawn).then_some(isometry)
         };
         Self::all().filter_map(placed).collect()
     }
 }
 
 impl Scene {
-    /// Turns it so that its particles stand on the nodes `drawn`, and says whether they have that shape.
+    /// Turns it [upright](Isometry::upright), and says whether it has the shape `drawn`.
     pub fn face(&mut self, drawn: &[Node]) -> bool {
-        Isometry::onto(&self.bodies, drawn).first().map(|isometry| *self = isometry.scene(self)).is_some()
+        Isometry::upright(self, drawn).map(|isometry| *self = isometry.scene(self)).is_some()
     }
 }
 
 impl Film {
-    /// Turns every frame so that the last stands on the nodes `drawn`, and says whether it has that shape. Of the ways to
-    /// do so for a symmetric shape, it takes one in which the lines lie level.
+    /// Turns every frame so that its target, or else the last frame, stands on the nodes `drawn`, and says whether it has
+    /// that shape. Of the ways to do so for a symmetric shape, it takes one in which the lines lie level.
     pub fn face(&mut self, drawn: &[Node]) -> bool {
         let frames: Vec<_> = self.highlights(12).into_iter().map(|stage| self.frame_at(stage)).collect();
         let moments = self.bodies(&[&frames[..], &[self.frames.len() - 1]].concat());
-        let Some(isometry) = flattest(Isometry::onto(&moments[frames.len()], drawn), &moments) else { return false };
-        for change in self.frames.iter_mut().flat_map(|frame| &mut frame.changes) {
-            change.body = isometry.body(&change.body);
+        let ways = Isometry::onto(&moments[frames.len()], &self.ground, drawn);
+        let Some(isometry) = flattest(ways, &moments) else { return false };
+        for frame in &mut self.frames {
+            frame.changes.iter_mut().for_each(|change| change.body = isometry.body(&change.body));
+            frame.gauges.iter_mut().for_each(|gauge| isometry.turn(gauge));
         }
         self.ground = isometry.ground(&self.ground);
         true

@@ -1,25 +1,25 @@
-//! Pictures of particles, and the replay page.
+//! Pictures of particles, and the page that plays a run.
 //!
 //! A [`Camera`] watches a run of any protocol and keeps a [`Film`], whose size does not depend on the run's length.
-//! A film becomes a [`strip`] of moments, an [`animation`] or a [`replay_page`]. A single configuration is a [`Still`].
+//! A film becomes a [`strip`] of moments, an [`animation`] or a [`replay_page`]. A single configuration is a [`Scene`].
 
 mod animation;
 mod camera;
 mod canvas;
 mod film;
 mod framing;
+mod page;
 pub mod paper;
-mod replay;
 mod scene;
 mod still;
 
 pub use animation::animation;
-pub use camera::{Camera, Plan, SequentialCamera};
+pub use camera::{Camera, Plan, SequentialCamera, mail_texts};
 pub use film::{Film, Gauge};
-pub use framing::Framing;
-pub use replay::replay_page;
+pub use framing::{Framing, Isometry};
+pub use page::{live_page, replay_page};
 pub use scene::{Body, Ground, Scene};
-pub use still::{Still, sheet, strip};
+pub use still::{Still, sheet, strip, view};
 
 /// Why there is no picture.
 #[derive(Debug, thiserror::Error)]

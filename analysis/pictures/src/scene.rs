@@ -2,6 +2,11 @@
 
 use amoebot_model::{Labelling, Node, Particle, Port, Protocol, Role, sequential};
 
+use crate::canvas::Rect;
+
+/// The most nodes of a terrain that are looked at.
+const MAX_SURVEYED: f64 = 1e6;
+
 /// A particle as a picture shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Body {
@@ -71,16 +76,22 @@ impl From<&Particle<Role>> for Body {
 pub struct Ground {
     /// The nodes of the object.
     pub object: Vec<Node>,
-    /// Those of the gap in the terrain.
+    /// Those of the gaps in the terrain, as far as they are near the particles.
     pub gap: Vec<Node>,
-    /// Those on which the shape will stand, once the leaders have settled that. Only the page shows them.
+    /// Those on which the shape will stand, once the leaders have settled that.
     pub target: Vec<Node>,
 }
 
 impl Ground {
     /// That of a configuration of the sequential model.
     pub fn of<S: Copy>(system: &sequential::System<S>) -> Self {
-        Self { object: system.object().to_vec(), ..Self::default() }
+        let gaps = |terrain: &sequential::Terrain| {
+            let held = Rect::around(system.particles().map(|particle| particle.head));
+            let margin = 20.0 + held.size().0.max(held.size().1) / 2.0;
+            let fitting = [margin, 2.0].map(|by| held.grown(by)).into_iter().find(|it| it.area() <= MAX_SURVEYED);
+            fitting.into_iter().flat_map(Rect::nodes).filter(|&node| terrain.is_gap(node)).collect()
+        };
+        Self { object: system.object().to_vec(), gap: system.terrain().map_or(Vec::new(), gaps), target: Vec::new() }
     }
 
     /// The nodes that a view should hold besides the particles.
@@ -90,7 +101,7 @@ impl Ground {
 }
 
 /// One configuration.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Scene {
     /// The particles, by index. Those that have left have the role [`Gone`](Role::Gone).
     pub bodies: Vec<Body>,

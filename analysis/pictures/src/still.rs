@@ -1,9 +1,9 @@
 //! Pictures that do not move: one configuration, or several side by side.
 
-use amoebot_print::{Anchor, Drawing, ONE_COLUMN, Stroke, Text, with_commas};
+use amoebot_print::{Anchor, Drawing, ONE_COLUMN, Stroke, TWO_COLUMNS, Text, with_commas};
 
 use crate::canvas::{Canvas, GRID, Rect, TYPE, keys, legend};
-use crate::{Body, Film, Framing, Scene};
+use crate::{Body, Film, Framing, Ground, Scene};
 
 const GUTTER: f64 = 8.0;
 
@@ -17,7 +17,8 @@ pub struct Still {
 impl Still {
     /// All of `scene`, with the lines of a `caption` under it.
     pub fn new(scene: &Scene, framing: Framing, caption: Vec<Text>) -> Self {
-        let scene = framing.isometry(std::slice::from_ref(&scene.bodies)).scene(scene);
+        let mut scene = framing.isometry(std::slice::from_ref(&scene.bodies)).scene(scene);
+        scene.ground.target.clear();
         Self { view: framing.view(&scene.bodies, &scene.bodies, &scene.ground), scene, caption }
     }
 }
@@ -31,7 +32,7 @@ pub fn strip(film: &Film, stages: &[u64], framing: Framing) -> Vec<Still> {
     let moments = film.bodies(&frames);
     let isometry = framing.isometry(&moments);
     let last = isometry.bodies(&moments[stages.len()]);
-    let ground = isometry.ground(&film.ground);
+    let ground = Ground { target: Vec::new(), ..isometry.ground(&film.ground) };
     let still = |((stage, frame), bodies): ((u64, usize), &Vec<Body>)| {
         let phase = (film.phases.len() > 1).then(|| film.phases[film.frames[frame].phase].into());
         let caption = phase.into_iter().chain([format!("stage {}", with_commas(stage)).into()]).collect();
@@ -71,5 +72,16 @@ pub fn sheet(stills: &[Still], width: f64) -> Drawing {
         }
     }
     legend(&mut page, &keys(stills.iter().map(|still| &still.scene)));
+    page
+}
+
+/// The part of `scene` between two corners in the plane, where an edge has length 1 and y grows downwards.
+pub fn view(scene: &Scene, low: (f64, f64), high: (f64, f64)) -> Drawing {
+    let view = Rect { low, high };
+    let scale = (TWO_COLUMNS / view.size().0.max(view.size().1)).min(Canvas::CLOSEST);
+    let size = ((view.size().0 * scale).max(ONE_COLUMN), (view.size().1 * scale).max(1.0));
+    let mut page = Drawing::new(size.0, size.1);
+    Canvas::new(Rect { low: (0.0, 0.0), high: size }, view).scene(&mut page, scene);
+    legend(&mut page, &keys([scene].into_iter()));
     page
 }

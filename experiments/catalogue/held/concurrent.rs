@@ -1,17 +1,17 @@
 //! A run of the paper's model that is under way.
 
 use std::any::Any;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use amoebot_model::concurrent::{Activation, Ledger, Observer, Protocol, Run};
 use amoebot_model::{Counters, Particle, Poll, Role, Start, Stop};
-use amoebot_pictures::{Body, Scene};
+use amoebot_pictures::{Body, Gauge, Ground, mail_texts};
 
 use super::Held;
 use crate::catalogue::concurrent::Goal;
 use crate::catalogue::finish::{cast, verdict};
-use crate::catalogue::{Lengths, Setup, Shortfall};
+use crate::catalogue::{Lengths, Order, Setup, Shortfall};
 
 pub(in crate::catalogue) struct UnderWay<P: Protocol> {
     protocol: Arc<P>,
@@ -21,22 +21,31 @@ pub(in crate::catalogue) struct UnderWay<P: Protocol> {
 
 impl<P: Protocol> UnderWay<P> {
     pub fn new(protocol: Arc<P>, goal: Arc<dyn Goal<P>>, setup: &Setup) -> Self {
-        let (start, lengths) = (setup.start.clone(), setup.lengths);
-        let judge = Judge { exists: (!goal.may_not_exist()).then_some(Ok(())), goal, start, lengths, is_news: false };
+        let (start, lengths, exists) = (setup.start.clone(), setup.lengths, (!goal.may_not_exist()).then_some(Ok(())));
+        let judge = Judge { goal, start, lengths, exists, herald: None, is_news: false };
         Self { run: Run::new(protocol.clone(), &setup.start, &setup.settings), protocol, judge }
     }
 
-    pub fn scene(&self) -> Scene {
-        Vec::from_iter(self.run.particles().iter().map(|particle| Body::concurrent(&*self.protocol, particle))).into()
+    pub fn follow(&mut self, order: Order, observer: &mut Option<&mut dyn Observer<P>>, poll: Poll) -> Option<Stop> {
+        match order {
+            // Between two activations, this would hand over to the scheduler and back.
+            Order::Until(stage) if stage <= self.run.stage() => None,
+            Order::Until(stage) => self.step(stage, observer, poll),
+            Order::Activate(particle) => {
+                let stop = self.run.activate(particle, &mut (observer, &mut self.judge));
+                if self.judge.takes_back(stop) { None } else { stop }
+            }
+            Order::Adopt(_) => unreachable!("no parameter of the paper's model is live"),
+        }
     }
 
     /// Watching is slow, so the judge watches only until it knows whether the goal exists.
-    pub fn step(&mut self, until: u64, mut observer: Option<&mut dyn Observer<P>>, poll: Poll) -> Option<Stop> {
+    fn step(&mut self, until: u64, observer: &mut Option<&mut dyn Observer<P>>, poll: Poll) -> Option<Stop> {
         loop {
             if observer.is_none() && self.judge.exists.is_some() {
                 return self.run.advance(until, &mut (), poll);
             }
-            let both: &mut dyn Observer<P> = &mut (&mut observer, &mut self.judge);
+            let both: &mut dyn Observer<P> = &mut (&mut *observer, &mut self.judge);
             let stop = self.run.advance(until, both, poll);
             if !self.judge.takes_back(stop) {
                 return stop;
@@ -46,13 +55,12 @@ impl<P: Protocol> UnderWay<P> {
 }
 
 impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
-    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop> {
-        self.step(until, None, poll)
+    fn obey(&mut self, order: Order, poll: Poll) -> Option<Stop> {
+        self.follow(order, &mut None, poll)
     }
 
-    fn activate(&mut self, particle: usize) -> Option<Stop> {
-        let stop = self.run.activate(particle, &mut self.judge);
-        if self.judge.takes_back(stop) { None } else { stop }
+    fn n(&self) -> usize {
+        self.judge.start.n()
     }
 
     fn counters(&self, stop: Option<Stop>) -> Counters {
@@ -72,6 +80,47 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
         Box::new(self.run.particles())
     }
 
+    fn state_texts(&self, particles: Range<usize>) -> Vec<String> {
+        self.run.particles()[particles].iter().map(|particle| format!("{:?}", particle.state)).collect()
+    }
+
+    fn bodies(&self) -> Vec<Body> {
+        self.run.particles().iter().map(|particle| Body::concurrent(&*self.protocol, particle)).collect()
+    }
+
+    fn ground(&self) -> Ground {
+        let Judge { goal, herald, .. } = &self.judge;
+        Ground { target: herald.map_or(Vec::new(), |herald| goal.target(&herald, self.n())), ..Ground::default() }
+    }
+
+    fn busy(&self) -> Vec<usize> {
+        self.run.busy()
+    }
+
+    fn phases(&self) -> (&'static [&'static str], Vec<u64>) {
+        let (ledger, mut beginnings) = (self.run.ledger(), vec![0]);
+        for phase in &ledger.tally().phases[..ledger.phase()] {
+            beginnings.push(beginnings[beginnings.len() - 1] + phase.stages);
+        }
+        (self.protocol.phase_names(), beginnings)
+    }
+
+    fn has_mail(&self, particle: usize) -> bool {
+        !self.run.mail(particle).is_empty()
+    }
+
+    fn mail(&self, particle: usize) -> Option<Vec<(usize, String)>> {
+        Some(mail_texts(&self.run.mail(particle)))
+    }
+
+    fn gauges(&self) -> Vec<Gauge> {
+        self.judge.herald.map_or(Vec::new(), |_| self.judge.goal.gauges(&self.run.particles()))
+    }
+
+    fn shapers(&self) -> Option<u8> {
+        Some(self.judge.goal.leaders(&self.protocol, &[self.judge.herald?]) as u8)
+    }
+
     fn boxed_clone(&self) -> Box<dyn Held> {
         let Judge { goal, start, exists, .. } = &self.judge;
         let judge = Judge { goal: goal.clone(), start: start.clone(), exists: exists.clone(), ..self.judge };
@@ -80,12 +129,14 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
 }
 
 /// The goal of one run. As an observer it waits for the state that tells whether that goal exists, and stops there.
-pub(in crate::catalogue) struct Judge<P> {
+pub(in crate::catalogue) struct Judge<P: Protocol> {
     goal: Arc<dyn Goal<P>>,
     start: Arc<Start>,
     lengths: Lengths,
     exists: Option<Result<(), Shortfall>>,
-    /// Whether the last stage made that known.
+    /// The particle that made that known, as it was then.
+    herald: Option<Particle<P::State>>,
+    /// Whether that was in the last stage.
     is_news: bool,
 }
 
@@ -106,6 +157,7 @@ impl<P: Protocol> Observer<P> for Judge<P> {
         if self.exists.is_none() {
             self.exists = self.goal.exists(&activation.after.state, self.start.n());
             self.is_news = self.exists.is_some();
+            self.herald = self.is_news.then_some(activation.after);
         }
     }
 

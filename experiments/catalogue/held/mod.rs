@@ -4,18 +4,20 @@ pub(super) mod concurrent;
 pub(super) mod sequential;
 
 use std::any::Any;
+use std::ops::Range;
 
 use amoebot_model::{Counters, Particle, Poll, Role, Stop};
+use amoebot_pictures::{Body, Gauge, Ground};
 
-use super::Shortfall;
+use super::{Order, Shortfall};
 
 /// A run under way, in any model.
 pub(crate) trait Held: Send + Sync {
-    /// Steps up to and including the stage `until`, or says why it stopped before.
-    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop>;
+    /// Does what it is told, or says why the run stopped.
+    fn obey(&mut self, order: Order, poll: Poll) -> Option<Stop>;
 
-    /// Runs one stage in which `particle` alone is active, and says why the run stops there if it does.
-    fn activate(&mut self, particle: usize) -> Option<Stop>;
+    /// The number of particles.
+    fn n(&self) -> usize;
 
     /// The counters, if it has stopped for this reason or is under way.
     fn counters(&self, stop: Option<Stop>) -> Counters;
@@ -31,6 +33,39 @@ pub(crate) trait Held: Send + Sync {
 
     fn measures(&self) -> Vec<(&'static str, f64)> {
         Vec::new()
+    }
+
+    fn state_texts(&self, particles: Range<usize>) -> Vec<String>;
+
+    /// The particles as pictures show them, by index.
+    fn bodies(&self) -> Vec<Body>;
+
+    fn ground(&self) -> Ground;
+
+    /// The particles whose activation would not be idle, unless they have crashed.
+    fn busy(&self) -> Vec<usize>;
+
+    /// The names of all phases, and the stage after which each has begun, if it has.
+    fn phases(&self) -> (&'static [&'static str], Vec<u64>) {
+        (&["run"], vec![0])
+    }
+
+    fn has_mail(&self, _particle: usize) -> bool {
+        false
+    }
+
+    /// Each port of a particle that has a message, with its text, in a model that has mail.
+    fn mail(&self, _particle: usize) -> Option<Vec<(usize, String)>> {
+        None
+    }
+
+    fn gauges(&self) -> Vec<Gauge> {
+        Vec::new()
+    }
+
+    /// The number of leaders that are to form a shape, once its ground has the target.
+    fn shapers(&self) -> Option<u8> {
+        None
     }
 
     fn boxed_clone(&self) -> Box<dyn Held>;

@@ -1,16 +1,17 @@
 //! A run of the sequential model that is under way.
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
 
-use amoebot_model::sequential::{Protocol, Run, System};
+use amoebot_model::sequential::{Observer, Protocol, Run, System};
 use amoebot_model::{Counters, Particle, Poll, Role, Stop};
-use amoebot_pictures::{Body, Ground, Scene};
+use amoebot_pictures::{Body, Ground};
 
 use super::Held;
 use crate::catalogue::finish::cast;
-use crate::catalogue::sequential::judge;
-use crate::catalogue::{Lengths, Shortfall};
+use crate::catalogue::sequential::{Sequential, judge};
+use crate::catalogue::{Lengths, Order, Shortfall};
 
 pub(in crate::catalogue) struct UnderWay<P: Protocol> {
     pub protocol: Arc<P>,
@@ -18,13 +19,31 @@ pub(in crate::catalogue) struct UnderWay<P: Protocol> {
     pub lengths: Lengths,
 }
 
+impl<P: Protocol + Send + 'static> UnderWay<P> {
+    pub fn follow(&mut self, order: Order, observer: &mut dyn Observer<P::State>, poll: Poll) -> Option<Stop> {
+        match order {
+            // Between two activations, this would hand over to the scheduler and back. But the start must be shown.
+            Order::Until(stage) if stage > 0 && stage <= self.run.stage() => None,
+            Order::Until(stage) => self.run.advance(stage, observer, poll),
+            Order::Activate(particle) => self.run.activate(particle, observer),
+            Order::Adopt(experiment) => {
+                let runner: &dyn Any = &*experiment.runner;
+                let Sequential::<P>(protocol) = runner.downcast_ref().expect("a live parameter changed the protocol");
+                self.protocol = protocol.clone();
+                self.run.change_protocol(protocol.clone());
+                None
+            }
+        }
+    }
+}
+
 impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
-    fn advance(&mut self, until: u64, poll: Poll) -> Option<Stop> {
-        self.run.advance(until, &mut (), poll)
+    fn obey(&mut self, order: Order, poll: Poll) -> Option<Stop> {
+        self.follow(order, &mut (), poll)
     }
 
-    fn activate(&mut self, particle: usize) -> Option<Stop> {
-        self.run.activate(particle)
+    fn n(&self) -> usize {
+        self.run.system().n()
     }
 
     fn counters(&self, stop: Option<Stop>) -> Counters {
@@ -48,12 +67,28 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
         self.protocol.measures()(&self.run.system())
     }
 
+    fn state_texts(&self, particles: Range<usize>) -> Vec<String> {
+        let system = self.run.system();
+        particles.map(|index| format!("{:?}", system.particle(index).state)).collect()
+    }
+
+    fn bodies(&self) -> Vec<Body> {
+        bodies(&*self.protocol, &self.run.system())
+    }
+
+    fn ground(&self) -> Ground {
+        Ground::of(&self.run.system())
+    }
+
+    fn busy(&self) -> Vec<usize> {
+        self.run.busy()
+    }
+
     fn boxed_clone(&self) -> Box<dyn Held> {
         Box::new(Self { protocol: self.protocol.clone(), run: self.run.clone(), lengths: self.lengths })
     }
 }
 
-pub(in crate::catalogue) fn scene<P: Protocol>(protocol: &P, system: &System<P::State>) -> Scene {
-    let bodies = system.particles().map(|particle| Body::sequential(protocol, &particle)).collect();
-    Scene { bodies, ground: Ground::of(system) }
+pub(in crate::catalogue) fn bodies<P: Protocol>(protocol: &P, system: &System<P::State>) -> Vec<Body> {
+    system.particles().map(|particle| Body::sequential(protocol, &particle)).collect()
 }

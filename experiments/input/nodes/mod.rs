@@ -45,7 +45,7 @@ pub(crate) fn read(path: &Path, scan: Scan) -> Result<Vec<Row>> {
 }
 
 /// The particles in a decoded text.
-fn parse(text: &str) -> Result<Vec<Row>, String> {
+pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
     let table = Table::new(text);
     let titles = Vec::from_iter(table.lines().take_while(|line| !table.begins_rows(line)));
     // Another simulator's files begin with the size of its grid and the number of particles.

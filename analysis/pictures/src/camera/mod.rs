@@ -1,16 +1,17 @@
 //! Observers that film a run, one for each model.
 
 mod recorder;
+mod sequential;
 
 use std::fmt::Debug;
 use std::hash::Hash;
 use std::ops::ControlFlow;
 
-use amoebot_model::sequential::{self, System};
 use amoebot_model::{Activation, Ledger, Mail, Node, Observer, Particle, Port, Protocol, Role, Start};
 use hashbrown::HashMap;
 pub use recorder::Plan;
 use recorder::Recorder;
+pub use sequential::SequentialCamera;
 
 use crate::film::{Change, Film, Frame, Gauge};
 use crate::{Body, Error, Ground};
@@ -40,7 +41,8 @@ impl<'a, P: Protocol> Camera<'a, P> {
 
     /// The film so far. `read` is shown each frame, and says what its machines hold.
     pub fn film(self, read: impl Fn(&[Particle<P::State>]) -> Vec<Gauge>) -> Result<Film, Error> {
-        develop(self.recorder, self.protocol.phase_names(), |particle| Body::concurrent(self.protocol, particle), read)
+        let body = |particle: &_| Body::concurrent(self.protocol, particle);
+        develop(self.recorder, self.protocol.phase_names(), body, |state| format!("{state:?}"), read)
     }
 }
 
@@ -79,61 +81,16 @@ impl<P: Protocol> Observer<P> for Camera<'_, P> {
     }
 }
 
-/// Films a run of the sequential model.
-pub struct SequentialCamera<'a, P: sequential::Protocol> {
-    protocol: &'a P,
-    plan: Plan,
-    recorder: Recorder<Look<P::State, ()>>,
-    ground: Ground,
-}
-
-impl<'a, P: sequential::Protocol> SequentialCamera<'a, P> {
-    /// A camera for one run, which will show it the start.
-    pub fn new(protocol: &'a P, plan: Plan) -> Self {
-        Self { protocol, plan, recorder: Recorder::new(Plan::default(), 1, Vec::new()), ground: Ground::default() }
-    }
-
-    /// Whether it has been shown a start. A run that is refused never begins.
-    pub fn has_begun(&self) -> bool {
-        !self.recorder.is_empty()
-    }
-
-    /// The film so far.
-    pub fn film(self) -> Result<Film, Error> {
-        let body = |particle: &_| Body::sequential(self.protocol, particle);
-        Ok(Film { ground: self.ground, ..develop(self.recorder, &["run"], body, |_| Vec::new())? })
-    }
-}
-
-impl<P: sequential::Protocol> sequential::Observer<P::State> for SequentialCamera<'_, P> {
-    fn inspect(&mut self, _: u64, system: &System<P::State>) -> Option<u64> {
-        let looks = system.particles().map(|particle| (particle, Mail::EMPTY)).collect();
-        (self.recorder, self.ground) = (Recorder::new(self.plan.clone(), 1, looks), Ground::of(system));
-        None
-    }
-
-    fn watches(&self) -> bool {
-        true
-    }
-
-    fn changed(&mut self, stage: u64, index: usize, after: Particle<P::State>) {
-        self.recorder.enter(stage, 0);
-        let before = std::mem::replace(&mut self.recorder.change(index).0, after);
-        if settles(&before.state, &after.state, |state| self.protocol.role(state)) {
-            self.recorder.settle();
-        }
-    }
-}
-
 fn settles<S>(before: &S, after: &S, role: impl Fn(&S) -> Role) -> bool {
     role(after) == Role::Settled && role(before) != Role::Settled
 }
 
 /// Turns states and mail into text, once for each distinct value.
-fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
+fn develop<S: Copy + Eq + Hash, M: Copy + Eq + Hash + Debug>(
     recorder: Recorder<Look<S, M>>,
     phases: &'static [&'static str],
     body: impl Fn(&Particle<S>) -> Body,
+    text: impl Fn(&S) -> String,
     read: impl Fn(&[Particle<S>]) -> Vec<Gauge>,
 ) -> Result<Film, Error> {
     if let Some(stage) = recorder.overflow {
@@ -141,21 +98,18 @@ fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
     }
     let takes = recorder.finish();
     let mut particles: Vec<_> = takes[0].changes.iter().map(|(_, look)| look.0).collect();
-    let (mut texts, mut states, mut mails) = (Vec::new(), HashMap::new(), HashMap::new());
-    let mut add = |text: String| {
-        texts.push(text);
-        texts.len() - 1
-    };
-    let lines = |mail: &Mail<M>| mail.iter().map(|(port, message)| format!("port {port:?}: {message:?}\n")).collect();
+    let (mut states, mut mails) = (Vec::new(), Vec::new());
+    let (mut state_indices, mut mail_indices) = (HashMap::new(), HashMap::new());
     let (mut frames, mut events) = (Vec::new(), 0);
     for take in takes {
         let change = |(index, (particle, mail)): (usize, Look<S, M>)| {
+            particles.resize(particles.len().max(index + 1), particle);
             particles[index] = particle;
             Change {
                 particle: index,
                 body: body(&particle),
-                state: *states.entry(particle.state).or_insert_with(|| add(format!("{:?}", particle.state))),
-                mail: *mails.entry(mail).or_insert_with(|| add(lines(&mail))),
+                state: *state_indices.entry(particle.state).or_insert_with(|| push(&mut states, text(&particle.state))),
+                mail: *mail_indices.entry(mail).or_insert_with(|| push(&mut mails, mail_texts(&mail))),
             }
         };
         let changes = take.changes.into_iter().map(change).collect();
@@ -169,7 +123,19 @@ fn develop<S: Copy + Eq + Hash + Debug, M: Copy + Eq + Hash + Debug>(
             gauges: read(&particles),
         });
     }
-    Ok(Film { frames, texts, phases, n: particles.len(), ground: Ground::default() })
+    let (n, ground) = (particles.len(), Ground::default());
+    Ok(Film { frames, states, mails, has_mail: true, plots: Vec::new(), phases, n, ground })
+}
+
+/// Gives the index of the new item.
+fn push<T>(items: &mut Vec<T>, item: T) -> usize {
+    items.push(item);
+    items.len() - 1
+}
+
+/// Each port that has a message, with its text.
+pub fn mail_texts<M: Copy + Debug>(mail: &Mail<M>) -> Vec<(usize, String)> {
+    mail.iter().map(|(port, message)| (port.index(), format!("{message:?}"))).collect()
 }
 
 #[cfg(test)]

@@ -126,6 +126,15 @@ impl<L: Copy> Recorder<L> {
         &mut self.now[particle]
     }
 
+    /// Replaces a particle in the stage under way, or adds one after the last.
+    pub fn put(&mut self, particle: usize, look: L) {
+        if particle == self.now.len() {
+            self.now.push(look);
+            self.is_changed.push(false);
+        }
+        *self.change(particle) = look;
+    }
+
     /// Says that a particle comes to its final place in the stage under way.
     pub fn settle(&mut self) {
         self.open.settles = true;

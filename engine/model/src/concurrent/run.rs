@@ -4,7 +4,7 @@ use std::ops::Deref;
 
 use super::reference::{Minutes, Reference};
 use super::tuned::Tuned;
-use super::{Ledger, Observer, Protocol, World};
+use super::{Ledger, Mail, Observer, Protocol, World};
 use crate::shared::start::Orbits;
 use crate::shared::tally::Moment;
 use crate::{Node, Particle, Poll, Script, Settings, Start, Stop, Tally};
@@ -132,6 +132,23 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
             Stepper::Tuned(tuned) => tuned.particles(),
             Stepper::Reference(reference) => reference.world.particles().to_vec(),
         }
+    }
+
+    /// The unread mail of a particle.
+    pub fn mail(&self, particle: usize) -> Mail<P::Message> {
+        match &self.stepper {
+            Stepper::Tuned(tuned) => *tuned.mail(particle),
+            Stepper::Reference(reference) => *reference.world.mail(particle),
+        }
+    }
+
+    /// The particles whose activation would not be idle now, unless they have crashed.
+    pub fn busy(&self) -> Vec<usize> {
+        let world = match &self.stepper {
+            Stepper::Tuned(tuned) => &tuned.world(),
+            Stepper::Reference(reference) => &reference.world,
+        };
+        (0..world.particles().len()).filter(|&particle| !world.plan(&self.protocol, particle).idle).collect()
     }
 
     /// How it ended, given why.

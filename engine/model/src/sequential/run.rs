@@ -7,7 +7,7 @@ use super::draws::Turns;
 use super::reference::{Chooser, Reference};
 use super::tuned::Tuned;
 use super::unfair::Unfair;
-use super::{Assumptions, Observer, Protocol, System};
+use super::{Assumptions, Observer, Protocol, System, World};
 use crate::shared::tally::Moment;
 use crate::{Counters, Crash, Node, Poll, Pulse, Scheduler, Script, ScriptedStage, Settings, Start, Stop, Tally};
 
@@ -190,11 +190,11 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
         }
     }
 
-    /// Runs one stage in which `particle` is active, and says why the run stops there if it does. Nobody observes it.
+    /// Runs one stage in which `particle` is active, and says why the run stops there if it does.
     ///
     /// The reference stepper does that. Where it takes over from the tuned one, and where it hands back, a new round
     /// begins: the tuned stepper does not know which sleepers have been active.
-    pub fn activate(&mut self, particle: usize) -> Option<Stop> {
+    pub fn activate(&mut self, particle: usize, observer: &mut dyn Observer<P::State>) -> Option<Stop> {
         if let stop @ Some(_) = self.ending(false) {
             return stop;
         }
@@ -205,9 +205,37 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
                 Stepper::Reference(Reference::new(held, &system, tuned.progress(), turns, &self.settings, seed));
         }
         let Stepper::Reference(reference) = &mut self.stepper else { unreachable!("it has just taken over") };
-        reference.stage(Some(particle), &mut ());
-        self.inspection = None;
+        reference.stage(Some(particle), observer);
+        self.inspection = self.inspection.map(|stage| stage.max(self.stage()));
         self.ending(true)
+    }
+
+    /// Goes on with `protocol`, in which the states must mean the same. A new round begins, with fresh draws.
+    ///
+    /// # Panics
+    /// If it assumes something else, or if a script or a user's scheduler chooses the particles.
+    pub fn change_protocol(&mut self, protocol: H) {
+        assert!(protocol.assumptions() == self.protocol.assumptions(), "a live parameter changed what is assumed");
+        assert!(!self.settings.is_given(), "a schedule of the user's own cannot be taken up again");
+        let (system, progress) = (self.system().into_owned(), Progress { silent: false, ..self.progress() });
+        let (settings, seed) = (&self.settings, self.settings.seeds_after(self.stage()).draws);
+        let chooser = match settings.scheduler {
+            Scheduler::Unfair(pick) => Chooser::Unfair(Unfair::new(pick, system.n(), seed)),
+            _ => Chooser::Turns(self.fresh_turns(system.n())),
+        };
+        self.protocol = protocol.clone();
+        self.stepper = match chooser {
+            Chooser::Turns(turns) if !settings.is_plain() => {
+                Stepper::Tuned(Tuned::new(protocol, system, progress, turns, settings, self.limit, self.watched))
+            }
+            chooser => Stepper::Reference(Reference::new(protocol, &system, progress, chooser, settings, seed)),
+        };
+    }
+
+    /// The particles whose activation would not be idle now, unless they have crashed.
+    pub fn busy(&self) -> Vec<usize> {
+        let mut world = World::of(&self.system());
+        (0..world.particles().len()).filter(|&index| world.has_work(&*self.protocol, index)).collect()
     }
 
     /// The stages that have been run, idle ones included.

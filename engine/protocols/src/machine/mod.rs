@@ -66,6 +66,11 @@ impl State {
         }
     }
 
+    /// Its place in its line, until that becomes a machine.
+    pub fn seat(&self) -> Option<lines::Seat> {
+        if let Self::Lines(state) = self { state.seat() } else { None }
+    }
+
     /// The program counter of a machine's leader, and the gap that it is in.
     pub fn pc(&self) -> Option<(Pc, u8)> {
         match self {

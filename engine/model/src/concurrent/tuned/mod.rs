@@ -18,7 +18,7 @@ mod walker;
 
 use std::ops::Deref;
 
-use super::{Ledger, Observer, Protocol, World};
+use super::{Ledger, Mail, Observer, Protocol, World};
 use crate::shared::clock::{Clock, Time};
 use crate::shared::crash::Victims;
 use crate::shared::start::Orbits;
@@ -113,10 +113,12 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
     /// The configuration with its unread mail.
     pub(super) fn world(&self) -> World<P> {
         let mut world = World::prepared(self.particles()).expect("particles never overlap");
-        for (particle, body) in self.swarm.bodies.all.iter().enumerate() {
-            *world.mail_mut(particle) = *self.swarm.desk.mailboxes.read(body.mailbox);
-        }
+        (0..self.swarm.n()).for_each(|particle| *world.mail_mut(particle) = *self.mail(particle));
         world
+    }
+
+    pub(super) fn mail(&self, particle: usize) -> &Mail<P::Message> {
+        self.swarm.desk.mailboxes.read(self.swarm.bodies.all[particle].mailbox)
     }
 
     pub(super) fn ledger(&self) -> &Ledger {

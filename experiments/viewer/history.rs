@@ -1,0 +1,165 @@
+//! What is kept of a run's past: some copies of it to go back from, and its measures for the plots. Both have a cap.
+//!
+//! A run is fixed by its seed and its steering, so any stage can be had again from a copy before it, or from the start.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use amoebot_model::{Pulse, Stop};
+
+use crate::catalogue::{Model, Steering};
+use crate::error::{Error, Result};
+use crate::run::{Counter, Simulation};
+
+const MAX_COPIES: u64 = 32;
+const MAX_BYTES: u64 = 256 << 20;
+const MAX_SAMPLES: usize = 400;
+/// The least time that the engine works between two copies.
+const BETWEEN_COPIES: Duration = Duration::from_millis(25);
+
+pub(super) type Values = BTreeMap<&'static str, f64>;
+
+/// Keeps a chore to a small share of the engine's time.
+#[derive(Default)]
+pub(super) struct Thrift {
+    /// How long the engine has yet to work before it is done again.
+    pub(super) owed: Duration,
+}
+
+impl Thrift {
+    pub(super) fn worked(&mut self, time: Duration) {
+        self.owed = self.owed.saturating_sub(time);
+    }
+
+    /// Does the `chore`, which is to take one part in so many.
+    pub(super) fn spend<T>(&mut self, parts: u32, chore: impl FnOnce() -> T) -> T {
+        let (began, result) = (Instant::now(), chore());
+        self.owed = began.elapsed() * parts;
+        result
+    }
+}
+
+pub(super) struct History {
+    /// That of the run which all the rest is about.
+    steering: Steering,
+    /// By stage.
+    copies: BTreeMap<u64, Simulation>,
+    pub(super) samples: BTreeMap<u64, Values>,
+    /// The least distance between two samples.
+    gap: u64,
+    /// The latest stage that has been reached, and the beginnings of the phases up to there.
+    pub(super) furthest: u64,
+    pub(super) beginnings: Vec<u64>,
+    copying: Thrift,
+    sampling: Thrift,
+}
+
+impl History {
+    pub(super) fn new(run: &Simulation) -> Self {
+        let (copies, samples, sampling) = Default::default();
+        let (steering, copying) = (run.steering.clone(), Thrift { owed: BETWEEN_COPIES });
+        Self { steering, copies, samples, gap: 1, furthest: 0, beginnings: Vec::new(), copying, sampling }
+    }
+
+    /// Steps `run` towards the stage `until`, and takes note of it. It returns at about the `deadline` at the latest, and
+    /// earlier if a sample is due.
+    pub(super) fn advance(&mut self, run: &mut Simulation, until: u64, deadline: Instant) {
+        let (due, began) = (self.next_sample(), Instant::now());
+        let affordable = began + self.sampling.owed;
+        advance(run, until, |stage, now| now >= deadline || stage >= due && now >= affordable);
+        self.copying.worked(began.elapsed());
+        self.sampling.worked(began.elapsed());
+        if run.stage() >= until || run.outcome().is_some() {
+            // The engine has done all that was asked of it, so there is time.
+            self.sampling.owed = Duration::ZERO;
+        }
+        self.note(run);
+    }
+
+    /// Takes note of where `run` is. Says whether it has been steered so that a part of the past was forgotten.
+    pub(super) fn note(&mut self, run: &Simulation) -> bool {
+        let (stage, parting) = (run.stage(), self.steering.parting(&run.steering));
+        let has_forgotten = parting.is_some_and(|parting| parting < self.furthest);
+        if let Some(parting) = parting {
+            self.copies.split_off(&parting);
+            self.samples.split_off(&(parting + 1));
+            (self.steering, self.furthest) = (run.steering.clone(), self.furthest.min(parting));
+            self.gap = self.gap.min(parting / MAX_SAMPLES as u64 + 1);
+        }
+        // Silence is noticed late, and the count of stages then goes back.
+        if stage >= self.furthest || run.outcome().is_some() {
+            (self.furthest, self.beginnings) = (stage, run.held.phases().1);
+            self.samples.split_off(&stage.saturating_add(1));
+        }
+        if stage >= self.next_sample() && self.sampling.owed.is_zero() {
+            self.sample(run);
+        }
+        if self.copying.owed.is_zero() && run.outcome().is_none() {
+            self.copy(run);
+        }
+        has_forgotten
+    }
+
+    fn next_sample(&self) -> u64 {
+        self.samples.last_key_value().map_or(0, |(stage, _)| stage.saturating_add(self.gap))
+    }
+
+    fn sample(&mut self, run: &Simulation) {
+        self.samples.insert(run.stage(), self.sampling.spend(40, || values(run)));
+        if self.samples.len() > MAX_SAMPLES {
+            self.gap = run.stage() / (MAX_SAMPLES as u64 / 2) + 1;
+            let mut kept = None;
+            self.samples.retain(|stage, _| kept.replace(stage / self.gap) != Some(stage / self.gap));
+        }
+    }
+
+    /// Keeps many copies near the present stage, and few far from it.
+    fn copy(&mut self, run: &Simulation) {
+        let (now, room) = (run.stage(), MAX_COPIES.min(MAX_BYTES / run.job.memory().max(1)) as usize);
+        if room > 0 {
+            self.copies.insert(now, self.copying.spend(40, || run.clone()));
+        }
+        self.copying.owed = self.copying.owed.max(BETWEEN_COPIES);
+        if self.copies.len() > room {
+            let stages = Vec::from_iter([0].into_iter().chain(self.copies.keys().copied()).chain([self.furthest]));
+            let loss =
+                |around: &[u64]| around[2].saturating_sub(around[0]) as f64 / (around[1].abs_diff(now) as f64 + 1.0);
+            let least = stages.windows(3).min_by(|a, b| loss(a).total_cmp(&loss(b)));
+            least.and_then(|around| self.copies.remove(&around[1]));
+        }
+    }
+
+    /// Takes `run` to the latest point that is known and not after `stage`.
+    pub(super) fn approach(&self, run: &mut Simulation, stage: u64) -> Result<()> {
+        let (now, copy) = (run.stage(), self.copies.range(..=stage).next_back());
+        if now <= stage && (run.outcome().is_some() || copy.is_none_or(|(&at, _)| at <= now)) {
+            return Ok(());
+        } else if !run.steering.is_whole {
+            return Err(Error::impossible("this run has been steered too often to go back"));
+        }
+        *run = copy.map_or_else(|| Simulation::begin(run.job.clone()), |(_, copy)| Ok(copy.clone()))?;
+        run.steering.follow(&self.steering);
+        Ok(())
+    }
+}
+
+/// Steps `run` towards the stage `until`, until it has had `enough` at some stage and time. It always gets somewhere.
+pub(super) fn advance(run: &mut Simulation, until: u64, enough: impl Fn(u64, Instant) -> bool) {
+    let first = Cell::new(None);
+    let poll = |Pulse { stage, .. }| {
+        first.update(|first| first.or(Some(stage)));
+        (first.get() != Some(stage) && enough(stage, Instant::now())).then_some(Stop::Interrupted)
+    };
+    run.advance(until, &poll);
+}
+
+/// What is plotted: the protocol's measures, or if it has none, what the run has cost.
+pub(super) fn values(run: &Simulation) -> Values {
+    let mut values = run.measures();
+    if values.is_empty() {
+        let messages = (run.job.program.experiment.model == Model::Concurrent).then_some(Counter::Messages);
+        values.extend([Counter::Moves].into_iter().chain(messages).map(|it| (it.name(), run.count(it) as f64)));
+    }
+    values
+}
