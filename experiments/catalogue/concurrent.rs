@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use amoebot_model::concurrent::{self, Actions, Ending, Mail, Observer, Protocol, Trace, View};
 use amoebot_model::{Counters, Node, Particle, Role, Script, Start, Stop};
-use amoebot_pictures::{Camera, Film, Gauge, Plan, Scene};
+use amoebot_pictures::{Camera, Film, Gauge, Ground, Plan, Scene};
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Labellings, Survey};
 
@@ -146,8 +146,10 @@ impl<P: Protocol + Send + 'static> Concurrent<P> {
         let mut under_way = self.begin(setup);
         let mut obey = |order: Order| under_way.follow(order, &mut observer, &|pulse| setup.poll(pulse));
         let stop = setup.steering.clone().play(u64::MAX, &mut obey).unwrap_or(Stop::Limit);
+        // Finding the target takes time, and only a film shows it.
+        let ground = || if observer.is_some() { under_way.ground() } else { Ground::default() };
         let scene = (setup.keep == Keep::Particles && setup.start.n() <= MAX_DRAWN)
-            .then(|| Scene { bodies: under_way.bodies(), ground: under_way.ground() });
+            .then(|| Scene { bodies: under_way.bodies(), ground: ground() });
         let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
         let mut finish =
             Finish::counted(&tally, [self.protocol.phase_names(), self.protocol.kind_names()], |&count| count.into())

@@ -24,6 +24,8 @@ const DEFAULT_SHAPE: &str = "sierpinski";
 /// The results version of each machine.
 const GODEL_VERSION: u32 = 2;
 const UNARY_VERSION: u32 = 2;
+/// A routine of more instructions than these shows no target. Its machine could not be stepped to its end.
+const TRACED: u64 = 100_000_000;
 pub(crate) const MACHINES: &[(Machine, &str)] = &[(Machine::Godel, "godel"), (Machine::Unary, "unary")];
 pub(crate) const DISMANTLINGS: &[(Dismantle, &str)] = &[(Dismantle::Place, "place"), (Dismantle::Vanish, "vanish")];
 
@@ -175,14 +177,15 @@ impl Goal<ShapeFormation> for Shaping {
         Some(self.with_level(n, state.leaders()?, |level| level.as_ref().map(drop).map_err(shortfall)))
     }
 
-    /// A level has its leader on (1, 0), and that one's line along the first axis.
+    /// Only the routine knows where a lone leader puts its level. It has the leader on (1, 0), and the line along the x axis.
     fn target(&self, leader: &Particle<State>, n: usize) -> Vec<Node> {
         let Some(seat) = leader.state.seat() else { return Vec::new() };
         let ports = [seat.forward, seat.forward.turned(if seat.mirrored { -1 } else { 1 })];
         let ([first, second], origin) = (ports.map(|port| leader.labelling.direction(port).offset()), leader.head);
-        let placed = |&Node { x, y }: &Node| {
+        let placed = |Node { x, y }| {
             Node::new(origin.x + (x - 1) * first.0 + y * second.0, origin.y + (x - 1) * first.1 + y * second.1)
         };
-        self.with_level(n, seat.leaders, |level| level.iter().flatten().map(placed).collect())
+        let traced = self.shape.trace(n as u64, seat.leaders, TRACED);
+        traced.iter().flat_map(nodes_of).map(placed).collect()
     }
 }

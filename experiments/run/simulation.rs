@@ -91,10 +91,9 @@ impl Simulation {
     /// Except on the `reference` engine, a new round begins where the holder takes over from the scheduler and where
     /// the scheduler goes on, with fresh draws. So each such change can add one to the rounds.
     pub fn activate(&mut self, particle: usize) -> Result<Option<Outcome>> {
-        match self.held.n() {
-            n if particle >= n => Err(no_such_particle(particle, n)),
-            _ => Ok(self.steer(Act::Activate(particle))),
-        }
+        let varies = self.job.program.experiment.model.has(|it| it.adds_and_removes);
+        let n = if varies { self.held.n() } else { self.job.particles };
+        if particle < n { Ok(self.steer(Act::Activate(particle))) } else { Err(no_such_particle(particle, n)) }
     }
 
     /// Gives a [live](crate::Parameter::live) parameter another value from now on. A new round begins, with fresh draws.

@@ -10,7 +10,7 @@ use serde_json::json;
 use super::command::{Ask, Command, Reply, Request, Wish};
 use super::files;
 use super::frame::Plan;
-use super::history::{self, History, Thrift};
+use super::history::{History, Thrift};
 use super::pace::{Pace, Stages};
 use super::recipe::Recipe;
 use super::search::Search;
@@ -105,7 +105,7 @@ impl Driver {
             history: History::new(run),
             plan: None,
             mode: Mode::Paused,
-            pace: if run.job.origin.script().is_some() { Pace::OF_A_CASE } else { Pace::USUAL },
+            pace: Pace::usual(&run.job),
             was_cut_off: false,
             trouble: String::new(),
             revision: 1,
@@ -155,27 +155,32 @@ impl Driver {
                 self.mode = if self.was_cut_off { Self::playing() } else { Mode::Paused };
             }
         }
-        self.notice(run);
+        if self.notice(run) {
+            self.history.record(run, LOOK);
+        }
         Ok(())
     }
 
-    /// Brings all that is known of the run up to date.
-    fn notice(&mut self, run: &Simulation) {
+    /// Brings all that is known of the run up to date, and says whether that had changed.
+    fn notice(&mut self, run: &Simulation) -> bool {
         let (place, is_new) =
             ((run.stage(), run.steering.done().len(), run.outcome()), !Arc::ptr_eq(&self.job, &run.job));
         if is_new {
-            if run.job.origin.script().is_some() != self.job.origin.script().is_some() {
-                self.pace = if run.job.origin.script().is_some() { Pace::OF_A_CASE } else { Pace::USUAL };
+            if Pace::usual(&run.job) != Pace::usual(&self.job) {
+                self.pace = Pace::usual(&run.job);
             }
             (self.job, self.history, self.plan) = (run.job.clone(), History::new(run), None);
             (self.runs, self.trouble) = (self.runs + 1, String::new());
         }
-        if std::mem::replace(&mut self.place, place) != place || is_new {
+        let has_changed = std::mem::replace(&mut self.place, place) != place || is_new;
+        if has_changed {
             self.revision += 1;
             // Other steering may elect other leaders, whose target lies elsewhere.
             let has_forgotten = self.history.note(run);
             self.plan.take_if(|plan| plan.is_placed && has_forgotten);
+            self.history.record(run, Duration::ZERO);
         }
+        has_changed
     }
 
     fn playing() -> Mode {
@@ -206,7 +211,9 @@ impl Driver {
             Command::Parameter { name, value }
                 if run.job.is_live(&name) && run.stage() > 0 && run.outcome().is_none() =>
             {
-                return run.set(&name, value).map(|()| self.notice(run)).map(|()| Vec::new());
+                run.set(&name, value)?;
+                self.notice(run);
+                return Ok(Vec::new());
             }
             Command::Parameter { name, value } => restart(recipe.with_parameter(run, &name, &value)?, run),
             Command::Option { name, value } => restart(recipe.with_option(run, &name, &value)?, run),
@@ -246,13 +253,7 @@ impl Driver {
     fn work(&mut self, run: &mut Simulation) -> Result<()> {
         let (began, history) = (Instant::now(), &mut self.history);
         let deadline = began + SLICE.min(self.pace.period());
-        let mut reach = |run: &mut Simulation, goal: u64| {
-            let is_there = |run: &Simulation| run.stage() >= goal || run.outcome().is_some();
-            while !is_there(run) && Instant::now() < deadline {
-                history.advance(run, goal, deadline);
-            }
-            is_there(run)
-        };
+        let mut reach = |run: &mut Simulation, goal| history.advance(run, goal, deadline);
         let is_over = match &mut self.mode {
             Mode::Paused => return Ok(()),
             Mode::Playing { goal: None, due } if began < *due => return Ok(()),
@@ -267,8 +268,7 @@ impl Driver {
             }
             Mode::Seeking(goal) => reach(run, *goal),
             Mode::Searching(search) => loop {
-                let stride = |run: &mut Simulation, goal| history::advance(run, goal, |_, now| now >= deadline);
-                let is_over = search.stride(run, stride);
+                let is_over = search.stride(run, &mut reach);
                 if is_over || Instant::now() >= deadline {
                     break is_over;
                 }
@@ -300,7 +300,7 @@ impl Driver {
         if Instant::now() < self.next_frame || is_busy && !self.framing.owed.is_zero() {
             return;
         }
-        let (revision, mut framing) = (self.revision, Thrift::default());
+        let revision = self.revision;
         let due = Vec::from_iter(self.waiting.extract_if(.., |(wish, _)| wish.revision != revision));
         if due.is_empty() {
             return;
@@ -308,6 +308,7 @@ impl Driver {
         if is_busy || self.pace.stages == Stages::Max && !matches!(self.mode, Mode::Paused) {
             self.next_frame = Instant::now() + self.pace.period().saturating_sub(SLICE / 2);
         }
+        let mut framing = std::mem::take(&mut self.framing);
         framing.spend(PARTS, || {
             due.into_iter().for_each(|(wish, reply)| _ = reply.send(caught(|| Ok(self.frame(&wish, run)))))
         });

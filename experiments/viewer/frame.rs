@@ -15,7 +15,7 @@ use super::command::Wish;
 use super::controls;
 use super::history::{History, values};
 use super::recipe::Recipe;
-use crate::catalogue::Model;
+use crate::catalogue::{Model, split};
 use crate::run::{Counter, Job, Simulation};
 
 /// Finding out who has work takes an activation of each particle, so it is done for no more than these.
@@ -38,13 +38,9 @@ pub(super) struct Plan {
 
 impl Plan {
     pub(super) fn new(edition: u64, run: u64, simulation: &Simulation) -> Self {
-        let (is_placed, mut ground, mut turn) = (simulation.held.shapers().is_some(), simulation.held.ground(), None);
-        if is_placed {
-            let scene = simulation.scene();
-            turn = simulation.as_drawn().find_map(|drawn| Isometry::upright(&scene, &drawn));
-            turn.inspect(|turn| ground = turn.ground(&ground));
-        }
-        Self { edition, run, is_placed, ground, turn: turn.unwrap_or_default() }
+        let (is_placed, scene) = (simulation.held.shapers().is_some(), simulation.scene());
+        let turn = simulation.as_drawn().find_map(|drawn| Isometry::upright(&scene, &drawn)).unwrap_or_default();
+        Self { edition, run, is_placed, ground: turn.ground(&scene.ground), turn }
     }
 
     /// The present configuration as the page shows it.
@@ -54,10 +50,13 @@ impl Plan {
 
     fn to_json(&self, recipe: &Recipe, run: &Simulation) -> Value {
         let (job, model) = (&run.job, run.job.program.experiment.model);
+        // Parameters can change, and stand beside their controls.
+        let name =
+            if job.program.entry.parameters.is_empty() { &job.program.title() } else { split(&job.program.protocol).0 };
         json!({
             "edition": self.edition,
             "run": self.run,
-            "title": format!("{}, n = {}", job.program.title(), with_commas(job.n())),
+            "title": format!("{name}, n = {}", with_commas(job.n())),
             "note": note(job),
             "isCase": job.origin.is_case(),
             "length": run.length(),
@@ -141,7 +140,7 @@ fn counters(run: &Simulation, n: usize) -> Map<String, Value> {
 fn plots(history: &History, run: &Simulation) -> Value {
     let (stage, present) = (run.stage(), values(run));
     let plot = |name: &&str| {
-        let sampled = history.samples.iter().chain([(&stage, &present)]);
+        let sampled = history.samples.range(..=history.furthest).chain([(&stage, &present)]);
         let points = BTreeMap::from_iter(sampled.filter_map(|(stage, values)| Some((stage, values.get(name)?))));
         json!({"name": name, "points": Vec::from_iter(points)})
     };

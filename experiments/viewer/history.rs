@@ -17,6 +17,10 @@ const MAX_BYTES: u64 = 256 << 20;
 const MAX_SAMPLES: usize = 400;
 /// The least time that the engine works between two copies.
 const BETWEEN_COPIES: Duration = Duration::from_millis(25);
+/// So much time goes to the first samples, for the sake of runs that are over in an instant.
+const FREE_SAMPLING: Duration = Duration::from_millis(20);
+/// Samples that are closer than this many stages need a pause each, since the engine asks too seldom whether to stop.
+const POLLED: u64 = 1 << 16;
 
 pub(super) type Values = BTreeMap<&'static str, f64>;
 
@@ -25,6 +29,9 @@ pub(super) type Values = BTreeMap<&'static str, f64>;
 pub(super) struct Thrift {
     /// How long the engine has yet to work before it is done again.
     pub(super) owed: Duration,
+    /// How much time it may take before it owes any.
+    credit: Duration,
+    last: Option<Duration>,
 }
 
 impl Thrift {
@@ -35,7 +42,10 @@ impl Thrift {
     /// Does the `chore`, which is to take one part in so many.
     pub(super) fn spend<T>(&mut self, parts: u32, chore: impl FnOnce() -> T) -> T {
         let (began, result) = (Instant::now(), chore());
-        self.owed = began.elapsed() * parts;
+        // The less of two times, since one may hold a pause that the system made.
+        let time = began.elapsed();
+        let cost = self.last.replace(time).map_or(time, |last| last.min(time));
+        (self.owed, self.credit) = (cost.saturating_sub(self.credit) * parts, self.credit.saturating_sub(cost));
         result
     }
 }
@@ -57,27 +67,43 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(run: &Simulation) -> Self {
-        let (copies, samples, sampling) = Default::default();
-        let (steering, copying) = (run.steering.clone(), Thrift { owed: BETWEEN_COPIES });
+        let (steering, (copies, samples)) = (run.steering.clone(), Default::default());
+        let copying = Thrift { owed: BETWEEN_COPIES, ..Thrift::default() };
+        let sampling = Thrift { credit: FREE_SAMPLING, ..Thrift::default() };
         Self { steering, copies, samples, gap: 1, furthest: 0, beginnings: Vec::new(), copying, sampling }
     }
 
-    /// Steps `run` towards the stage `until`, and takes note of it. It returns at about the `deadline` at the latest, and
-    /// earlier if a sample is due.
-    pub(super) fn advance(&mut self, run: &mut Simulation, until: u64, deadline: Instant) {
-        let (due, began) = (self.next_sample(), Instant::now());
-        let affordable = began + self.sampling.owed;
-        advance(run, until, |stage, now| now >= deadline || stage >= due && now >= affordable);
-        self.copying.worked(began.elapsed());
-        self.sampling.worked(began.elapsed());
-        if run.stage() >= until || run.outcome().is_some() {
-            // The engine has done all that was asked of it, so there is time.
-            self.sampling.owed = Duration::ZERO;
+    /// Steps `run` to the stage `goal`, or until about the `deadline`. Says whether it got there, or to its end.
+    pub(super) fn advance(&mut self, run: &mut Simulation, goal: u64, deadline: Instant) -> bool {
+        let is_there = |run: &Simulation| run.stage() >= goal || run.outcome().is_some();
+        while !is_there(run) {
+            let (due, began) = (self.next_sample().max(run.stage() + 1), Instant::now());
+            let affordable = began + self.sampling.owed;
+            let until = if self.gap < POLLED && affordable == began { goal.min(due) } else { goal };
+            advance(run, until, |stage, now| now >= deadline || stage >= due && now >= affordable);
+            // An engine that has done all that was asked of it has time for a sample.
+            self.sampling.worked(if is_there(run) { Duration::MAX } else { Duration::ZERO });
+            self.record(run, began.elapsed());
+            if Instant::now() >= deadline {
+                break;
+            }
         }
-        self.note(run);
+        is_there(run)
     }
 
-    /// Takes note of where `run` is. Says whether it has been steered so that a part of the past was forgotten.
+    /// Takes a sample and a copy if they are due, after the engine has `worked` so long.
+    pub(super) fn record(&mut self, run: &Simulation, worked: Duration) {
+        self.copying.worked(worked);
+        self.sampling.worked(worked);
+        if run.stage() >= self.next_sample() && self.sampling.owed.is_zero() {
+            self.sample(run);
+        }
+        if self.copying.owed.is_zero() && run.outcome().is_none() {
+            self.copy(run);
+        }
+    }
+
+    /// Takes note of how far `run` has come. Says whether it has been steered so that a part of the past was forgotten.
     pub(super) fn note(&mut self, run: &Simulation) -> bool {
         let (stage, parting) = (run.stage(), self.steering.parting(&run.steering));
         let has_forgotten = parting.is_some_and(|parting| parting < self.furthest);
@@ -90,13 +116,6 @@ impl History {
         // Silence is noticed late, and the count of stages then goes back.
         if stage >= self.furthest || run.outcome().is_some() {
             (self.furthest, self.beginnings) = (stage, run.held.phases().1);
-            self.samples.split_off(&stage.saturating_add(1));
-        }
-        if stage >= self.next_sample() && self.sampling.owed.is_zero() {
-            self.sample(run);
-        }
-        if self.copying.owed.is_zero() && run.outcome().is_none() {
-            self.copy(run);
         }
         has_forgotten
     }
@@ -145,7 +164,7 @@ impl History {
 }
 
 /// Steps `run` towards the stage `until`, until it has had `enough` at some stage and time. It always gets somewhere.
-pub(super) fn advance(run: &mut Simulation, until: u64, enough: impl Fn(u64, Instant) -> bool) {
+fn advance(run: &mut Simulation, until: u64, enough: impl Fn(u64, Instant) -> bool) {
     let first = Cell::new(None);
     let poll = |Pulse { stage, .. }| {
         first.update(|first| first.or(Some(stage)));

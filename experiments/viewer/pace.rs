@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::run::Simulation;
+use crate::run::{Job, Simulation};
 
 /// At the pace `auto`, a frame adds this share to the stages of its phase so far.
 const GROWTH: u64 = 60;
 /// But a run whose length is roughly known takes at least so many frames.
 const FEWEST_FRAMES: f64 = 900.0;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Pace {
     pub(super) stages: Stages,
@@ -32,9 +32,11 @@ pub(super) enum Stages {
 }
 
 impl Pace {
-    pub(super) const USUAL: Self = Self { stages: Stages::Auto, frames: 30 };
-    /// A case is short, and each of its stages matters.
-    pub(super) const OF_A_CASE: Self = Self { stages: Stages::Each(1), frames: 2 };
+    /// A case that lists its stages is short, and each of them matters.
+    pub(super) fn usual(job: &Job) -> Self {
+        let (stages, frames) = if job.origin.script().is_some() { (Stages::Each(1), 2) } else { (Stages::Auto, 30) };
+        Self { stages, frames }
+    }
 
     /// The time from one frame to the next.
     pub(super) fn period(self) -> Duration {

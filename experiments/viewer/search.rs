@@ -42,13 +42,13 @@ impl Search {
         Self { has_happened, stride: 1, bound: None }
     }
 
-    /// Takes one stride, for which `advance` steps the run towards a stage. Says whether the search is over.
-    pub(super) fn stride(&mut self, run: &mut Simulation, advance: impl FnOnce(&mut Simulation, u64)) -> bool {
+    /// Takes one stride, for which `advance` steps the run towards a stage and says whether it got there. Says whether the search is over.
+    pub(super) fn stride(&mut self, run: &mut Simulation, advance: impl FnOnce(&mut Simulation, u64) -> bool) -> bool {
         let (before, from) = (run.clone(), run.stage());
         let stride = self.bound.map_or(self.stride, |bound| (bound.saturating_sub(from) / 2).max(1));
-        advance(run, from.saturating_add(stride));
+        let is_whole = advance(run, from.saturating_add(stride));
         if !(self.has_happened)(run) {
-            self.stride = run.stage().saturating_sub(from).saturating_mul(2).max(1);
+            self.stride = stride.saturating_mul(1 + u64::from(is_whole));
             return run.outcome().is_some();
         }
         let is_over = run.stage() <= from + 1;

@@ -270,7 +270,7 @@ fn the_target_is_where_the_shape_comes_to_stand() {
     let desk = Desk::new();
     for options in [
         "--shape sampler --n 9 --seed 2",
-        "--shape sampler --n 9 --seed 3",
+        "--shape sierpinski --n 27 --seed 3",
         "--shape dashes --n 16 --start symmetric2 --ports symmetric",
         "--shape dashes --n 24 --start symmetric3 --ports symmetric",
     ] {

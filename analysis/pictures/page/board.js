@@ -117,13 +117,13 @@ class Board {
     if (this.chosen >= crowd.n || (this.chosen >= 0 && crowd.role(this.chosen) === GONE)) this.chosen = -1;
     if (sketch) {
       const { crowd, enclosed } = sketch.faults;
-      painter.scene(crowd, [[ground.gap, colours.gap], [enclosed.flatMap(({ x, y }) => [x, y]), colours.bad]]);
+      painter.scene(crowd, [[ground.gap, colours.gap], [enclosed.flatMap(({ x, y }) => [x, y]), colours.hole]]);
       sketch.describe();
     } else {
       this.aim();
       painter.scene(crowd, [[ground.gap, colours.gap], [this.target, colours.target], [ground.object, colours.object]]);
       painter.rings(busy.map((index) => crowd.head(index)), colours.warm);
-      for (const [leader] of gauges) painter.signpost(crowd.head(leader), "machine");
+      for (const [leader] of gauges) painter.signpost(crowd.head(leader), "leader");
       if (this.chosen >= 0) {
         painter.rings(crowd.nodes(this.chosen), colours.ink);
         painter.ports(crowd, this.chosen);

@@ -39,18 +39,23 @@ function parseFields(text) {
   return { word: text, parts: [] };
 }
 
-/** A value on one line, or its name with a list of its fields under it. @param {Value} value @returns {(string | Node)[]} */
-function showFields({ word, bracket, parts }) {
+/**
+ * A value on one line, or its name with a list of its fields under it. A name that has just been `said` is left out.
+ * @param {Value} value @returns {(string | Node)[]}
+ */
+function showFields({ word, bracket, parts }, said = "") {
   if (!bracket) return [word === "None" ? make("i", "", "none") : word.replace(/^[A-Z]\w*\.(?=[A-Za-z_]\w*$)/, "")];
-  const [only, name] = [parts.length === 1 && !parts[0].name ? parts[0].value : undefined, word ? [make("b", "", word), " "] : []];
-  if (word === "Some" && only) return showFields(only);
-  if (word && only) return [...name, ...(/^[A-Z]/.test(only.word) ? [make("i", "", "› ")] : []), ...showFields(only)];
+  const only = parts.length === 1 && !parts[0].name ? parts[0].value : undefined;
+  const name = word && word.toLowerCase() !== said.toLowerCase() ? [make("b", "", word), " "] : [];
+  if (word === "Some" && only) return showFields(only, said);
+  const isNested = name.length > 0 && /^[A-Z]/.test(only?.word ?? "") && only?.word !== word;
+  if (word && only) return [...name, ...(isNested ? [make("i", "", "› ")] : []), ...showFields(only, word)];
   if (parts.every((part) => !part.name && !part.value.bracket)) {
     const items = parts.flatMap(({ value }, at) => [...(at ? [", "] : []), ...showFields(value)]);
     return word && items.length ? [...name, ...items] : [...name, bracket, ...items, CLOSING[bracket]];
   }
   const item = (/** @type {Value["parts"][0]} */ { name, value }) => {
-    return make("li", "", ...(name ? [make("i", "", name.replaceAll("_", " ")), " "] : []), ...showFields(value));
+    return make("li", "", ...(name ? [make("i", "", name.replaceAll("_", " ")), " "] : []), ...showFields(value, name));
   };
   return [...name, make("ul", "", ...parts.map(item))];
 }

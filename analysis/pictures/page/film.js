@@ -49,7 +49,8 @@ class Film {
 
     const starts = frames.flatMap((frame, index) => (frame.phase === frames[index - 1]?.phase ? [] : [index]));
     this.spans = starts.map((first, at) => {
-      return { name: data.phases[frames[first].phase], first, last: (starts[at + 1] ?? frames.length) - 1, begun: true };
+      const name = data.phases.length > 1 ? data.phases[frames[first].phase] : `stages 0 to ${commas(frames[this.last].stage)}`;
+      return { name, first, last: (starts[at + 1] ?? frames.length) - 1, begun: true };
     });
     const skips = [...frames.flatMap((frame, index) => (frame.whole && index > 0 ? [] : [index])), frames.length];
     /** @type {[number, number][]} */

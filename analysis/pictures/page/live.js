@@ -110,7 +110,7 @@ class Live {
     const { phases, ground, length } = this.plan;
     const end = Math.max(this.news.furthest, phases.length === 1 || this.plan.isCase ? (length ?? 0) : 0);
     const spans = phases.map((name, at) => {
-      return { name, first: at && beginnings[at] + 1, last: beginnings[at + 1] ?? end, begun: at < beginnings.length };
+      return { name: phases.length > 1 ? name : `stages 0 to ${commas(end)}`, first: at && beginnings[at] + 1, last: beginnings[at + 1] ?? end, begun: at < beginnings.length };
     });
     const phase = phases.length > 1 ? `, ${spans.findLast((span) => span.begun && span.first <= stage)?.name}` : "";
     const playing = mode !== "paused";

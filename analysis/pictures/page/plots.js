@@ -10,7 +10,7 @@ function plotOf({ name, points: all }, { stage, steered }) {
   const [low, high, end] = [Math.min(...values), Math.max(...values), Math.max(1, all[all.length - 1]?.[0] ?? 0)];
   const { width, height, left, right, top, bottom } = PLOT;
   const x = (/** @type {number} */ at) => (left + ((right - left) * at) / end).toFixed(1);
-  const y = (/** @type {number} */ value) => (bottom - (bottom - top) * (high > low ? (value - low) / (high - low) : 0.5)).toFixed(1);
+  const y = (/** @type {number} */ value) => (bottom - (bottom - top) * (high > low ? (value - low) / (high - low) : value > 0 ? 0.5 : 0)).toFixed(1);
   const label = (/** @type {string} */ text, /** @type {number} */ x, /** @type {number} */ y, anchor = "end") => {
     return makeSvg("text", { x, y, "text-anchor": anchor }, text);
   };

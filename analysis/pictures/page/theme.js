@@ -2,7 +2,7 @@
 
 const LIGHT = {
   paper: "#ffffff", ink: "#1a1a1a", outline: "#1a1a1a", grid: "#e3e7ec", warm: "#d55e00", bad: "#d92d20",
-  object: "#8c8c8c", gap: "#f6e7c6", target: "#e1edf7",
+  object: "#8c8c8c", gap: "#f6e7c6", target: "#e1edf7", hole: "#f9b9b2",
   /** @type {Record<string, string>} Roles that look otherwise than in print, from near and from afar. */
   near: {},
   /** @type {Record<string, string>} */
@@ -12,7 +12,7 @@ const LIGHT = {
 /** @type {typeof LIGHT} */
 const DARK = {
   paper: "#11151a", ink: "#f2f5f8", outline: "#0a0d10", grid: "#242c35", warm: "#ff9a4d", bad: "#ff6b5e",
-  object: "#69727c", gap: "#38311f", target: "#1b3044",
+  object: "#69727c", gap: "#38311f", target: "#1b3044", hole: "#7a2a24",
   near: { undecided: "#98a3af", settled: "#2f8fdb", crashed: "#59616a" },
   far: {},
 };

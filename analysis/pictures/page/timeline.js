@@ -30,8 +30,7 @@ class Timeline {
     const percent = ({ first, last }, tick) => Math.max(0, Math.min(100, (100 * (tick - first)) / Math.max(1, last - first)));
     refill(bar, [spans, whole.length, steered], () =>
       spans.map((span) => {
-        const name = spans.length > 1 || span.name !== "run" ? span.name : "";
-        const part = make("div", span.begun ? "phase" : "phase ahead", name);
+        const part = make("div", span.begun ? "phase" : "phase ahead", span.name);
         if (!span.begun) return part;
         part.style.flexGrow = String(Math.log2(span.last - span.first + 2) ** 3);
         const mark = (/** @type {string} */ kind, /** @type {number} */ from, /** @type {number} */ to) => {

@@ -65,7 +65,7 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
 
     fn counters(&self, stop: Option<Stop>) -> Counters {
         let total = self.run.ledger().tally().total;
-        if stop.is_some() { total } else { Counters { stages: self.run.stage(), ..total } }
+        if stop.is_some() { total } else { Counters { stages: self.run.stage(), rounds: self.run.rounds(), ..total } }
     }
 
     fn verdict(&self, stop: Stop) -> Result<(), Shortfall> {

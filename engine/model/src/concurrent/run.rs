@@ -118,6 +118,11 @@ impl<P: Protocol, H: Deref<Target = P> + Clone> Run<H> {
         }
     }
 
+    /// The rounds that have begun. The tuned stepper knows only those up to the last activation that was not idle.
+    pub fn rounds(&self) -> u64 {
+        if let Stepper::Reference(reference) = &self.stepper { reference.now.rounds } else { self.ledger().rounds() }
+    }
+
     /// The counters so far.
     pub fn ledger(&self) -> &Ledger {
         match &self.stepper {
