@@ -62,6 +62,8 @@ mod results;
 mod sweep;
 mod viewer;
 
+#[doc(hidden)]
+pub mod bridge;
 mod cli;
 
 pub use amoebot_model::{

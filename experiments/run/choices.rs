@@ -20,9 +20,7 @@ impl Catalogue {
             "straightening" => names(STRAIGHTENINGS),
             "start" => Origin::names().collect(),
             "ports" => names(Ports::NAMES),
-            "scheduler" => {
-                Scheduler::FORMS.iter().copied().chain(self.schedulers.0.iter().map(|it| &*it.name)).collect()
-            }
+            "scheduler" => Scheduler::FORMS.iter().copied().chain(self.schedulers.iter().map(|it| &*it.name)).collect(),
             "engine" => names(Engine::NAMES),
             _ => Vec::new(),
         }

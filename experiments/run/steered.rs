@@ -4,7 +4,6 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use amoebot_model::Scheduler;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -146,7 +145,7 @@ pub(super) fn no_such_particle(particle: usize, n: usize) -> Error {
 impl Job {
     /// Whether the parameter `name` can change while it runs. A schedule of the user's own could not be taken up again.
     pub(crate) fn is_live(&self, name: &str) -> bool {
-        let is_given = self.origin.script().is_some() || matches!(self.options.scheduler, Some(Scheduler::Own(_)));
+        let is_given = self.origin.script().is_some() || self.own.is_some();
         let is_declared = self.program.entry.parameters.iter().any(|it| it.name == name && it.is_live);
         is_declared && self.program.experiment.model != Model::Concurrent && !is_given
     }

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use amoebot_model::{Case, Scheduler};
 
-use crate::catalogue::{Catalogue, guard, split};
+use crate::catalogue::{Catalogue, file_of, guard, split};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::picture::is_png;
@@ -190,7 +190,7 @@ impl Recipe {
         };
         let is_held = |option: &Declaration| self.text.is_some() && ["case", "start"].contains(&option.field);
         let named = self.options.given().filter(|(option, _)| may_be_a_file(option) && !is_held(option));
-        let stamp_of = |name: String| stamp(&name).or_else(|| stamp(name.rsplit_once(':')?.0));
+        let stamp_of = |name: String| stamp(file_of(&name).map_or(&name, |(file, _)| file));
         named.map(|(_, value)| stamp_of(value.to_string())).collect()
     }
 }
