@@ -15,7 +15,7 @@ use super::command::Wish;
 use super::controls;
 use super::history::{History, values};
 use super::recipe::Recipe;
-use crate::catalogue::{Model, split};
+use crate::catalogue::{Model, guard, split};
 use crate::run::{Counter, Job, Simulation};
 
 /// Finding out who has work takes an activation of each particle, so it is done for no more than these.
@@ -80,9 +80,12 @@ impl Plan {
         let (bodies, mut gauges) = (run.bodies(), run.held.gauges());
         gauges.iter_mut().for_each(|gauge| self.turn.turn(gauge));
         let chosen = usize::try_from(wish.chosen).ok().filter(|&index| index < bodies.len());
+        // If an activation would fail, the click that makes it will say so.
         let is_asked = wish.busy && bodies.len() <= MOST_ASKED && run.outcome().is_none();
-        let mut busy = if is_asked { run.held.busy() } else { Vec::new() };
+        let mut busy = if is_asked { guard::catching(|| run.held.busy()).unwrap_or_default() } else { Vec::new() };
         busy.retain(|&index| bodies[index].role != Role::Crashed);
+        let script = run.job.origin.script().filter(|_| run.outcome().is_none());
+        let next = script.as_ref().and_then(|script| script.stages.get(run.stage() as usize));
         let steps = run.steering.all();
         let more = json!({
             "plan": (wish.edition != self.edition).then(|| self.to_json(recipe, run)),
@@ -97,6 +100,7 @@ impl Plan {
             "plots": plots(history, run),
             "steered": steps.iter().step_by(steps.len() / MOST_MARKED + 1).map(|step| step.after).collect::<Value>(),
             "busy": busy,
+            "next": next.map_or(&[][..], |stage| &stage.active),
             "chosen": chosen.map(|index| details(run, index, &bodies[index])),
         });
         more.as_object().into_iter().flatten().for_each(|(key, value)| news[key] = value.clone());

@@ -5,13 +5,9 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { ODD_NAME, PAGES, drawn, goTo, guard, launch, picture, pixelsOf, shows, stage } from "./support.js";
 
-const { PAGES = ".", CHROMIUM, ODD_NAME = "" } = process.env;
-const browser = await chromium.launch({
-  executablePath: CHROMIUM,
-  args: ["gpu", "quic", "background-networking", "component-update", "sync"].map((feature) => `--disable-${feature}`),
-});
+const browser = await launch();
 after(() => browser.close());
 
 /** @typedef {import("playwright-core").Page} Page */
@@ -24,35 +20,13 @@ function onPage(name, file, body) {
   test(name, async () => {
     const page = await browser.newPage({ viewport: { width: 1200, height: 760 }, offline: true });
     const url = pathToFileURL(join(PAGES, file)).href;
-    /** @type {string[]} */
-    const troubles = [];
-    page.on("console", (message) => ["error", "warning"].includes(message.type()) && troubles.push(message.text()));
-    page.on("pageerror", (error) => troubles.push(error.message));
-    page.on("dialog", (dialog) => (troubles.push("a dialog opened"), dialog.dismiss()));
-    const isOwn = (/** @type {string} */ address) => address.split("#")[0] === url || address.startsWith("data:");
-    page.on("request", (request) => isOwn(request.url()) || troubles.push(`it asked for ${request.url()}`));
+    const check = guard(page, (address) => address.split("#")[0] === url);
     await page.goto(url);
-    if (!file.endsWith("report.html")) await page.locator("#status", { hasText: "Stage 0" }).waitFor();
+    if (!file.endsWith("report.html")) await shows(page, "#status", "Stage 0");
     await body(page);
-    assert.deepEqual(troubles, []);
+    check();
     await page.close();
   });
-}
-
-/** @param {Page} page */
-async function stage(page) {
-  return Number((await page.innerText("#status")).split(" ")[1].replaceAll(",", ""));
-}
-
-/** @param {Page} page */
-function picture(page) {
-  return page.locator("#board").evaluate((canvas) => /** @type {HTMLCanvasElement} */ (canvas).toDataURL());
-}
-
-/** @param {Page} page @param {number} number */
-async function goTo(page, number) {
-  await page.fill("#goto", String(number));
-  await page.press("#goto", "Enter");
 }
 
 /** @param {Page} page */
@@ -120,11 +94,25 @@ onPage("the timeline leads to a phase, where the machine can be read", "machine.
   await page.click(".phase >> text=tracing");
   assert.match(await page.innerText("#status"), /tracing/);
   assert.notEqual(await page.innerText(".instruction"), "");
-  assert.match(await page.innerText(".registers"), /r1\s+[\d,]+\s+r2\s+[\d,]+/);
+  assert.match(await page.innerText(".tape"), /trail\s+4\s+P[^]*r2\s+[\d,]+[^]*r1\s+[\d,]+\s+M$/);
+  assert.ok((await pixelsOf(page, 0xe1edf7)) > 5000, "the target is shown");
   await page.selectOption("#follow", "machine");
   await page.click("#board");
-  assert.match(await page.innerText("#particle"), /leader/);
-  assert.match(await page.innerText("#state"), /Leader/);
+  await shows(page, "#particle", "leader");
+  assert.match(await page.innerText("#state"), /job Leader/);
+});
+
+onPage("no phase's name is cut off, however narrow the page", "machine.html", async (page) => {
+  for (const width of [1200, 700, 380]) {
+    await page.setViewportSize({ width, height: 700 });
+    const fits = (/** @type {Element} */ phase) => {
+      const name = new Range();
+      name.selectNode(/** @type {Node} */ (phase.firstChild));
+      const [inner, outer] = [name.getBoundingClientRect(), phase.getBoundingClientRect()];
+      return inner.left >= outer.left && inner.right <= Math.min(outer.right, innerWidth);
+    };
+    assert.deepEqual(await Promise.all((await page.locator(".phase").all()).map((phase) => phase.evaluate(fits))), Array(8).fill(true));
+  }
 });
 
 onPage("a window is kept in full, and elsewhere stages are skipped", "machine.html", async (page) => {
@@ -153,14 +141,16 @@ onPage("a particle shows its mail, and a file's name stays text", "odd.html", as
   assert.ok((await page.innerText("header")).includes(ODD_NAME));
   assert.equal(await page.locator("img").count(), 0);
   await page.click("#board");
+  await drawn(page);
   assert.deepEqual([await page.innerText("#place"), await page.innerText("#mail")], ["(1, 0), contracted", "none"]);
   await page.click("#forward");
-  assert.match(await page.innerText("#mail"), /^port \d: .+\nport \d: /);
+  await shows(page, "#mail", /^port \d .+port \d /);
 });
 
 onPage("a run of the sequential model plays too", "coating.html", async (page) => {
   const start = await picture(page);
   await page.keyboard.press("End");
   assert.ok((await stage(page)) > 0);
+  assert.match(await page.innerText("figcaption"), /on surface\s+30/);
   assert.notEqual(await picture(page), start);
 });

@@ -113,7 +113,7 @@ class Board {
 
   draw() {
     const { painter, sketch } = this;
-    const [{ crowd, ground, gauges, busy }, colours] = [this.source.moment, theme()];
+    const [{ crowd, ground, gauges, ringed }, colours] = [this.source.moment, theme()];
     if (this.chosen >= crowd.n || (this.chosen >= 0 && crowd.role(this.chosen) === GONE)) this.chosen = -1;
     if (sketch) {
       const { crowd, enclosed } = sketch.faults;
@@ -122,7 +122,7 @@ class Board {
     } else {
       this.aim();
       painter.scene(crowd, [[ground.gap, colours.gap], [this.target, colours.target], [ground.object, colours.object]]);
-      painter.rings(busy.map((index) => crowd.head(index)), colours.warm);
+      painter.rings(ringed.particles.map((index) => crowd.head(index)), colours.warm);
       for (const [leader] of gauges) painter.signpost(crowd.head(leader), "leader");
       if (this.chosen >= 0) {
         painter.rings(crowd.nodes(this.chosen), colours.ink);
@@ -134,8 +134,9 @@ class Board {
   }
 
   showKey() {
-    const { crowd, ground, busy } = this.source.moment;
+    const { crowd, ground, ringed } = this.source.moment;
     const roles = ROLES.flatMap((role, at) => (at !== GONE && crowd.census[at].plain ? [{ role, count: crowd.census[at].all }] : []));
+    const rings = ringed.particles.length > 0 ? `${commas(ringed.particles.length)} ${ringed.why}` : "";
     const tiles = /** @type {const} */ (["object", "gap", "target"]).filter((name) => (name === "target" ? this.target : ground[name]).length);
     const mark = (/** @type {string} */ words, /** @type {string} */ className, /** @type {object} */ style, letter = "") => {
       const made = make("b", className, letter);
@@ -143,10 +144,10 @@ class Board {
       return make("li", "", made, words);
     };
     element("roles").hidden = Boolean(this.sketch);
-    refill(element("roles"), [roles, tiles, crowd.anyMail, busy.length, theme().paper], () => [
+    refill(element("roles"), [roles, tiles, crowd.anyMail, rings, theme().paper], () => [
       ...roles.map(({ role, count }) => make("li", "", sign(role), role.name, make("small", "", commas(count)))),
       ...tiles.map((name) => mark(name, "sign tile", { background: theme()[name] })),
-      ...(busy.length ? [mark(`${commas(busy.length)} with work to do`, "sign", { border: `2px solid ${theme().warm}` })] : []),
+      ...(rings ? [mark(rings, "sign", { border: `2px solid ${theme().warm}` })] : []),
       ...(crowd.anyMail ? [mark("has mail", "sign", {}, "●")] : []),
     ]);
   }

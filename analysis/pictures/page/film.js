@@ -69,8 +69,8 @@ class Film {
     const gap = data.frames[index].whole ? "" : `; changes since stage ${commas(data.frames[index - 1].stage)} are skipped`;
     const status = `Stage ${commas(stage)} of ${commas(data.frames[this.last].stage)}${name}${gap}`;
     const [crowd, playing] = [new Crowd(this.cells, FIELDS), this.playing > 0];
-    const { ground, plots } = data;
-    return { crowd, ground, stage, status, playing, gauges, counters: [], plots, spans, tick: index, whole, steered: [], busy: [] };
+    const [{ ground, plots }, lacking] = [data, { counters: [], steered: [], ringed: { particles: [], why: "" } }];
+    return { crowd, ground, stage, status, playing, gauges, plots, spans, tick: index, whole, ...lacking };
   }
 
   /**

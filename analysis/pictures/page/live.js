@@ -19,7 +19,8 @@
  * @property {Gauge[]} gauges
  * @property {Plot[]} plots
  * @property {number[]} steered
- * @property {number[]} busy
+ * @property {number[]} busy Those that have work, if that was asked.
+ * @property {number[]} next Those that a case activates in the next stage.
  * @property {(Details & {index: number}) | null} chosen
  *
  * What changes only with the run itself.
@@ -41,8 +42,10 @@ const PACES = ["auto", ...[0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map
 
 /** @param {string} path @param {object} body */
 async function post(path, body) {
-  const response = await fetch(path + location.search, { method: "POST", body: JSON.stringify(body) });
-  if (!response.ok) throw new Error(await response.text(), { cause: response.status });
+  const response = await fetch(path + location.search, { method: "POST", body: JSON.stringify(body) }).catch(() => {
+    throw new Error("The program that runs this view has ended, or cannot be reached.");
+  });
+  if (!response.ok) throw new Error(await response.text());
   return response;
 }
 
@@ -82,31 +85,30 @@ class Live {
 
   async listen() {
     for (let asked = this.wants; ; ) {
-      try {
-        const revision = this.wants === asked ? this.news.revision : 0;
-        const next = await Live.ask({ revision, edition: this.plan.edition, ...(asked = this.wants) });
-        if (!next) continue;
-        const [news, crowd] = next;
-        if (news.trouble !== this.news.trouble) complain(news.trouble);
-        [this.news, this.plan] = [news, news.plan ?? this.plan];
-        this.moment = this.look(crowd);
-        if (this.queue.length === 0) this.showPace();
-        this.onchange();
-        await new Promise(requestAnimationFrame);
-      } catch (error) {
-        const { cause, message } = /** @type {Error} */ (error);
-        this.news.trouble = cause ? message : "The program that runs this view has ended, or cannot be reached.";
-        complain(this.news.trouble);
-        if (cause === 403) return;
-        [this.news.revision, this.plan.edition] = [0, 0];
-        await new Promise((resolve) => setTimeout(resolve, 2000));
-      }
+      const had = { revision: this.wants === asked ? this.news.revision : 0, edition: this.plan.edition };
+      const next = await Live.ask({ ...had, ...(asked = this.wants) }).catch((error) => this.recover(error));
+      if (!next) continue;
+      const [news, crowd] = next;
+      if (news.trouble !== this.news.trouble) complain(news.trouble);
+      [this.news, this.plan] = [news, news.plan ?? this.plan];
+      this.moment = this.look(crowd);
+      if (this.queue.length === 0) this.showPace();
+      this.onchange();
+      await new Promise(requestAnimationFrame);
     }
+  }
+
+  /** Says why no frame has come, and waits a while. A tunnel may come back, and a file be mended. @param {Error} error */
+  async recover(error) {
+    complain((this.news.trouble = error.message));
+    this.news.revision = 0;
+    await new Promise((resolve) => setTimeout(resolve, 2000));
+    return undefined;
   }
 
   /** @param {Crowd} crowd @returns {Moment} */
   look(crowd) {
-    const { stage, beginnings, mode, rate, gauges, plots, steered, busy, counters } = this.news;
+    const { stage, beginnings, mode, rate, gauges, plots, steered, busy, next } = this.news;
     const { phases, ground, length } = this.plan;
     const end = Math.max(this.news.furthest, phases.length === 1 || this.plan.isCase ? (length ?? 0) : 0);
     const spans = phases.map((name, at) => {
@@ -115,8 +117,9 @@ class Live {
     const phase = phases.length > 1 ? `, ${spans.findLast((span) => span.begun && span.first <= stage)?.name}` : "";
     const playing = mode !== "paused";
     const status = `Stage ${commas(stage)}${phase}${playing && rate > 0 ? `, ${brief(rate)} a second` : ""}`;
-    const whole = /** @type {[]} */ ([]);
-    return { crowd, ground, stage, status, playing, gauges, counters: Object.entries(counters), plots, spans, tick: stage, whole, steered, busy };
+    const ringed = busy.length > 0 ? { particles: busy, why: "with work to do" } : { particles: next, why: "active next" };
+    const counters = Object.entries(this.news.counters);
+    return { crowd, ground, stage, status, playing, gauges, counters, plots, spans, tick: stage, whole: [], steered, ringed };
   }
 
   /** Commands go one at a time. Of those that a drag gives, only the latest waits. @param {Live["queue"][0]} command */

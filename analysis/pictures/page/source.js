@@ -24,7 +24,7 @@
  * @property {number} tick
  * @property {[number, number][]} whole The stretches of ticks in which a film skips no change.
  * @property {number[]} steered The stages after which the user has stepped in.
- * @property {number[]} busy The particles that have work, if that is known.
+ * @property {{particles: number[], why: string}} ringed
  *
  * @typedef {object} Details
  * @property {Point} node Its head, in the coordinates of the run.

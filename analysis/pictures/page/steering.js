@@ -76,7 +76,7 @@ class Steering {
 
   pointAtWork() {
     const { board } = this;
-    const { busy, crowd } = this.live.moment;
+    const [{ busy }, { crowd }] = [this.live.news, this.live.moment];
     const here = board.cursor ? crowd.pick(position(board.cursor), 0.1) : -1;
     if (busy.length > 0) board.pointAt(crowd.head(busy.find((index) => index > here) ?? busy[0]));
   }
