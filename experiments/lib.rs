@@ -60,6 +60,7 @@ mod pictures;
 mod results;
 
 mod sweep;
+mod viewer;
 
 #[doc(hidden)]
 pub mod bridge;
@@ -83,6 +84,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use results::Results;
 pub use run::{Counter, Engine, Run, RunOptions, Simulation};
 pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
+pub use viewer::Viewer;
 
 /// What [`Catalogue::report`] takes and gives.
 pub mod report {
