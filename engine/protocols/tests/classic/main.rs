@@ -1,5 +1,9 @@
 //! The standard algorithms: their goals from every kind of start, and their statistics beside AmoebotSim's.
 
+mod counting;
+mod election;
+mod shapes;
+
 use amoebot_model::sequential::{self, Ending, Measure, Protocol, Series, System};
 use amoebot_model::{Layout, Node, Ports, Scheduler, Settings, Start, Stepper, Stop, hole_free_starts};
 use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
@@ -21,6 +25,10 @@ fn porous(n: usize, seed: u64) -> Start {
     Start::allowing_holes(sequential::porous(n, seed), Ports::Random, seed).unwrap()
 }
 
+fn measure<P: Protocol>(protocol: &P, system: &System<P::State>, name: &str) -> f64 {
+    protocol.measures()(system).into_iter().find(|measure| measure.0 == name).expect("it has that measure").1
+}
+
 fn reaches_goal<P: Protocol>(system: &System<P::State>) -> bool {
     P::GOAL.expect("each of the four has a goal")(system)
 }
@@ -37,13 +45,13 @@ fn succeeds_everywhere<P: Protocol>(protocol: &P) {
         let scheduler = [Scheduler::Uniform, Scheduler::Permutation, Scheduler::RoundRobin][seed as usize % 3];
         let [tuned, reference] = [Stepper::Tuned, Stepper::Reference]
             .map(|stepper| run(protocol, start, &Settings { scheduler, stepper, ..uniform(seed, Some(10_000_000)) }));
-        assert!(tuned.stop == Stop::Silent && reaches_goal::<P>(&tuned.system), "seed {seed}: {:?}", start.nodes());
+        assert!(tuned.stop == Stop::Silent && protocol.is_goal(&tuned.system), "seed {seed}: {:?}", start.nodes());
         assert_eq!(tuned.tally, reference.tally);
         assert!(tuned.system.particles().eq(reference.system.particles()));
     }
     for seed in 0..3 {
         let start = if P::ALLOWS_HOLES { porous(300, seed) } else { generate(Layout::Tree, 3000, seed) };
-        assert!(reaches_goal::<P>(&run(protocol, &start, &uniform(seed, None)).system));
+        assert!(protocol.is_goal(&run(protocol, &start, &uniform(seed, None)).system));
     }
 }
 
@@ -79,7 +87,7 @@ fn the_deterministic_algorithms_hold_under_every_schedule() {
 fn is_goal<P: Protocol>(protocol: &P, pairs: &[(i32, i32)]) -> bool {
     let nodes = pairs.iter().map(|&(x, y)| Node::new(x, y)).collect();
     let start = Start::allowing_holes(nodes, Ports::Aligned, 0).unwrap();
-    reaches_goal::<P>(&run(protocol, &start, &uniform(0, Some(0))).system)
+    protocol.is_goal(&run(protocol, &start, &uniform(0, Some(0))).system)
 }
 
 #[test]
@@ -141,13 +149,18 @@ fn a_series_has_round_stages_and_the_last() {
 /// Checks `ours` against AmoebotSim's mean and standard deviation over `runs`, to within three standard errors.
 fn agrees(what: &str, ours: impl Iterator<Item = f64>, (mean, deviation, runs): (f64, f64, f64)) {
     let ours: Vec<f64> = ours.collect();
-    let count = ours.len() as f64;
-    let our_mean = ours.iter().sum::<f64>() / count;
-    let variance = ours.iter().map(|value| (value - our_mean).powi(2)).sum::<f64>() / (count - 1.0);
-    let error = (variance / count + deviation.powi(2) / runs).sqrt();
-    println!("{what}: {our_mean:.1} ± {:.1} in {count} runs, against {mean} ± {deviation}", variance.sqrt());
+    let (count, (our_mean, our_deviation)) = (ours.len() as f64, spread(&ours));
+    let error = (our_deviation.powi(2) / count + deviation.powi(2) / runs).sqrt();
+    println!("{what}: {our_mean:.1} ± {our_deviation:.1} in {count} runs, against {mean} ± {deviation}");
     assert!((our_mean - mean).abs() < 3.0 * error, "{what}: {our_mean} against {mean}, with an error of {error}");
-    assert!((0.5..2.0).contains(&(variance.sqrt() / deviation)), "{what}: the spread differs");
+    assert!((0.5..2.0).contains(&(our_deviation / deviation)), "{what}: the spread differs");
+}
+
+/// The mean and the standard deviation.
+fn spread(values: &[f64]) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    (mean, (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt())
 }
 
 #[test]
