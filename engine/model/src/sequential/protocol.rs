@@ -74,6 +74,9 @@ pub trait Protocol: Sync {
     const SEES: bool = false;
     /// Whether it uses [`step`](Amoebot::step), or looks [beyond](Amoebot::look_beyond) a port, as a Markov chain does.
     const WHOLE_STEPS: bool = false;
+    /// Whether most particles are idle most of the time. If so, [`activate`](Self::activate) is compiled once for the
+    /// tuned stepper and not seven times, and a step takes a little longer. No run changes.
+    const MOSTLY_IDLE: bool = false;
     /// The object beside which the particles start, if the algorithm needs one.
     const OBJECT: Option<Object> = None;
     /// How the host confirms a complete run. Without a goal, completing is enough.
@@ -96,6 +99,10 @@ pub trait Protocol: Sync {
 
     /// Changes the particles' first `states` before the run, unless [classes](Self::classes) have set them.
     fn deal(&self, _states: &mut [Self::State], _dealer: &mut Dealer) {}
+
+    /// What is still dealt if classes have set the states, by a protocol that wraps another.
+    #[doc(hidden)]
+    fn deal_beside_classes(&self, _states: &mut [Self::State], _dealer: &mut Dealer) {}
 
     /// The `n` nodes of the start called `own`, if the algorithm has one.
     fn layout(&self, _n: usize, _seed: u64) -> Option<Vec<Node>> {

@@ -77,6 +77,7 @@ impl<S: Copy> System<S> {
             for (state, &class) in states.iter_mut().zip(start.classes()) {
                 *state = *classes.get(class as usize).ok_or(Refusal::Class { class, last: classes.len() - 1 })?;
             }
+            protocol.deal_beside_classes(states, &mut Dealer::new(seed));
         }
         Ok(system)
     }

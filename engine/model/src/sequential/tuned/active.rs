@@ -47,6 +47,27 @@ pub(super) struct Effect {
 }
 
 impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<'a, P, SLEEP, GAIT, COPY> {
+    /// Like [`run`](Self::run), but all gaits call one copy of a protocol that is [`Protocol::MOSTLY_IDLE`]. That copy
+    /// wakes whom it must.
+    #[inline(always)]
+    pub(super) fn run_or_call(
+        protocol: &P,
+        system: &'a mut System<P::State>,
+        sleep: &'a mut Sleep,
+        index: u32,
+        coins: Coins,
+    ) -> Effect {
+        #[inline(never)]
+        fn call<P: Protocol>(p: &P, system: &mut System<P::State>, sleep: &mut Sleep, at: u32, coins: Coins) -> Effect {
+            Active::<P, true, 0, 0>::run(p, system, sleep, at, coins)
+        }
+        if P::MOSTLY_IDLE {
+            call(protocol, system, sleep, index, coins)
+        } else {
+            Self::run(protocol, system, sleep, index, coins)
+        }
+    }
+
     /// Runs one activation of the particle `index`.
     #[inline(always)]
     pub(super) fn run(

@@ -108,7 +108,8 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
         if victims.is_down(index as usize, stage) {
             return Effect::default();
         }
-        let effect = Active::<P, true, GAIT, COPY>::run(protocol, system, sleep, index, Coins::new(*coins, stage));
+        let effect =
+            Active::<P, true, GAIT, COPY>::run_or_call(protocol, system, sleep, index, Coins::new(*coins, stage));
         sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         effect
     }

@@ -57,7 +57,8 @@ pub(super) struct Tuned<H: Deref<Target: Protocol>> {
     core: Core<H>,
     turns: Turns,
     rounds: Rounds,
-    /// Whether it must know whom each activation changes, or who has crashed. A march knows neither.
+    /// Whether it must know whom each activation changes, or who has crashed. A march knows neither. A protocol that is
+    /// mostly idle is not compiled for a march.
     is_careful: bool,
     marching: bool,
     epoch_end: u64,
@@ -82,7 +83,7 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
         let (n, mut sleep) = (system.n(), Sleep::new(watched));
         assert_eq!(turns.n(), n, "the columns are indexed by turns without a check");
         let victims = Victims::new(n, settings);
-        let is_careful = watched || !victims.is_empty();
+        let is_careful = watched || !victims.is_empty() || P::MOSTLY_IDLE;
         if is_careful {
             sleep.wake_all(n);
         }
@@ -179,9 +180,10 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
         let turns = self.turns.peek(until.min(self.epoch_end) - stage);
         let mut taken = if varies { turns.len() } else { self.rounds.note(turns) };
         let turns = &turns[..taken];
-        let work = match self.marching && !self.is_careful {
-            true => dispatch(March { core, turns }),
-            false => dispatch(Skim { core, turns, observer }),
+        let work = if const { !P::MOSTLY_IDLE } && self.marching && !self.is_careful {
+            dispatch(March { core, turns })
+        } else {
+            dispatch(Skim { core, turns, observer })
         };
         let mut rounds = [round; 2];
         if varies {
@@ -215,9 +217,12 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
         let Core { protocol, system, victims, coins, progress, .. } = &self.core;
         let copy = System::new(system.particles(), system.fixtures.clone());
         let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::new(false));
+        if P::MOSTLY_IDLE {
+            sleep.wake_all(copy.n());
+        }
         let next = progress.now.stages.saturating_add(1);
         (0..copy.n() as u32).filter(|&index| !victims.is_down(index as usize, next)).any(|index| {
-            Active::<P, false, 0, 0>::run(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
+            Active::<P, false, 0, 0>::run_or_call(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
         })
     }
 
