@@ -82,6 +82,20 @@ pub use results::Results;
 pub use run::{Counter, Engine, Run, RunOptions, Simulation};
 pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
 
+/// The energy distribution framework, which makes any sequential protocol pay for its actions.
+///
+/// ```
+/// use amoebot::energy::{Powered, Supply};
+/// use amoebot::{Experiment, sequential};
+///
+/// fn on_batteries(protocol: impl sequential::Protocol + Send + 'static) -> Experiment {
+///     Experiment::sequential(Powered::new(protocol, Supply::default()))
+/// }
+/// ```
+pub mod energy {
+    pub use amoebot_protocols::classic::energy::{Charged, Powered, Supply};
+}
+
 /// What [`Catalogue::report`] takes and gives.
 pub mod report {
     pub use amoebot_report::{Choices, Dimension, FigureSpec, Formula, Limits, Options, Scale, Written};

@@ -1,6 +1,7 @@
 //! The protocols of `amoebot` itself.
 
-use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
+use amoebot_protocols::classic::energy::{EnergyHexagon, EnergySharing, Powered, Supply};
+use amoebot_protocols::classic::{BasicShape, Coating, Compression, Erosion, Hexagon, RandomElection};
 use amoebot_protocols::lines::{Lines, Straightening, goal};
 
 use super::{Catalogue, Experiment, Maker, Parameter, Parameters};
@@ -12,6 +13,11 @@ pub(crate) const STRAIGHTENINGS: &[(Straightening, &str)] =
 /// Straightening dominates: by either rule it takes O(n^2) moves, and a few messages for each.
 pub(super) fn straightening(n: f64) -> f64 {
     2.0 * n * n + 40.0 * n
+}
+
+/// A hexagon takes about n^1.5 actions, and the energy for each is handed on about n^0.5 times.
+fn hauling(n: f64) -> f64 {
+    50.0 * n * n
 }
 
 pub(super) fn line_formation(rule: Straightening) -> Experiment {
@@ -54,5 +60,64 @@ impl Catalogue {
                 Experiment::sequential(Erosion).ending_after(|n| 10.0 * n),
             )
             .with("coating", "sequential: coats the surface of an object", moving(Experiment::sequential(Coating)))
+            .with_basic_shape()
+            .with(
+                "random-election",
+                "sequential: elects a leader by dice, even with holes",
+                Experiment::sequential(RandomElection).starting_from("porous").sized(100).ending_after(|n| 100.0 * n),
+            )
+            .with_energy()
+    }
+
+    fn with_basic_shape(self) -> Self {
+        let names = Vec::from_iter(BasicShape::NAMES.iter().map(|&(_, name)| name));
+        let parameter = Parameter::choice("shape", names[0], &names, "what is formed");
+        let about = "sequential: forms a hexagon, a square, a triangle or a line from a seed";
+        self.with_parameters("basic-shape", about, [parameter], |set| {
+            let name = set.choice("shape")?;
+            let &(shape, _) = BasicShape::NAMES.iter().find(|named| named.1 == name).ok_or("no such shape")?;
+            let activations = if shape == BasicShape::Line { |n| 2.0 * n * n } else { |n: f64| 10.0 * n * n.sqrt() };
+            Ok(Experiment::sequential(shape).starting_from("porous").sized(200).ending_after(activations))
+        })
+    }
+
+    fn with_energy(self) -> Self {
+        let in_hexagon = |experiment: Experiment| experiment.starting_from("hexagon").sized(91);
+        let forming = |experiment: Experiment| experiment.starting_from("porous").sized(200).ending_after(hauling);
+        let grow = Parameter::whole("grow", 0, 0..=1, "1 if each action makes a new particle");
+        self.with_supply("energy-sharing", "shares energy, and spends it", Some(grow), move |supply, set| {
+            Ok(in_hexagon(Experiment::sequential(EnergySharing { supply, grow: set.whole("grow")? == 1 })))
+        })
+        .with_supply("energy-hexagon", "forms a hexagon on shared energy", None, move |supply, _| {
+            Ok(forming(Experiment::sequential(EnergyHexagon(supply))))
+        })
+        .with_supply("powered-hexagon", "hexagon in the energy distribution framework", None, move |supply, _| {
+            Ok(forming(Experiment::sequential(Powered::new(Hexagon, supply))))
+        })
+        .with_supply("powered-erosion", "erosion in the same framework", None, move |supply, _| {
+            Ok(in_hexagon(Experiment::sequential(Powered::new(Erosion, supply))).ending_after(|n| 50.0 * n * n.sqrt()))
+        })
+    }
+
+    /// Adds a sequential protocol whose parameters are those of a [`Supply`], and perhaps one `more`.
+    fn with_supply(
+        self,
+        name: &str,
+        about: &str,
+        more: Option<Parameter>,
+        make: impl Fn(Supply, &Parameters) -> Result<Experiment, String> + Send + Sync + 'static,
+    ) -> Self {
+        let units = |name, default, help| Parameter::whole(name, default, 1..=u16::MAX.into(), help);
+        let parameters = [
+            units("capacity", 10, "the energy that a battery holds"),
+            units("demand", 5, "the energy that an action costs"),
+            units("rate", 1, "the energy that an activation harvests or passes on"),
+            Parameter::whole("roots", 1, 1..=u32::MAX.into(), "how many random particles harvest energy"),
+        ];
+        self.with_parameters(name, &format!("sequential: {about}"), parameters.into_iter().chain(more), move |set| {
+            let (units, roots) = (|name| set.whole(name).map(|units| units as u16), set.whole("roots")?);
+            let supply = Supply::new(units("capacity")?, units("demand")?, units("rate")?, roots as usize)?;
+            Ok(make(supply, set)?.needing(roots))
+        })
     }
 }

@@ -72,6 +72,7 @@ impl Protocol for BasicShape {
 
     const SHARED_HANDEDNESS: bool = true;
     const ALLOWS_EXPANDED: bool = false;
+    const MOSTLY_IDLE: bool = true;
     const MEASURES: &'static [Measure<State>] =
         &[Measure { name: "settled", of: |system| system.count(State::is_fixed) as f64 }, Measure::PERIMETER];
 

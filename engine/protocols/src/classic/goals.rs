@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use amoebot_model::sequential::System;
-use amoebot_model::{Direction, Node};
+use amoebot_model::{Direction, Node, Port};
 
 /// Whether the particles are contracted and fill a hexagon around the first of them, with any that are left over in
 /// one unbroken stretch of the next ring.
@@ -98,6 +98,18 @@ pub(super) fn outer_boundary<S: Copy>(system: &System<S>) -> impl Iterator<Item 
 pub(super) fn is_one_on_the_outside<S: Copy>(system: &System<S>, test: impl Fn(S) -> bool) -> bool {
     let passes = |node| system.at(node).is_some_and(|index| test(system.particle(index).state));
     system.count(&test) == 1 && (system.n() == 1 || outer_boundary(system).any(passes))
+}
+
+/// Whether the way from each contracted particle that has a `parent`, from parent to parent, ends at a root.
+pub(super) fn is_forest<S: Copy>(system: &System<S>, parent: fn(S) -> Option<Port>, is_root: fn(S) -> bool) -> bool {
+    let mut frontier: Vec<Node> = system.particles().filter(|it| is_root(it.state)).map(|it| it.head).collect();
+    let mut reached = 0;
+    while let Some(node) = frontier.pop() {
+        let around = node.neighbours().into_iter().filter_map(|next| Some(system.particle(system.at(next)?)));
+        let children = around.filter(|it| !is_root(it.state) && parent(it.state).is_some_and(|to| it.at(to) == node));
+        frontier.extend(children.map(|child| child.head).inspect(|_| reached += 1));
+    }
+    reached == system.count(|state| parent(state).is_some())
 }
 
 /// Whether the particles are all in one piece.

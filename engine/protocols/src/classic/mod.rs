@@ -3,6 +3,7 @@
 mod basic_shape;
 mod coating;
 mod compression;
+pub mod energy;
 mod erosion;
 mod goals;
 mod hexagon;

@@ -57,8 +57,14 @@ enum Task {
 enum Piece {
     /// A whole letter on its first step. If sending one took two, all candidates could wait for room for the second.
     Folded(Die),
-    Header { die: Die, turned: Angle },
-    Digit { digit: Vector, last: bool },
+    Header {
+        die: Die,
+        turned: Angle,
+    },
+    Digit {
+        digit: Vector,
+        last: bool,
+    },
 }
 
 /// What a letter means to a candidate, as far as it has been read.
@@ -93,6 +99,7 @@ impl Protocol for RandomElection {
 
     const SHARED_HANDEDNESS: bool = true;
     const ALLOWS_EXPANDED: bool = false;
+    const MOSTLY_IDLE: bool = true;
     const GOAL: Option<Goal<State>> =
         Some(|system| goals::is_one_on_the_outside(system, |state| state.count(|task| task == Leading) > 0));
     const MEASURES: &'static [Measure<State>] = &[

@@ -5,12 +5,12 @@ use amoebot_model::{Particle, Start};
 
 use crate::uniform;
 
-/// AmoebotSim's counters, and the particles when it would have stopped.
+/// AmoebotSim's counters, and the configuration in which the run then fell silent.
 pub struct Counted<S> {
     pub activations: u64,
     pub rounds: u64,
     pub moves: u64,
-    pub particles: Vec<Particle<S>>,
+    pub system: System<S>,
 }
 
 /// Runs `protocol` under `uniform` until its particles pass `is_over`.
@@ -21,7 +21,7 @@ pub fn counted<P: Protocol>(
     is_over: impl Fn(&[Particle<P::State>]) -> bool,
 ) -> Counted<P::State> {
     assert!(start.n() < 256, "beyond that, who is active depends on who sleeps");
-    let Log { mut particles, changes } = log(protocol, start, seed, None);
+    let (Log { mut particles, changes }, system) = log(protocol, start, seed, None);
     let (mut stages, mut moves, mut partners) = (0, 0, Vec::new());
     for changes in changes.chunk_by(|a, b| a.0 == b.0) {
         stages = changes[0].0;
@@ -39,7 +39,7 @@ pub fn counted<P: Protocol>(
 
     let (mut activations, mut rounds, mut seen) = (0, 0, vec![false; start.n()]);
     let (mut partners, mut owed) = (partners.into_iter().peekable(), start.n());
-    for (stage, active, _) in log(&Blink, start, seed, Some(stages)).changes {
+    for (stage, active, _) in log(&Blink, start, seed, Some(stages)).0.changes {
         let moved = std::iter::from_fn(|| partners.next_if(|it| it.0 == stage)).map(|it| it.1);
         for index in std::iter::once(active).chain(moved.filter(|&index| index != active)) {
             activations += 1;
@@ -50,7 +50,7 @@ pub fn counted<P: Protocol>(
             }
         }
     }
-    Counted { activations, rounds, moves, particles }
+    Counted { activations, rounds, moves, system }
 }
 
 /// Every activation changes the active particle alone. It shows whom a seed activates, under any protocol.
@@ -74,10 +74,10 @@ struct Log<S> {
     changes: Vec<(u64, usize, Particle<S>)>,
 }
 
-fn log<P: Protocol>(protocol: &P, start: &Start, seed: u64, stages: Option<u64>) -> Log<P::State> {
+fn log<P: Protocol>(protocol: &P, start: &Start, seed: u64, stages: Option<u64>) -> (Log<P::State>, System<P::State>) {
     let mut log = Log { particles: Vec::new(), changes: Vec::new() };
-    sequential::run(protocol, start, &uniform(seed, stages), &mut log).unwrap();
-    log
+    let ending = sequential::run(protocol, start, &uniform(seed, stages), &mut log).unwrap();
+    (log, ending.system)
 }
 
 impl<S: Copy> Observer<S> for Log<S> {

@@ -2,6 +2,7 @@
 
 mod counting;
 mod election;
+mod energy;
 mod shapes;
 
 use amoebot_model::sequential::{self, Ending, Measure, Protocol, Series, System};
