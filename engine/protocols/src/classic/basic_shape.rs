@@ -230,10 +230,9 @@ fn walk(me: &mut impl Amoebot<State>, fixed: PortSet) {
 /// Gives up the tail's node, unless a child is waiting for it or an idle neighbour might yet.
 #[inline]
 fn draw_in(me: &mut impl Amoebot<State>) -> bool {
-    let idle = |end| me.ports_where(end, |state| state == Idle);
-    let followers = me.ports_where(End::Tail, |state| matches!(state, Follower(_))) & me.look(End::Tail).heads();
-    let is_child = |port| me.read(End::Tail, port).is_some_and(|it| it.state == Follower(it.back));
-    let may = !followers.iter().any(is_child) && (idle(End::Head) | idle(End::Tail)).is_empty();
+    let unsettled = me.ports_where(End::Tail, |state| matches!(state, Idle | Follower(_))) & me.look(End::Tail).heads();
+    let waits = |port| me.read(End::Tail, port).is_some_and(|it| it.state == Idle || it.state == Follower(it.back));
+    let may = !unsettled.iter().any(waits) && me.ports_where(End::Head, |state| state == Idle).is_empty();
     if may {
         me.contract(End::Head);
     }
@@ -241,7 +240,7 @@ fn draw_in(me: &mut impl Amoebot<State>) -> bool {
 }
 
 /// The ports that lead to the tail of an expanded neighbour.
-#[inline]
+#[inline(always)]
 fn bare_tails(me: &impl Amoebot<State>) -> PortSet {
     let around = me.look(End::Head);
     around.tails() & around.expanded()

@@ -1,7 +1,5 @@
 //! The forest along which energy flows, and how it is cut when a particle moves.
 
-use std::ops::BitAnd;
-
 use amoebot_model::Port;
 use amoebot_model::sequential::{Amoebot, End, Neighbour};
 
@@ -27,13 +25,13 @@ pub(super) struct Link {
 }
 
 impl Link {
-    #[inline]
+    #[inline(always)]
     pub(super) fn read<S: Copy>(self, me: &impl Amoebot<S>) -> Option<Neighbour<S>> {
         me.read(self.end, self.port)
     }
 
     /// Changes the memory of the neighbour at its far end.
-    #[inline]
+    #[inline(always)]
     pub(super) fn update<S: Copy>(self, me: &mut impl Amoebot<S>, change: impl FnOnce(&mut S)) {
         if let Some(Neighbour { mut state, .. }) = self.read(me) {
             change(&mut state);
@@ -42,10 +40,20 @@ impl Link {
     }
 
     /// The same edge as a link of the `neighbour` at its far end.
-    #[inline]
+    #[inline(always)]
     pub(super) fn reversed<S: Copy>(self, me: &impl Amoebot<S>, neighbour: &Neighbour<S>) -> Self {
         let is_tail = neighbour.tail.is_none() || me.look(self.end).tails().contains(self.port);
         Self { end: if is_tail { End::Tail } else { End::Head }, port: neighbour.back }
+    }
+
+    /// Whether the `neighbour` at its far end points back along it at its parent.
+    #[inline(always)]
+    pub(super) fn leads_to_child<S: Copy, M: Copy>(
+        self,
+        me: &impl Amoebot<Charged<S, M>>,
+        neighbour: &Neighbour<Charged<S, M>>,
+    ) -> bool {
+        neighbour.state.parent == Some(self.reversed(me, neighbour))
     }
 }
 
@@ -55,27 +63,30 @@ pub(super) struct Links(usize);
 
 impl Links {
     /// Those to a neighbour whose memory passes `test`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn to<S: Copy>(me: &impl Amoebot<S>, test: impl Fn(S) -> bool) -> Self {
         let of_head = if me.tail().is_some() { me.ports_where(End::Head, &test).bits() } else { 0 };
         Self(me.ports_where(End::Tail, &test).bits() | of_head << 6)
     }
 
-    /// Those along which a neighbour points at this particle as its parent. There is one for each child.
-    #[inline]
-    pub(super) fn to_children<S: Copy, M: Copy>(me: &impl Amoebot<Charged<S, M>>) -> Self {
-        let is_child = |link: &Link| link.read(me).is_some_and(|it| it.state.parent == Some(link.reversed(me, &it)));
+    /// One for each child whose memory passes `test`: that along which it points at this particle.
+    #[inline(always)]
+    pub(super) fn to_children<S: Copy, M: Copy>(
+        me: &impl Amoebot<Charged<S, M>>,
+        test: impl Fn(Charged<S, M>) -> bool,
+    ) -> Self {
+        let is_child = |link: &Link| link.read(me).is_some_and(|it| link.leads_to_child(me, &it));
         let bit = |link: Link| 1 << (link.port.index() + 6 * usize::from(link.end == End::Head));
-        Self(Self::to(me, |it| it.parent.is_some()).iter().filter(is_child).map(bit).sum())
+        Self(Self::to(me, |it| it.parent.is_some() & test(it)).iter().filter(is_child).map(bit).sum())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_empty(self) -> bool {
         self.0 == 0
     }
 
     /// Those of the tail and then those of the head, each from port 0 on.
-    #[inline]
+    #[inline(always)]
     pub(super) fn iter(mut self) -> impl Iterator<Item = Link> + Clone {
         std::iter::from_fn(move || {
             let bit = (self.0 != 0).then(|| self.0.trailing_zeros() as usize)?;
@@ -85,31 +96,22 @@ impl Links {
     }
 
     /// One of them, each as likely as any other.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw<S: Copy>(self, me: &mut impl Amoebot<S>) -> Option<Link> {
         let left = (1..=self.0.count_ones()).rev();
         self.iter().zip(left).find(|&(_, left)| left == 1 || me.chance(1.0 / f64::from(left))).map(|(link, _)| link)
     }
 }
 
-impl BitAnd for Links {
-    type Output = Self;
-
-    #[inline]
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
 /// Takes the neighbour at `link` from its parent. It will prune in its next activation.
-#[inline]
+#[inline(always)]
 pub(super) fn cut_off<S: Copy, M: Mode>(me: &mut impl Amoebot<Charged<S, M>>, link: Link) {
     link.update(me, |it| (it.parent, it.mode) = (None, it.mode.cut_off()));
 }
 
 /// Leaves the parent, and cuts off the children.
 pub(super) fn prune<S: Copy, M: Mode>(me: &mut impl Amoebot<Charged<S, M>>) {
-    Links::to_children(me).iter().for_each(|child| cut_off(me, child));
+    Links::to_children(me, |_| true).iter().for_each(|child| cut_off(me, child));
     let mine = me.state();
     me.set_state(Charged { parent: None, mode: mine.mode.pruned(), ..mine });
 }

@@ -15,13 +15,13 @@ pub(super) struct Lens<'a, A, M> {
 }
 
 impl<'a, A, M> Lens<'a, A, M> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(me: &'a mut A) -> Self {
         Self { me, acted: false, mode: std::marker::PhantomData }
     }
 
     /// The particle, for an action.
-    #[inline]
+    #[inline(always)]
     fn act(&mut self) -> &mut A {
         self.acted = true;
         self.me
@@ -29,12 +29,12 @@ impl<'a, A, M> Lens<'a, A, M> {
 }
 
 impl<S: Copy + Eq, M: Mode, A: Amoebot<Charged<S, M>>> Amoebot<S> for Lens<'_, A, M> {
-    #[inline]
+    #[inline(always)]
     fn state(&self) -> S {
         self.me.state().base
     }
 
-    #[inline]
+    #[inline(always)]
     fn set_state(&mut self, base: S) {
         let mine = self.me.state();
         if mine.base != base {
@@ -42,27 +42,27 @@ impl<S: Copy + Eq, M: Mode, A: Amoebot<Charged<S, M>>> Amoebot<S> for Lens<'_, A
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn tail(&self) -> Option<Port> {
         self.me.tail()
     }
 
-    #[inline]
+    #[inline(always)]
     fn look(&self, end: End) -> Around {
         self.me.look(end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn ports_where(&self, end: End, test: impl Fn(S) -> bool) -> PortSet {
         self.me.ports_where(end, |state| test(state.base))
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, end: End, port: Port) -> Option<Neighbour<S>> {
         Some(self.me.read(end, port)?.map(|state| state.base))
     }
 
-    #[inline]
+    #[inline(always)]
     fn write(&mut self, end: End, port: Port, base: S) {
         match self.me.read(end, port).map(|it| it.state) {
             Some(theirs) if theirs.base == base => {}
@@ -71,7 +71,7 @@ impl<S: Copy + Eq, M: Mode, A: Amoebot<Charged<S, M>>> Amoebot<S> for Lens<'_, A
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn expand(&mut self, port: Port) {
         if !M::OUTLASTS_EXPANSION {
             prune(self.me);
@@ -79,13 +79,13 @@ impl<S: Copy + Eq, M: Mode, A: Amoebot<Charged<S, M>>> Amoebot<S> for Lens<'_, A
         self.act().expand(port);
     }
 
-    #[inline]
+    #[inline(always)]
     fn contract(&mut self, into: End) {
         prune(self.me);
         self.act().contract(into);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, port: Port) {
         cut_off(self.me, Link { end: End::Tail, port });
         self.act().push(port);
@@ -93,62 +93,62 @@ impl<S: Copy + Eq, M: Mode, A: Amoebot<Charged<S, M>>> Amoebot<S> for Lens<'_, A
         prune(self.me);
     }
 
-    #[inline]
+    #[inline(always)]
     fn pull(&mut self, end: End, port: Port) {
         prune(self.me);
         self.act().pull(end, port);
     }
 
-    #[inline]
+    #[inline(always)]
     fn roll(&mut self, wanted: PortSet) -> Option<Port> {
         self.acted |= !wanted.is_empty();
         self.me.roll(wanted)
     }
 
-    #[inline]
+    #[inline(always)]
     fn chance(&mut self, probability: f64) -> bool {
         self.acted |= 0.0 < probability && probability < 1.0;
         self.me.chance(probability)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, port: Port, base: S) {
         self.act().add(port, Charged::new(base));
     }
 
-    #[inline]
+    #[inline(always)]
     fn remove(&mut self) {
         prune(self.me);
         self.act().remove();
     }
 
-    #[inline]
+    #[inline(always)]
     fn sees(&self, port: Port) -> bool {
         self.me.sees(port)
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, port: Port) {
         prune(self.me);
         self.act().step(port);
     }
 
-    #[inline]
+    #[inline(always)]
     fn look_beyond(&self, port: Port) -> Around {
         self.me.look_beyond(port)
     }
 
-    #[inline]
+    #[inline(always)]
     fn ports_beyond(&self, port: Port, test: impl Fn(S) -> bool) -> PortSet {
         self.me.ports_beyond(port, |state| test(state.base))
     }
 
-    #[inline]
+    #[inline(always)]
     fn gaps(&self, end: End) -> Gaps {
         self.me.gaps(end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn gaps_beyond(&self, port: Port) -> Gaps {
         self.me.gaps_beyond(port)
     }

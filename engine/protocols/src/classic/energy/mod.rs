@@ -62,20 +62,15 @@ impl Supply {
         }
     }
 
-    /// A root harvests. Then whoever holds the rate gives it, or what fits, to a random one of `children` with room.
+    /// A root harvests. Then whoever holds the rate gives it, or what fits, to a random child with room.
     /// `mine` is the particle's own memory, which the caller has yet to store.
     #[inline]
-    fn harvest_and_give<S: Copy, M: Copy>(
-        &self,
-        me: &mut impl Amoebot<Charged<S, M>>,
-        mine: &mut Charged<S, M>,
-        children: Links,
-    ) {
+    fn harvest_and_give<S: Copy, M: Copy>(&self, me: &mut impl Amoebot<Charged<S, M>>, mine: &mut Charged<S, M>) {
         if mine.is_root {
             mine.charge += self.rate.min(self.capacity - mine.charge);
         }
         if mine.charge >= self.rate
-            && let Some(link) = (children & Links::to(me, |it| it.charge < self.capacity)).draw(me)
+            && let Some(link) = Links::to_children(me, |it| it.charge < self.capacity).draw(me)
         {
             link.update(me, |child| {
                 let gift = self.rate.min(self.capacity - child.charge);

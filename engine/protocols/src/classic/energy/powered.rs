@@ -9,7 +9,7 @@ use std::sync::Arc;
 use amoebot_model::sequential::{Amoebot, Assumptions, Dealer, Measures, Object, Protocol, System, Terrain};
 use amoebot_model::{Node, Port, Role};
 
-use super::forest::{Links, Mode, prune};
+use super::forest::{Link, Links, Mode, prune};
 use super::lens::Lens;
 use super::{Charged, Supply};
 
@@ -143,7 +143,7 @@ impl<P: Protocol> Protocol for Powered<P> {
     }
 }
 
-/// The paper's action for distributing energy: prune, ask for growth, grow, harvest and share, in that order.
+/// The paper's action for distributing energy: prune, harvest and share, and then grow or ask to.
 #[inline]
 fn distribute<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S>>) {
     if me.state().mode == Pruning {
@@ -153,21 +153,35 @@ fn distribute<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S>>) {
     if mine.is_idle() {
         return;
     }
-    let (children, idle) = (Links::to_children(me), Links::to(me, |it| it.is_idle()));
-    let asking = children & Links::to(me, |it| it.mode == Asking);
-    if mine.mode == Active && !(idle.is_empty() && asking.is_empty()) {
+    supply.harvest_and_give(me, &mut mine);
+    if mine.is_root || mine.mode == Growing {
+        grow(me);
+        mine.mode = if mine.is_root { Parentless } else { Active };
+    } else if mine.mode == Active && has_cause_to_ask(me) {
         mine.mode = Asking;
     }
-    if mine.is_root || mine.mode == Growing {
-        for link in idle.iter() {
-            let parent = link.read(me).map(|it| link.reversed(me, &it));
-            link.update(me, |it| (it.parent, it.mode) = (it.parent.or(parent), Active));
-        }
-        asking.iter().for_each(|link| link.update(me, |it| it.mode = Growing));
-        mine.mode = if mine.is_root { Parentless } else { Active };
-    }
-    supply.harvest_and_give(me, &mut mine, children);
     me.set_state(mine);
+}
+
+/// Whether a neighbour is idle, or a child is asking.
+#[inline]
+fn has_cause_to_ask<S: Copy>(me: &impl Amoebot<Charged<S>>) -> bool {
+    let is_cause = |link: Link| link.read(me).is_some_and(|it| it.state.is_idle() || link.leads_to_child(me, &it));
+    Links::to(me, |it| it.is_idle() | (it.mode == Asking)).iter().any(is_cause)
+}
+
+/// Adopts the idle neighbours, and lets the children that are asking do the same.
+#[inline]
+fn grow<S: Copy>(me: &mut impl Amoebot<Charged<S>>) {
+    for link in Links::to(me, |it| it.is_idle() | (it.mode == Asking)).iter() {
+        let Some(it) = link.read(me) else { continue };
+        let (parent, mode) = match it.state.mode {
+            Parentless => (Some(link.reversed(me, &it)), Active),
+            Asking if link.leads_to_child(me, &it) => (it.state.parent, Growing),
+            _ => continue,
+        };
+        me.write(link.end, link.port, Charged { parent, mode, ..it.state });
+    }
 }
 
 impl<S> Charged<S> {

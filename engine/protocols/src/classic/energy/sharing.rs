@@ -110,13 +110,12 @@ pub(super) fn share<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S, S
         join(me);
         return false;
     }
-    let children = Links::to_children(me);
-    let in_need = mine.charge < supply.demand || !(children & Links::to(me, |it| it.mode.stressed)).is_empty();
+    let in_need = mine.charge < supply.demand || !Links::to_children(me, |it| it.mode.stressed).is_empty();
     (mine.mode.stressed, mine.mode.inhibited) = match mine.parent {
         Some(parent) => (in_need, parent.read(me).is_some_and(|it| it.state.mode.inhibited)),
         None => (false, in_need),
     };
-    supply.harvest_and_give(me, &mut mine, children);
+    supply.harvest_and_give(me, &mut mine);
     me.set_state(mine);
     !mine.mode.inhibited && mine.charge >= supply.demand
 }
@@ -133,7 +132,7 @@ pub(super) fn spend<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S, S
 #[inline]
 fn join<S: Copy>(me: &mut impl Amoebot<Charged<S, Signals>>) {
     let mut mine = me.state();
-    let offers = Links::to(me, |it| it.is_in_forest() && !it.mode.flagged).iter();
+    let offers = Links::to(me, |it| it.is_in_forest() & !it.mode.flagged).iter();
     if let Some(link) = offers.min_by_key(|link| link.port.turned(-i32::from(mine.mode.last_parent))) {
         (mine.parent, mine.mode.last_parent) = (Some(link), link.port.index() as u8);
         me.set_state(mine);
@@ -153,7 +152,7 @@ impl<S> Charged<S, Signals> {
 
     #[inline]
     fn is_in_forest(&self) -> bool {
-        self.is_root || self.parent.is_some()
+        self.is_root | self.parent.is_some()
     }
 }
 
