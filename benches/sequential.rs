@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use amoebot_model::sequential::{self, Protocol, porous};
 use amoebot_model::{Layout, Ports, Scheduler, Settings, Start, Stepper};
-use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
+use amoebot_protocols::classic::energy::{EnergySharing, Powered, Supply};
+use amoebot_protocols::classic::{BasicShape, Coating, Compression, Erosion, Hexagon, RandomElection};
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 
 #[global_allocator]
@@ -37,5 +38,10 @@ fn main() {
     compare(criterion, "hexagon", &Hexagon, &grown(3_000), None);
     compare(criterion, "erosion", &Erosion, &start(Layout::Hexagon, 10_000), None);
     compare(criterion, "coating", &Coating, &grown(100), None);
+    compare(criterion, "basic-shape line", &BasicShape::Line, &grown(200), None);
+    compare(criterion, "random-election", &RandomElection, &grown(1_000), None);
+    let (supply, hexagon) = (Supply::default(), start(Layout::Hexagon, 91));
+    compare(criterion, "energy-sharing", &EnergySharing { supply, grow: false }, &hexagon, None);
+    compare(criterion, "powered-hexagon", &Powered::new(Hexagon, supply), &grown(50), None);
     criterion.final_summary();
 }

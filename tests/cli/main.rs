@@ -1,5 +1,6 @@
 //! The binary and the library, end to end. This is one test program with a module per topic, since each program is slow to link.
 
+mod algorithms;
 mod drawings;
 mod fixture;
 mod inputs;
