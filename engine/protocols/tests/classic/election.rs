@@ -103,8 +103,8 @@ fn pace(name: &str, start: impl Fn(u64) -> Start, runs: u64) -> (f64, f64) {
 fn is_linear(name: &str, start: impl Fn(usize, u64) -> Start, sizes: &[usize], runs: u64) -> bool {
     let paces = Vec::from_iter(sizes.iter().map(|&n| pace(&format!("{name} of {n}"), |seed| start(n, seed), runs)));
     let ((short, first), (long, last)) = (paces[0], paces[paces.len() - 1]);
-    // Over a range of 8, a further factor of log L would show as 1.4 or more.
-    long > 8.0 * short && last < 1.15 * first
+    // The pace falls by about a third as the early bouts come to count for less. A factor of log L would outweigh that.
+    long > 8.0 * short && last < first
 }
 
 #[test]
