@@ -76,6 +76,8 @@ impl<const POWERS: bool> Protocol for Scripted<POWERS> {
     const WHOLE_STEPS: bool = POWERS;
     const OBJECT: Option<Object> = if POWERS { Some(|_, _| Vec::new()) } else { None };
     const IS_SCRIPTED: bool = true;
+    // That compiles the powers' code once, and not for each gait.
+    const MOSTLY_IDLE: bool = POWERS;
 
     fn initial(&self) -> Symbol {
         self.tutor.initial

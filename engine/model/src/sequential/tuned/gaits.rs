@@ -112,7 +112,8 @@ impl<P: Protocol, H: Deref<Target = P>> Core<H> {
             return Effect::default();
         }
         let blame = Blame::new(P::IS_SCRIPTED, index as usize, stage);
-        let effect = Active::<P, true, GAIT, COPY>::run(protocol, system, sleep, index, Coins::new(*coins, stage));
+        let effect =
+            Active::<P, true, GAIT, COPY>::run_or_call(protocol, system, sleep, index, Coins::new(*coins, stage));
         blame.clear();
         sleep.report(|index| observer.changed(stage, index, system.particle(index)));
         effect
