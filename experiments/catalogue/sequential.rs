@@ -72,7 +72,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     fn bytes_each(&self, plain: bool, thin: bool) -> usize {
         let declared = self.0.assumptions();
         let thin_rows = usize::from(thin) + usize::from(declared.object);
-        80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows + 48 * usize::from(declared.sees)
+        80 + 2 * size_of::<P::State>() + 120 * usize::from(plain) + 260 * thin_rows + 200 * usize::from(declared.sees)
     }
 
     fn duration(&self, n: usize) -> Option<u64> {

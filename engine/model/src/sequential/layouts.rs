@@ -47,7 +47,7 @@ pub fn scattered(n: usize, seed: u64) -> Vec<Node> {
     nodes
 }
 
-/// `n` nodes heaped on one end of a rough wall of `2n` nodes, and that wall. Some may touch only the wall.
+/// `n` nodes heaped on the west end of a rough wall of `2n` nodes, and that wall. Some may touch only the wall.
 ///
 /// The first layer has room for a little over √n. Each of its nodes is filled with probability 0.8, and the free nodes
 /// above the filled ones are the next layer.
@@ -74,7 +74,9 @@ pub fn heap(n: usize, seed: u64) -> (Vec<Node>, Vec<Node>) {
         }
         nodes.extend(filled);
     }
-    (nodes, wall)
+    // Particles that number their ports anticlockwise walk east on top of a wall, so the heap goes to its west end.
+    let mirrored = |nodes: Vec<Node>| nodes.into_iter().map(|Node { x, y }| Node::new(-x - y, y)).collect();
+    (mirrored(nodes), mirrored(wall))
 }
 
 /// An [`Object`](super::Object): a wall one node thick that touches the start from below. It is flat under the start,

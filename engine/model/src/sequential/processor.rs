@@ -28,6 +28,27 @@ pub(super) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     kernel.work::<0>()
 }
 
+/// A bit for each place at which both `rows` are above their `bounds`.
+#[inline(always)]
+pub(super) fn both_above(rows: [&[i32; 32]; 2], bounds: [i32; 2]) -> u32 {
+    // The compiler makes three times as many instructions of the plain loop.
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE2, and the loads stay within the rows.
+    unsafe {
+        use std::arch::x86_64::*;
+
+        let above = |row: usize, place: usize| {
+            _mm_cmpgt_epi32(_mm_loadu_si128(rows[row].as_ptr().add(place).cast()), _mm_set1_epi32(bounds[row]))
+        };
+        let four = |place| _mm_and_si128(above(0, place), above(1, place));
+        let eight = |place| _mm_packs_epi32(four(place), four(place + 4));
+        let sixteen = |place| _mm_movemask_epi8(_mm_packs_epi16(eight(place), eight(place + 8))) as u32;
+        sixteen(0) | sixteen(16) << 16
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    (0..32).fold(0, |bits, at| bits | u32::from((rows[0][at] > bounds[0]) & (rows[1][at] > bounds[1])) << at)
+}
+
 /// Indexes a column without a bounds check, which would be a fifth of all instructions.
 ///
 /// Every index in this model is drawn by `Turns`, which stays below n, or is an owner on the grid. Owners are such

@@ -90,10 +90,8 @@ impl<S: Copy> System<S> {
             ticking("making the grid", particles.len(), particles.clone()).flat_map(|particle| particle.nodes());
         let mut grid = Plane::with_room_for(nodes.chain(fixtures.object.iter().copied()));
         let n = particles.len() as u32;
-        let mut sight = Sight::default();
-        if fixtures.declared.sees {
-            particles.clone().enumerate().for_each(|(index, particle)| sight.set(index, Some(particle.head)));
-        }
+        let sight =
+            if fixtures.declared.sees { Sight::new(particles.clone().map(|it| it.head)) } else { Sight::default() };
         let columns = Columns::place(particles, &mut grid, HEAD | TAIL);
         for &node in &fixtures.object {
             let cell = grid.cell(node);
@@ -115,7 +113,7 @@ impl<S: Copy> System<S> {
                 self.columns.labellings.push(labelling);
                 self.columns.states.push(state);
                 if sees {
-                    self.sight.set(n, Some(head));
+                    self.sight.add(head);
                 }
             }
             Turnover::Remove(index) => {
@@ -126,8 +124,7 @@ impl<S: Copy> System<S> {
                     self.grid.set_owner(cell, index as u32);
                 }
                 if sees {
-                    self.sight.set(index, Some(self.particle(n - 1).head));
-                    self.sight.set(n - 1, None);
+                    self.sight.remove(index);
                 }
                 self.columns.heads.swap_remove(index);
                 self.columns.tails.swap_remove(index);

@@ -1,5 +1,7 @@
 //! The two steppers against each other, and against values worked out by hand.
 
+mod powers;
+
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;

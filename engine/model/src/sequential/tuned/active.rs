@@ -183,7 +183,7 @@ impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<
         *self.system.columns.heads.at_mut(index) = head;
         *self.system.columns.tails.at_mut(index) = tail;
         if P::SEES && self.system.fixtures.declared.sees {
-            self.system.sight.set(index, Some(self.system.grid.node(head)));
+            self.system.sight.shift(index, self.system.grid.node(head));
         }
     }
 
@@ -370,7 +370,7 @@ impl<P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Amoebot<P::
     fn sees(&self, port: Port) -> bool {
         assert!(P::SEES && self.system.fixtures.declared.sees, "{}", rule::SEES);
         self.looked_far.set(true);
-        self.system.sight.sees(self.index, self.frame.direction(port), self.frame.direction(port.turned(1)))
+        self.system.sight.sees(self.index, self.frame.cone(port))
     }
 
     #[inline(always)]

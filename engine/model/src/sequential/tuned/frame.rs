@@ -13,6 +13,7 @@ pub(super) struct Frame {
     /// The direction from which a step through each port comes.
     backwards: [Direction; 6],
     ports: [Port; 6],
+    cones: [[Direction; 2]; 6],
 }
 
 /// By port 0 and then by handedness, which is the cheapest index to compute.
@@ -35,6 +36,7 @@ impl Frame {
             directions: Direction::ALL,
             backwards: Direction::ALL,
             ports: Port::ALL,
+            cones: [[Direction::ALL[0]; 2]; 6],
         };
         let mut entry = 0;
         while entry < 64 * 6 {
@@ -44,6 +46,9 @@ impl Frame {
             frame.directions[port.index()] = direction;
             frame.backwards[port.index()] = direction.opposite();
             frame.ports[direction.index()] = port;
+            let next = labelling.direction(port.turned(1));
+            frame.cones[port.index()] =
+                if labelling.clockwise { [direction.opposite(), next] } else { [direction, next.opposite()] };
             entry += 1;
         }
         frame
@@ -76,6 +81,12 @@ impl Frame {
     #[inline(always)]
     pub(super) fn backwards(&self, port: Port) -> Direction {
         self.backwards[port.index()]
+    }
+
+    /// The two edges of the cone from `port` to the next, each directed so that the cone is on its left.
+    #[inline(always)]
+    pub(super) fn cone(&self, port: Port) -> [Direction; 2] {
+        self.cones[port.index()]
     }
 
     #[inline(always)]
