@@ -46,7 +46,7 @@ impl Protocol for Coating {
         Inactive
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<State>) {
         match (me.state(), me.tail()) {
             (_, Some(_)) if !is_awaited(me) => me.contract(End::Head),
@@ -68,7 +68,7 @@ impl Protocol for Coating {
 }
 
 /// Becomes a root on the surface, or else a follower beside the forest.
-#[inline]
+#[inline(always)]
 fn join(me: &mut impl Amoebot<State>) {
     if next_on_surface(me).is_some() {
         me.set_state(CONTENT);
@@ -78,7 +78,7 @@ fn join(me: &mut impl Amoebot<State>) {
 }
 
 /// Takes over the parent's tail, or complains of a root that stands still.
-#[inline]
+#[inline(always)]
 fn follow(me: &mut impl Amoebot<State>, port: Port) {
     let Some(parent) = me.read(End::Head, port) else { return };
     match parent.tail {
@@ -93,7 +93,7 @@ fn follow(me: &mut impl Amoebot<State>, port: Port) {
 }
 
 /// Spends a complaint on a step along the surface, or hands it to the root that is in the way.
-#[inline]
+#[inline(always)]
 fn make_room(me: &mut impl Amoebot<State>) {
     let Some(port) = next_on_surface(me) else { return };
     match me.read(End::Head, port) {
@@ -105,19 +105,19 @@ fn make_room(me: &mut impl Amoebot<State>) {
 }
 
 /// Whether a child is waiting for the tail's node, or an inactive neighbour might yet.
-#[inline]
+#[inline(always)]
 fn is_awaited(me: &impl Amoebot<State>) -> bool {
     let waits = |port| me.read(End::Tail, port).is_some_and(|it| [Inactive, Follower(it.back)].contains(&it.state));
     me.look(End::Tail).heads().iter().any(waits)
 }
 
-#[inline]
+#[inline(always)]
 fn is_tail(me: &impl Amoebot<State>, port: Port) -> bool {
     !me.look(End::Head).heads().contains(port)
 }
 
 /// The next node of a walk along the surface, if the head touches the object.
-#[inline]
+#[inline(always)]
 fn next_on_surface(me: &impl Amoebot<State>) -> Option<Port> {
     me.look(End::Head).objects().above_arcs().first()
 }

@@ -26,14 +26,24 @@ pub(super) fn is_hexagon<S: Copy>(system: &System<S>) -> bool {
 
 /// Whether the particles are all in one piece.
 pub(super) fn is_connected<S: Copy>(system: &System<S>) -> bool {
+    largest_piece(system) == system.n()
+}
+
+/// The most particles that are connected.
+pub(super) fn largest_piece<S: Copy>(system: &System<S>) -> usize {
     let mut reached = vec![false; system.n()];
-    let mut frontier = VecDeque::from([0]);
-    reached[0] = true;
-    while let Some(index) = frontier.pop_front() {
-        let neighbours = system.particle(index).nodes().flat_map(Node::neighbours).filter_map(|node| system.at(node));
-        frontier.extend(neighbours.filter(|&other| !std::mem::replace(&mut reached[other], true)));
-    }
-    !reached.contains(&false)
+    let piece = |first| {
+        let (mut size, mut frontier) = (0, VecDeque::from([first]));
+        while let Some(index) = frontier.pop_front() {
+            if !std::mem::replace(&mut reached[index], true) {
+                let around = system.particle(index).nodes().flat_map(Node::neighbours);
+                frontier.extend(around.filter_map(|node| system.at(node)).filter(|&other| !reached[other]));
+                size += 1;
+            }
+        }
+        size
+    };
+    (0..system.n()).map(piece).max().unwrap_or(0)
 }
 
 /// Whether each particle is contracted and touches the object.
