@@ -13,7 +13,7 @@ use amoebot_verify::{Checker, Labellings, Survey};
 use super::experiment::Runner;
 use super::finish::{Length, cast, reached, verdict};
 use super::guard::sparing_the_camera;
-use super::held::sequential::UnderWay;
+use super::held::sequential::{UnderWay, scene};
 use super::{Experiment, Finish, Held, Keep, Model, Setup, Shortfall};
 use crate::error::{Error, Result};
 
@@ -123,6 +123,8 @@ impl<P: Protocol> Sequential<P> {
             let present = system.particles().filter(|particle| self.0.role(&particle.state) != Role::Gone);
             let class = |state| classes.iter().position(|&class| class == state).map(|class| class as u32);
             finish.classes = present.map(|particle| class(particle.state)).collect::<Option<_>>().unwrap_or_default();
+        } else if setup.keep == Keep::Scene {
+            finish.show(scene(&*self.0, system));
         }
         finish
     }
