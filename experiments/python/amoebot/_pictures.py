@@ -25,7 +25,8 @@ def image(contents: str | bytes, kind: str = "svg+xml") -> str:
 def frame(page: str) -> str:
     """A whole page inside a notebook, which it cannot reach."""
     style = "width: 100%; height: 640px; border: 0"
-    return f'<iframe srcdoc="{html.escape(page)}" sandbox="allow-scripts allow-downloads" style="{style}"></iframe>'
+    allowed = "allow-downloads allow-forms allow-scripts"
+    return f'<iframe srcdoc="{html.escape(page)}" sandbox="{allowed}" style="{style}"></iframe>'
 
 
 def write(path: PathLike, contents: bytes) -> None:
