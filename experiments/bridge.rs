@@ -22,7 +22,7 @@ use crate::input::numbers::{whole, within};
 pub use crate::pictures::Drawn;
 use crate::pictures::{self, DPI, FRAME_COUNTS, FRAMES, Format, Layout, MAX_MOMENTS, Moments, Preset, Subject};
 use crate::results::Results;
-use crate::run::{OPTIONS, Run, RunOptions};
+use crate::run::{OPTIONS, Run, RunOptions, Simulation};
 use crate::sweep::Spec;
 
 /// Keywords with their values, from which those of one function are taken.
@@ -118,6 +118,11 @@ pub fn replay(
 ) -> Result<(String, Run)> {
     options.check_outputs(out, None)?;
     pictures::replay(&pictures::watched(catalogue, options, control)?, windows, control)
+}
+
+/// [`Catalogue::simulation`], whose set-up tells how far it is and can be cancelled.
+pub fn simulation(catalogue: &Catalogue, options: &RunOptions, control: &Control) -> Result<Simulation> {
+    control.prepare(|| catalogue.simulation(options))
 }
 
 /// `run --trace`.

@@ -75,7 +75,7 @@ impl Source {
 /// The file that a value of `--protocol` or `--scheduler` names, if it does, and the class in it.
 pub(crate) fn file_of(value: &str) -> Option<(&str, Option<&str>)> {
     let with_class = value.rsplit_once(':').map(|(file, class)| (file, Some(class)));
-    [(value, None)].into_iter().chain(with_class).find(|(file, _)| file.ends_with(EXTENSION))
+    [(value, None)].into_iter().chain(with_class).find(|(file, _)| file.to_ascii_lowercase().ends_with(EXTENSION))
 }
 
 /// By kind and kept name.

@@ -31,7 +31,7 @@ def test_a_run_is_that_of_the_command():
 
 
 def test_a_count_is_exact_and_can_be_shown_however_long_it_is():
-    run = amoebot.run(shape="sierpinski", machine="godel", n=2187)
+    run = amoebot.run(shape="sierpinski", machine="godel", n=6561)
     digits = run.row["stages_exact"]
     assert len(digits) > 4300 and isinstance(run.stages, int)
     assert str(run.stages) == repr(run.stages) == f"{run.stages}" == f"{run.stages:,d}".replace(",", "") == digits
@@ -139,6 +139,9 @@ def test_a_simulation_in_pieces_is_the_run_and_a_copy_goes_its_own_way():
     assert np.array_equal(simulation.positions, run.positions) and np.array_equal(simulation.tails, run.tails)
     steered.activate(0)
     assert steered.stages == 4 and "undisturbed" in steered.states[0]
+    simulation.set("lambda", 1e-9)
+    simulation.step(10**6)
+    assert simulation.measures["perimeter"] == 2 * 100 - 2 > run.measures["perimeter"]
     assert amoebot.Simulation("erosion").step(None) == "done"
 
 

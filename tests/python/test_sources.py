@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -177,7 +178,10 @@ def test_an_edited_scheduler_outdates_its_rows_alone():
 def test_shards_and_the_script_for_slurm_give_the_rows_of_one_sweep():
     shutil.copy(EXAMPLES / "voter.py", ".")
     shutil.copy(EXAMPLES / "farthest.py", ".")
-    write("spec.toml", 'protocol = "voter.py"\nscheduler = ["uniform", "farthest.py"]\nn = 5\nrepeats = 4\nmax_stages = 200')
+    write(
+        "spec.toml",
+        'protocol = "voter.py"\nscheduler = ["uniform", "farthest.py"]\nn = 5\nrepeats = 4\nmax_stages = 200',
+    )
     command("sweep", "spec.toml", "--out=whole", "--no-report")
     for shard in 0, 1:
         amoebot.sweep("spec.toml", f"part{shard}", shard=(shard, 2))
@@ -197,3 +201,41 @@ def test_a_report_runs_no_code_of_a_folder_that_it_is_given():
     command("report", "out")
     assert not Path("ran").exists()
     assert Path("out/report.html").read_text().count("<img") == 0 < with_picture.count("<img")
+
+
+def test_saving_the_file_restarts_the_view_and_a_fault_in_it_is_shown():
+    write("mine.py", counting(2))
+    arguments = [sys.executable, "-m", "amoebot", "watch", "--protocol=mine.py", "--n=4", "--no-open"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as view:
+        address = view.stdout.readline().strip()
+
+        def post(path, **body):
+            browser = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            with browser.open(address.replace("/?", f"/{path}?"), json.dumps(body).encode()) as answer:
+                return answer.read()
+
+        def first_frame_with(test):
+            revision = 0
+            for _ in range(100):
+                if frame := post("frame", revision=revision):
+                    news = json.loads(frame[4 : 4 + int.from_bytes(frame[:4], "little")])
+                    revision = news["revision"]
+                    if test(news):
+                        return news
+            pytest.fail("no such frame came")
+
+        def save(text):
+            write("saving", text)
+            os.replace("saving", "mine.py")
+
+        try:
+            post("command", do="go")
+            assert first_frame_with(lambda news: news["outcome"])["counters"]["work"] == 8
+            save("def (")
+            assert "SyntaxError" in first_frame_with(lambda news: news["trouble"])["trouble"]
+            save(counting(30))
+            first_frame_with(lambda news: not news["trouble"])
+            post("command", do="go")
+            assert first_frame_with(lambda news: news["outcome"])["counters"]["work"] == 120
+        finally:
+            view.terminate()

@@ -32,7 +32,7 @@ class Scripts:
     def name(self, kind: str, script: Any) -> Any:
         """That of `script`, or `script` itself if it is a name or a file already."""
         if isinstance(script, str | os.PathLike):
-            self.has_any |= ".py" in str(script)
+            self.has_any |= ".py" in str(script).lower()
             return script
         known = next((name for name, it in self._objects.items() if it is script), None)
         if known:

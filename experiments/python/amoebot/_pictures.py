@@ -19,7 +19,8 @@ from ._runs import Run
 def image(contents: str | bytes, kind: str = "svg+xml") -> str:
     """As an image, its ids and styles cannot meet those of the notebook."""
     data = base64.b64encode(contents.encode() if isinstance(contents, str) else contents).decode()
-    return f'<img src="data:image/{kind};base64,{data}" alt="A picture" style="background: white; max-width: 100%">'
+    style = "background: white; max-width: 100%; zoom: 1.3"
+    return f'<img src="data:image/{kind};base64,{data}" alt="A picture" style="{style}">'
 
 
 def frame(page: str) -> str:

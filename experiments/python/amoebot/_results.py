@@ -212,7 +212,7 @@ def sweep(
         source = (os.fspath(spec), None)
     known = scripts.catalogue()
     try:
-        with Work(threads, progress, patience=0) as work:
+        with Work(threads, progress, stay=True) as work:
             summary, has_faults = known.sweep(source, out, shard, redo_outdated, retry_failed, work)
     except Error as error:
         if source[1] is not None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 from typing import TYPE_CHECKING, Any
 
-from ._calling import Options, Scripts
+from ._calling import Options, Scripts, text
 from ._errors import InputError
 from ._native import Simulation as Native
 from ._progress import Work
@@ -36,7 +36,8 @@ class Simulation:
 
     @classmethod
     def _of(cls, options: Options) -> Simulation:
-        return cls._holding(options.catalogue.simulation(options.texts), options.scripts)
+        with Work() as work:
+            return cls._holding(options.catalogue.simulation(options.texts, work), options.scripts)
 
     @classmethod
     def _holding(cls, native: Native, scripts: Scripts) -> Simulation:
@@ -54,6 +55,10 @@ class Simulation:
         """Runs one stage in which the particle with this index alone is active. Gives the `outcome`."""
         self._native.activate(_whole("particle", particle))
         return self._checked()
+
+    def set(self, parameter: str, value: float | str) -> None:
+        """Changes a built-in Markov chain's bias, such as `lambda`, from now on. A new round begins."""
+        self._native.set(parameter.removesuffix("_"), text(value))
 
     def _checked(self) -> str | None:
         outcome, reason = self._native.end()

@@ -63,9 +63,9 @@ impl Catalogue {
         run.map(Run)
     }
 
-    fn simulation(&self, py: Python, options: Texts) -> PyResult<Simulation> {
+    fn simulation(&self, py: Python, options: Texts, work: Work) -> PyResult<Simulation> {
         let options = options.run()?;
-        let simulation = Work::default().run(py, |_| self.0.simulation(&options))?;
+        let simulation = work.run(py, |control| bridge::simulation(&self.0, &options, control))?;
         Ok(Simulation::new(self.0.clone(), options, simulation))
     }
 

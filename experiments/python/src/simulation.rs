@@ -61,6 +61,10 @@ impl Simulation {
         Work::default().run(py, |_| locked(&self.run).activate(particle).map(drop))
     }
 
+    fn set(&self, py: Python, parameter: &str, value: &str) -> PyResult<()> {
+        Work::default().run(py, |_| locked(&self.run).set(parameter, value))
+    }
+
     /// The outcome and its reason.
     fn end(&self, py: Python) -> PyResult<(Option<&'static str>, Option<String>)> {
         self.with(py, |run| (run.outcome().map(|outcome| outcome.name()), run.reason().map(str::to_owned)))
