@@ -57,7 +57,7 @@ pub(crate) struct Entry {
     pub(crate) about: String,
     pub(crate) parameters: Vec<Parameter>,
     /// If it is a script.
-    source: Option<Source>,
+    pub(crate) source: Option<Source>,
     maker: Maker,
 }
 

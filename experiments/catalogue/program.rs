@@ -9,7 +9,7 @@ use amoebot_protocols::machine::Machine;
 use amoebot_ram::Dismantle;
 
 use super::shaping::Shaping;
-use super::{Catalogue, Entry, Experiment, Maker, Parameters, Schedulers, Source, file_of};
+use super::{Catalogue, Entry, Experiment, Maker, Parameters, Schedulers, file_of};
 use crate::error::{Error, Result};
 use crate::input::picture::Scan;
 
@@ -41,8 +41,6 @@ pub(crate) struct Program {
     /// The parameters that `protocol` does not hold, as `--set` takes them.
     pub(crate) set: BTreeMap<String, String>,
     pub(crate) experiment: Experiment,
-    /// If it is a script.
-    pub(crate) source: Option<Source>,
     /// How it forms its lines, if it does.
     pub(crate) straightening: Option<Straightening>,
     pub(crate) shaping: Option<Arc<Shaping>>,
@@ -73,7 +71,6 @@ impl Program {
             parameters,
             set,
             experiment,
-            source: entry.source.clone(),
             straightening,
             shaping,
             command,
@@ -83,7 +80,7 @@ impl Program {
 
     /// The protocol with all its parameters. Seeds follow from this text, so an edited script has the same.
     pub(crate) fn variant(&self) -> String {
-        let name = self.source.as_ref().map_or(&self.protocol, |source| &source.name);
+        let name = self.entry.source.as_ref().map_or(&self.protocol, |source| &source.name);
         self.set.iter().fold(name.clone(), |text, (name, value)| format!("{text} {name}={value}"))
     }
 
@@ -93,7 +90,7 @@ impl Program {
             Some(Shaping { identity, machine, dismantle, .. }) => {
                 format!("{} {identity} {machine} {dismantle}", self.variant())
             }
-            None => self.source.iter().fold(self.variant(), |variant, it| format!("{variant} {}", it.identity())),
+            None => self.entry.source.iter().fold(self.variant(), |variant, it| format!("{variant} {}", it.identity())),
         };
         if self.is_parallel() { serial + " parallel" } else { serial }
     }

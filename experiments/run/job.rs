@@ -63,7 +63,7 @@ impl Job {
 
     /// Its protocol and its scheduler, as far as they are scripts.
     pub(crate) fn sources(&self) -> [Option<&Source>; 2] {
-        [self.program.source.as_ref(), self.own.as_ref().and_then(|own| own.source.as_ref())]
+        [self.program.entry.source.as_ref(), self.own.as_ref().and_then(|own| own.source.as_ref())]
     }
 
     /// That of its protocol. With scripts it is a digest of their source, which is at least [`FIRST_DIGEST`].

@@ -84,7 +84,7 @@ macro_rules! options {
 }
 
 options! {
-    /// The particles' algorithm (default: shape-formation)
+    /// The particles' algorithm: a name, or with the Python package a .py file (default: shape-formation)
     protocol(impl Into<String>): String, "P", Some("protocol");
     /// What shape-formation forms: a name, or a .shape, .ram, .json, .png or node file (default: sierpinski)
     shape(impl Into<String>): String, "NAME|FILE", Some("shape");

@@ -140,6 +140,9 @@ def defined(text):
         "import functools\nlimit = functools.partial(int, {})",
         "import enum\nclass E(enum.Enum): A = {}\ndef limit(): return E.A.value",
         "import dataclasses\n@dataclasses.dataclass\nclass D:\n x: int = {}\ndef limit(): return D().x",
+        "import logging\nLOG = logging.getLogger('mine')\ndef limit(): return LOG.debug('asked') or {}",
+        "import fractions\nF = fractions.Fraction({})\ndef limit(): return int(F)",
+        "class C:\n def __init__(self): self.x = {}\nc = C()\ndef limit(): return c.x",
         "import numpy\nA = numpy.array([{}])\ndef limit(): return int(A[0])",
         "class C:\n @staticmethod\n def f(): return {}\ndef limit(): return C.f()",
     ],
@@ -178,6 +181,7 @@ def test_an_edited_scheduler_outdates_its_rows_alone():
 def test_shards_and_the_script_for_slurm_give_the_rows_of_one_sweep():
     shutil.copy(EXAMPLES / "voter.py", ".")
     shutil.copy(EXAMPLES / "farthest.py", ".")
+    # Under this scheduler a particle can change its mind for ever.
     write(
         "spec.toml",
         'protocol = "voter.py"\nscheduler = ["uniform", "farthest.py"]\nn = 5\nrepeats = 4\nmax_stages = 200',

@@ -17,13 +17,15 @@ from ._parameters import Parameter
 from ._pictures import Picture, Replay, render, replay
 from ._ports import HEAD, TAIL, End, Port, PortSet
 from ._protocols import PERIMETER, ConcurrentProtocol, Dealer, SequentialProtocol, measure
-from ._results import Figure, Report, Results, merge, open, report, sweep
+from ._results import Figure, Report, Results, merge, report, sweep
+from ._results import open as open
 from ._runs import Run, Verification, run, verify
 from ._schedulers import Configuration, Scheduler
 from ._sequential import Amoebot, Around, Contact, Gaps, Neighbour
 from ._simulation import Simulation
 from ._system import Node, Particle, Role, System
 
+# Without `open`, which `import *` must not replace.
 __all__ = [
     "HEAD",
     "PERIMETER",
@@ -66,7 +68,6 @@ __all__ = [
     "__version__",
     "measure",
     "merge",
-    "open",
     "render",
     "replay",
     "report",

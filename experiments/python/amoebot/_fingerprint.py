@@ -10,7 +10,8 @@ from enum import Enum
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
-from ._parameters import parameters
+from ._parameters import Parameter, parameters
+from ._protocols import Measure
 
 _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")})
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
@@ -92,10 +93,13 @@ class _Walk:
             yield from (type(value), value.name, value.value)
         elif hasattr(value, "tobytes"):
             yield from (value.tobytes(), getattr(value, "shape", None))
-        else:
+        elif self._is_users(type(value).__module__) or isinstance(value, Parameter | Measure):
             slots = [name for base in type(value).__mro__ for name in vars(base).get("__slots__", ())]
-            wrapped = ("__wrapped__", "__name__", "func", "args", "keywords", "numerator", "denominator", "__dict__")
-            yield from (type(value), *(getattr(value, name, None) for name in (*wrapped, *slots)))
+            yield from (type(value), *(getattr(value, name, None) for name in ("__dict__", *slots)))
+        else:
+            # The insides of a library's object, such as a logger, change by themselves. So does an address.
+            yield None if " at 0x" in repr(value) else repr(value)
+            yield from (getattr(value, name, None) for name in ("__wrapped__", "func", "args", "keywords"))
 
     def _of_function(self, function: FunctionType) -> Iterator[Any]:
         yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
