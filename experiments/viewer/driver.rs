@@ -26,7 +26,7 @@ const LOOK: Duration = Duration::from_millis(100);
 /// The way to a stage is shown only if it takes longer than this.
 const UNSEEN: Duration = Duration::from_millis(300);
 /// While the engine has more to do, frames get one part in so many of its time.
-const PARTS: u32 = 15;
+const PARTS: u32 = 20;
 
 enum Mode {
     Paused,

@@ -15,6 +15,8 @@ use crate::run::{Counter, Simulation};
 const MAX_COPIES: u64 = 32;
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_SAMPLES: usize = 400;
+/// Copies get one part in so many of the engine's time, and so do samples.
+const PARTS: u32 = 60;
 /// The least time that the engine works between two copies.
 const BETWEEN_COPIES: Duration = Duration::from_millis(25);
 /// So much time goes to the first samples, for the sake of runs that are over in an instant.
@@ -125,7 +127,7 @@ impl History {
     }
 
     fn sample(&mut self, run: &Simulation) {
-        self.samples.insert(run.stage(), self.sampling.spend(40, || values(run)));
+        self.samples.insert(run.stage(), self.sampling.spend(PARTS, || values(run)));
         if self.samples.len() > MAX_SAMPLES {
             self.gap = run.stage() / (MAX_SAMPLES as u64 / 2) + 1;
             let mut kept = None;
@@ -137,7 +139,7 @@ impl History {
     fn copy(&mut self, run: &Simulation) {
         let (now, room) = (run.stage(), MAX_COPIES.min(MAX_BYTES / run.job.memory().max(1)) as usize);
         if room > 0 {
-            self.copies.insert(now, self.copying.spend(40, || run.clone()));
+            self.copies.insert(now, self.copying.spend(PARTS, || run.clone()));
         }
         self.copying.owed = self.copying.owed.max(BETWEEN_COPIES);
         if self.copies.len() > room {

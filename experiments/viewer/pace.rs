@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::run::{Job, Simulation};
 
-/// At the pace `auto`, a frame adds this share to the stages of its phase so far.
-const GROWTH: u64 = 60;
+/// At the pace `auto`, a frame adds one part in so many to the stages of its phase so far.
+const GROWTH: u64 = 30;
 /// But a run whose length is roughly known takes at least so many frames.
 const FEWEST_FRAMES: f64 = 900.0;
 

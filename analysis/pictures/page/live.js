@@ -116,7 +116,7 @@ class Live {
     });
     const phase = phases.length > 1 ? `, ${spans.findLast((span) => span.begun && span.first <= stage)?.name}` : "";
     const playing = mode !== "paused";
-    const status = `Stage ${commas(stage)}${phase}${playing && rate > 0 ? `, ${brief(rate)} a second` : ""}`;
+    const status = `Stage ${commas(stage)}${phase}${playing && rate >= 1 ? `, ${brief(Math.round(rate))} a second` : ""}`;
     const ringed = busy.length > 0 ? { particles: busy, why: "with work to do" } : { particles: next, why: "active next" };
     const counters = Object.entries(this.news.counters);
     return { crowd, ground, stage, status, playing, gauges, counters, plots, spans, tick: stage, whole: [], steered, ringed };

@@ -14,7 +14,7 @@ function membersOf(crowd, [leader, forward]) {
     const role = crowd.role(index);
     if (role === SETTLED || role === GONE) continue;
     const ends = crowd.nodes(index).map(position).map(({ x, y }) => ({ x: x - origin.x, y: y - origin.y }));
-    const along = ends.map(({ x, y }) => x * axis.x + y * axis.y);
+    const along = ends.map(({ x, y }) => Math.round(2 * (x * axis.x + y * axis.y)) / 2);
     // While it changes rows, a part of it is in the next.
     const isInLine = Math.abs(ends[0].x * axis.y - ends[0].y * axis.x) < 1;
     if (isInLine) line.push({ along: Math.min(...along), length: 1 + Math.abs(along[0] - along[along.length - 1]), role });
@@ -68,17 +68,23 @@ const lastRead = [];
 /** @param {Moment} moment */
 function showMachines({ crowd, gauges, playing }) {
   element("machines").hidden = gauges.length === 0;
-  const machines = gauges.map((gauge, at) => {
+  /** @type {Map<string, {leaders: number[], instruction: string, members: Member[], registers: Gauge[3]}>} */
+  const machines = new Map();
+  gauges.forEach((gauge, at) => {
     const [leader, , instruction, read] = gauge;
     if (read.length > 0 || !playing) lastRead[at] = read;
-    return { leader, instruction, members: membersOf(crowd, gauge), registers: lastRead[at] ?? [] };
+    const machine = { instruction, members: membersOf(crowd, gauge), registers: lastRead[at] ?? [] };
+    // Machines that work in step share one strip.
+    const key = JSON.stringify(machine);
+    machines.set(key, { leaders: [...(machines.get(key)?.leaders ?? []), leader], ...machine });
   });
-  refill(element("machines"), [machines, theme().paper], () =>
-    machines.map(({ leader, instruction, members, registers }) => {
+  refill(element("machines"), [[...machines.values()], theme().paper], () =>
+    [...machines.values()].map(({ leaders, instruction, members, registers }) => {
+      const name = leaders.length > 1 ? `Machines of particles ${leaders.join(", ")}` : `Machine of particle ${leaders[0]}`;
       const gaps = members.filter(({ role }) => role === MARKER).length;
       const encoded = registers.slice(gaps).map(([name, value]) => `${name} = ${commas(value)}`).join(", ");
-      const heading = make("p", "", make("b", "", `Machine of particle ${leader}`), make("span", "instruction", instruction));
-      if (encoded) heading.append(make("small", "instruction", `r1 encodes ${encoded}`));
+      const heading = make("p", "", make("b", "", name), make("span", "instruction", instruction));
+      if (encoded && registers[0][0] === "r1") heading.append(make("small", "instruction", `r1 encodes ${encoded}`));
       return make("div", "machine", heading, make("div", "tape", ...tapeOf(members, registers)));
     }),
   );

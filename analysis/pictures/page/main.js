@@ -34,15 +34,20 @@ function bind(actions, board) {
     Promise.resolve(action()).catch((error) => complain(error.message));
     board.redraw();
   };
-  for (const [id, , , action] of actions.filter(([id]) => id)) {
-    element(id).addEventListener("click", (event) => {
-      // After a click with the mouse, the space bar is for playing, and not for this button.
-      if (event.detail > 0) element(id).blur();
-      act(action);
-    });
-  }
+  for (const [id, , , action] of actions) if (id) element(id).addEventListener("click", () => act(action));
+
+  // A control that was used with the mouse gives the keys back, so that the space bar plays.
+  let byMouse = false;
+  const release = (/** @type {Event} */ { target }, /** @type {string} */ kinds) => {
+    if (byMouse && target instanceof Element) /** @type {HTMLElement | null} */ (target.closest(kinds))?.blur();
+  };
+  document.addEventListener("pointerdown", () => (byMouse = true));
+  document.addEventListener("click", (event) => release(event, "button, summary"));
+  document.addEventListener("change", (event) => release(event, "select, [type=range], [type=checkbox]"));
+
   document.addEventListener("keydown", (event) => {
     const { key, shiftKey } = event;
+    byMouse = false;
     const owners = [" ", "Enter"].includes(key) ? "input, select, button, summary" : "input, select";
     if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
     if (document.activeElement?.matches(owners)) return key === "Escape" && board.canvas.focus();
@@ -52,14 +57,14 @@ function bind(actions, board) {
     event.preventDefault();
     act(action);
   });
-  const keys = [...actions.filter(([, key]) => key).map(([, key, words]) => [key, words]), ["Shift + arrow", "move the cursor"]];
+  const keys = [...actions.filter(([, key]) => key).map(([, key, words]) => [key, words]), ["Shift+arrow", "move the cursor"]];
   const name = (/** @type {string} */ key) => KEY_NAMES[key] ?? key.replace(/^./, (first) => first.toUpperCase());
-  element("shortcuts").append(...keys.flatMap(([key, words]) => [make("dt", "", make("kbd", "", name(key))), make("dd", "", words)]));
+  element("shortcuts").append(...keys.map(([key, words]) => make("div", "", make("dt", "", make("kbd", "", name(key))), make("dd", "", words))));
 }
 
 /** @param {Source} source */
 function start(source) {
-  let [pending, described] = [0, /** @type {Moment | undefined} */ (undefined)];
+  let pending = 0;
   const draw = () => {
     pending = 0;
     board.draw();
@@ -71,8 +76,7 @@ function start(source) {
 
   const show = () => {
     const { moment } = source;
-    if (moment !== described) steering?.show();
-    described = moment;
+    steering?.show();
     element("status").textContent = element("status").title = moment.status;
     element("play").textContent = moment.playing ? "Pause" : "Play";
     element("until-phase").hidden = moment.spans.length < 2;
@@ -106,7 +110,7 @@ function start(source) {
     ["theme", "t", "light or dark", () => (switchTheme(), show())],
     ["help", "?", "this list", () => openDialog("keys")],
     ["dismiss", "", "", () => complain("")],
-    ["", "Escape", "let go of a particle, a tool or a field", letGo],
+    ["", "Escape", "let go of a particle or a tool", letGo],
     ["", "Enter", "click at the cursor", () => board.cursor && board.click(position(board.cursor))],
   ];
   bind(actions, board);

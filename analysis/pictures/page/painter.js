@@ -133,10 +133,12 @@ class Painter {
     const place = lens.place(node);
     if (lens.holds(place, 0)) return;
     const [x, y] = [place.x - lens.width / 2, place.y - lens.height / 2];
-    const share = Math.min((lens.width / 2 - 90) / Math.abs(x), (lens.height / 2 - 60) / Math.abs(y));
+    const share = Math.min((lens.width / 2 - 90) / Math.abs(x), (lens.height / 2 - (y < 0 ? 56 : 46)) / Math.abs(y));
     const beyond = Math.max(1, Math.round(Math.max(Math.abs(x) - lens.width / 2, Math.abs(y) - lens.height / 2) / lens.scale));
     const text = `${name}, ${brief(beyond)} further ${"→↘↓↙←↖↑↗"[(Math.round((Math.atan2(y, x) * 4) / Math.PI) + 8) % 8]}`;
-    const at = { x: lens.width / 2 + x * share, y: lens.height / 2 + y * share - lens.scale / 2 - 14 };
+    // It stands beside a level trail, and not on it.
+    const lift = Math.abs(x) > 2 * Math.abs(y) ? lens.scale / 2 + 14 : 0;
+    const at = { x: lens.width / 2 + x * share, y: lens.height / 2 + y * share - lift };
     pen.font = "600 12px system-ui, sans-serif";
     const width = pen.measureText(text).width + 14;
     pen.fillStyle = theme().warm;

@@ -27,7 +27,7 @@
  * @property {{particles: number[], why: string}} ringed
  *
  * @typedef {object} Details
- * @property {Point} node Its head, in the coordinates of the run.
+ * @property {Point} node Its head. A film has turned it with the shape.
  * @property {string} state
  * @property {[number, string][]} [mail] Each port with its message, in a model that has mail.
  *

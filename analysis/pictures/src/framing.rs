@@ -73,9 +73,11 @@ impl Isometry {
         Labelling { port0: self.direction(port0), clockwise: clockwise != self.mirrored }
     }
 
-    /// One that takes the target of `scene`, or else its particles, onto the nodes `drawn`.
+    /// One that takes the target of `scene`, or else its particles, onto the nodes `drawn`. If it can, it puts the
+    /// particles to the right of the target, which is where a machine's strip has its front.
     pub fn upright(scene: &Scene, drawn: &[Node]) -> Option<Self> {
-        flattest(Self::onto(&scene.bodies, &scene.ground, drawn), std::slice::from_ref(&scene.bodies))
+        let target = scene.ground.target.iter().map(|&node| Body::plain(node, None, Role::Settled)).collect();
+        flattest(Self::onto(&scene.bodies, &scene.ground, drawn), &[target, scene.bodies.clone()])
     }
 
     fn onto(bodies: &[Body], ground: &Ground, drawn: &[Node]) -> Vec<Self> {
