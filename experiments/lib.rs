@@ -98,5 +98,5 @@ pub mod energy {
 
 /// What [`Catalogue::report`] takes and gives.
 pub mod report {
-    pub use amoebot_report::{Choices, Dimension, FigureSpec, Formula, Limits, Options, Scale, Written};
+    pub use amoebot_report::{Choices, Dimension, FigureSpec, Formula, Limits, Options, PictureSpec, Scale, Written};
 }

@@ -1,7 +1,9 @@
 //! The protocols of `amoebot` itself.
 
 use amoebot_protocols::classic::energy::{EnergyHexagon, EnergySharing, Powered, Supply};
-use amoebot_protocols::classic::{BasicShape, Coating, Compression, Erosion, Hexagon, RandomElection};
+use amoebot_protocols::classic::{
+    Aggregation, BasicShape, Bridging, Coating, Compression, Erosion, Hexagon, Noise, RandomElection, Separation,
+};
 use amoebot_protocols::lines::{Lines, Straightening, goal};
 
 use super::{Catalogue, Experiment, Maker, Parameter, Parameters};
@@ -67,6 +69,46 @@ impl Catalogue {
                 Experiment::sequential(RandomElection).starting_from("porous").sized(100).ending_after(|n| 100.0 * n),
             )
             .with_energy()
+            .with_stochastic()
+    }
+
+    fn with_stochastic(self) -> Self {
+        const BIASES: &str = "lambda and gamma must be above 0";
+        let separation = [
+            Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours"),
+            Parameter::positive("gamma", 4.0, "the further weight of such a pair of one colour"),
+            Parameter::whole("colours", 2, 1..=Separation::MAX_COLOURS.into(), "how many, in equal shares"),
+        ];
+        let bridging = [
+            Parameter::positive("lambda", 4.0, "the bias against an edge of the boundary"),
+            Parameter::positive("gamma", 2.0, "the further bias against such an edge over the gap"),
+            Parameter::real("angle", 60.0, Bridging::ANGLES, "the degrees by which the gap opens"),
+        ];
+        let aggregation = [
+            Parameter::whole("deadlock", 3, 0..=u16::MAX.into(), "how often one is blocked before it turns (0: never)"),
+            Parameter::real("error", 0.0, 0.0..=1.0, "the chance of a wrong sighting; above 0 it replaces deadlock"),
+        ];
+        self.with_parameters("separation", "sequential: sorts particles by colour, or mixes them", separation, |set| {
+            let separation = Separation::new(set.real("lambda")?, set.real("gamma")?, set.whole("colours")? as u8);
+            Ok(Experiment::sequential(separation.ok_or(BIASES)?))
+        })
+        .with_parameters("bridging", "sequential: builds a shortcut over a V-shaped gap", bridging, |set| {
+            let bridging = Bridging::new(set.real("lambda")?, set.real("gamma")?, set.real("angle")?);
+            Ok(Experiment::sequential(bridging.ok_or(BIASES)?).starting_from("own").needing(2))
+        })
+        .with_parameters(
+            "aggregation",
+            "sequential: scattered particles gather by sight",
+            aggregation,
+            |set| {
+                let noise = match (set.real("error")?, set.whole("deadlock")?) {
+                    (error, _) if error > 0.0 => Noise::Error(error),
+                    (_, 0) => Noise::None,
+                    (_, limit) => Noise::Deadlock(limit as u16),
+                };
+                Ok(Experiment::sequential(Aggregation(noise)).starting_from("scattered"))
+            },
+        )
     }
 
     fn with_basic_shape(self) -> Self {

@@ -10,6 +10,8 @@ const PRESETS: &[(&str, &str)] = &[
     (include_str!("../presets/crashes.toml"), "crashes"),
     (include_str!("../presets/proposition1.toml"), "proposition1"),
     (include_str!("../presets/compression.toml"), "compression"),
+    (include_str!("../presets/separation.toml"), "separation"),
+    (include_str!("../presets/bridging.toml"), "bridging"),
 ];
 
 pub(crate) fn find(name: &str) -> Result<&'static str> {

@@ -12,6 +12,7 @@ mod memory;
 mod own_protocol;
 mod parameters;
 mod pictures;
+mod powers;
 mod released;
 mod run;
 mod schedulers;

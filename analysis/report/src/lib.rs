@@ -32,7 +32,7 @@ use files::File;
 pub use growth::Formula;
 pub use hooks::{Hooks, Progress, Step};
 pub use limits::Limits;
-pub use options::{Choices, FigureSpec, Options};
+pub use options::{Choices, FigureSpec, Options, PictureSpec};
 use page::Page;
 use rayon::prelude::*;
 use sources::Source;
@@ -104,7 +104,7 @@ pub fn compare(folders: &[impl AsRef<Path>], out: &Path, options: &Options, hook
     }
     let tables = summaries::tables(&study, &comparisons, options.fit);
     let findings = findings::findings(&study, &sources, &comparisons, options.fit);
-    let pictures = pictures::pictures(&study, hooks)?;
+    let pictures = pictures::pictures(&study, &options.picture, hooks)?;
     let page = Page {
         study: &study,
         sources: &sources,

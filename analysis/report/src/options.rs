@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
+use crate::study::Setting;
 use crate::study::quantity::{COUNTERS, PARALLELISM, built_in};
 use crate::{Dimension, Error, Formula, Limits, Scale};
 
@@ -26,6 +27,19 @@ pub struct Options {
     pub main: Option<String>,
     /// Figures to draw besides the standard ones.
     pub figure: Vec<FigureSpec>,
+    /// The runs whose ends the page shows. By default it chooses some.
+    pub picture: Vec<PictureSpec>,
+}
+
+/// A picture of how one run ended. There is none while no such run has been made.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct PictureSpec {
+    /// Stands before the run's parameters in the caption.
+    pub title: Option<String>,
+    /// For each parameter named here, the values that the run may have.
+    pub only: BTreeMap<Dimension, Choices>,
 }
 
 /// A figure of the user's own choosing. Runs with different parameters are never pooled: a parameter that varies and
@@ -82,6 +96,13 @@ pub struct FigureSpec {
 /// The values of a parameter to keep, as the tables spell them.
 #[derive(Clone, Debug, Default, Deserialize)]
 pub struct Choices(#[serde(deserialize_with = "one_or_more")] pub Vec<String>);
+
+impl Choices {
+    /// Whether `setting` has one of them for `dimension`.
+    pub(crate) fn admit(&self, setting: &Setting, dimension: Dimension) -> bool {
+        self.0.iter().any(|choice| setting.has(dimension, choice))
+    }
+}
 
 fn one_or_more<'de, D: Deserializer<'de>, T: std::str::FromStr<Err: std::fmt::Display>>(
     input: D,
@@ -140,8 +161,17 @@ impl Options {
             }
             figure.resolved(parameters).check(&name, parameters).or_else(refuse)?;
         }
-        Ok(())
+        check_names(self.picture.iter().flat_map(|picture| picture.only.keys()), parameters).or_else(refuse)
     }
+}
+
+/// Refuses a name that is neither an option of a run nor one of the protocols' own `parameters`.
+fn check_names<'a>(mut named: impl Iterator<Item = &'a Dimension>, parameters: &[&str]) -> Result<(), String> {
+    let own = parameters.iter().map(|name| Dimension::named(name)).filter(|dimension| dimension.is_own());
+    let known: Vec<_> = Dimension::COMMON.into_iter().chain(own.collect::<BTreeSet<_>>()).collect();
+    let Some(unknown) = named.find(|named| !known.contains(named)) else { return Ok(()) };
+    let (unknown, known) = (unknown.name(), Vec::from_iter(known.iter().map(|known| known.name())));
+    Err(format!("unknown parameter `{unknown}`. The choices are {}", known.join(", ")))
 }
 
 impl FigureSpec {
@@ -151,12 +181,7 @@ impl FigureSpec {
 
     fn check(&self, name: &str, parameters: &[&str]) -> Result<(), String> {
         let used: Vec<_> = self.x.iter().chain(&self.heat_map).chain(&self.group).chain(&self.facet).collect();
-        let own = parameters.iter().map(|name| Dimension::named(name)).filter(|dimension| dimension.is_own());
-        let known: Vec<_> = Dimension::COMMON.into_iter().chain(own.collect::<BTreeSet<_>>()).collect();
-        if let Some(unknown) = used.iter().copied().chain(self.only.keys()).find(|named| !known.contains(named)) {
-            let (unknown, known) = (unknown.name(), Vec::from_iter(known.iter().map(|known| known.name())));
-            return Err(format!("unknown parameter `{unknown}`. The choices are {}", known.join(", ")));
-        }
+        check_names(used.iter().copied().chain(self.only.keys()), parameters)?;
         if let Some(twice) = used.iter().enumerate().find(|&(at, dimension)| used[..at].contains(dimension)) {
             return Err(format!("figure `{name}` names `{}` twice among x, group, facet and heat_map", twice.1.name()));
         }

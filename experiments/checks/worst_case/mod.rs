@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
-use amoebot_model::{Case, Layout, Scheduler};
+use amoebot_model::{Case, Crash, Layout, Scheduler};
 use rayon::prelude::*;
 
 use self::search::{Chain, Finding, Search};
@@ -71,6 +71,9 @@ impl Catalogue {
             return Err(Error::impossible(format_args!("{title} never ends, so it has no worst case")));
         } else if job.program.experiment.model != Model::Concurrent && options.counter == Counter::Messages {
             return Err(Error::impossible(format_args!("{title} is sequential, and sends no messages")));
+        }
+        if let Model::Sequential(declared) = job.program.experiment.model {
+            declared.allow(None, Crash::default()).map_err(|refusal| Error::impossible(refusal).at(&title))?;
         }
         let search = Search { job, counter: options.counter, control: control.quiet() };
         let typical = typical(&search)?;

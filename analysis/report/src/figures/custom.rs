@@ -69,7 +69,7 @@ fn chosen(study: &Study, spec: &FigureSpec, quantity: &str) -> Result<Vec<Datum>
     }
     for (&dimension, choices) in &spec.only {
         let present: Vec<_> = values(study.cells.keys(), dimension).into_iter().map(|name| name.as_str()).collect();
-        data.retain(|datum| choices.0.iter().any(|choice| datum.setting.has(dimension, choice)));
+        data.retain(|datum| choices.admit(&datum.setting, dimension));
         if data.is_empty() {
             let (key, wanted) = (dimension.name(), choices.0.join(" or "));
             return Err(format!("no run is left with {key} {wanted}. These runs have {}", present.join(", ")));

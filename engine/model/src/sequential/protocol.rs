@@ -75,7 +75,7 @@ pub trait Protocol: Sync {
     /// Whether it uses [`step`](Amoebot::step), or looks [beyond](Amoebot::look_beyond) a port, as a Markov chain does.
     const WHOLE_STEPS: bool = false;
     /// Whether most particles are idle most of the time. If so, [`activate`](Self::activate) is compiled once for the
-    /// tuned stepper and not seven times, and a step takes a little longer. No run changes.
+    /// tuned stepper and not five times, and a step takes a little longer. No run changes.
     const MOSTLY_IDLE: bool = false;
     /// The object beside which the particles start, if the algorithm needs one.
     const OBJECT: Option<Object> = None;
@@ -117,7 +117,7 @@ pub trait Protocol: Sync {
     /// One activation. It must depend on nothing but what `me` gives it.
     ///
     /// An activation is *idle* if it changes nothing and tosses no coin that could fall both ways. A run ends with its
-    /// last activation that is not idle. Mark this function and its helpers `#[inline]` for full speed.
+    /// last activation that is not idle. Mark this function and its helpers `#[inline(always)]` for full speed.
     fn activate(&self, me: &mut impl Amoebot<Self::State>);
 
     /// For an algorithm that never ends, the stages that `n` particles run when the settings give no limit.

@@ -1,9 +1,11 @@
 //! The standard algorithms: their goals from every kind of start, and their statistics beside AmoebotSim's.
 
+mod coating;
 mod counting;
 mod election;
 mod energy;
 mod shapes;
+mod stochastic;
 
 use amoebot_model::sequential::{self, Ending, Measure, Protocol, Series, System};
 use amoebot_model::{Layout, Node, Ports, Scheduler, Settings, Start, Stepper, Stop, hole_free_starts};
@@ -152,7 +154,7 @@ fn agrees(what: &str, ours: impl Iterator<Item = f64>, (mean, deviation, runs): 
     let ours: Vec<f64> = ours.collect();
     let (count, (our_mean, our_deviation)) = (ours.len() as f64, spread(&ours));
     let error = (our_deviation.powi(2) / count + deviation.powi(2) / runs).sqrt();
-    println!("{what}: {our_mean:.1} ± {our_deviation:.1} in {count} runs, against {mean} ± {deviation}");
+    println!("{what}: {our_mean:.2} ± {our_deviation:.2} in {count} runs, against {mean} ± {deviation}");
     assert!((our_mean - mean).abs() < 3.0 * error, "{what}: {our_mean} against {mean}, with an error of {error}");
     assert!((0.5..2.0).contains(&(our_deviation / deviation)), "{what}: the spread differs");
 }

@@ -47,8 +47,8 @@ pub(super) struct Effect {
 }
 
 impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<'a, P, SLEEP, GAIT, COPY> {
-    /// Like [`run`](Self::run), but all gaits call one copy of a protocol that is [`Protocol::MOSTLY_IDLE`]. That copy
-    /// wakes whom it must.
+    /// Like [`run`](Self::run), but calls one shared copy where speed matters less than the time to compile: for a
+    /// protocol that is [`Protocol::MOSTLY_IDLE`], outside the gaits, and on an old x86-64. That copy wakes whom it must.
     #[inline(always)]
     pub(super) fn run_or_call(
         protocol: &P,
@@ -61,7 +61,7 @@ impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<
         fn call<P: Protocol>(p: &P, system: &mut System<P::State>, sleep: &mut Sleep, at: u32, coins: Coins) -> Effect {
             Active::<P, true, 0, 0>::run(p, system, sleep, at, coins)
         }
-        if P::MOSTLY_IDLE {
+        if const { P::MOSTLY_IDLE || GAIT == 0 || COPY == 0 && cfg!(target_arch = "x86_64") } {
             call(protocol, system, sleep, index, coins)
         } else {
             Self::run(protocol, system, sleep, index, coins)

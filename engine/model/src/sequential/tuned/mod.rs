@@ -117,8 +117,10 @@ impl<P: Protocol, H: Deref<Target = P>> Tuned<H> {
 
     fn end_epoch(&mut self) {
         let looks_far = self.core.system.fixtures.declared.looks_far();
+        // Whoever looks far never sleeps, and has to be asked.
+        let is_idle = || looks_far && (self.core.progress.silent || !self.has_work());
         self.core.progress.silent =
-            !self.marching && self.busy == 0 && (self.core.sleep.count_awake() == 0 || looks_far && !self.has_work());
+            !self.marching && self.busy == 0 && (self.core.sleep.count_awake() == 0 || is_idle());
         let Core { system, sleep, .. } = &mut self.core;
         let length = EPOCH.max(system.n() as u64);
         // Two thresholds, so that a run near one of them does not change gait all the time.
@@ -217,12 +219,10 @@ impl<P: Protocol, H: Deref<Target = P>> Steps<P::State> for Tuned<H> {
         let Core { protocol, system, victims, coins, progress, .. } = &self.core;
         let copy = System::new(system.particles(), system.fixtures.clone());
         let (mut copy, mut sleep) = (copy.expect("no particle can enter the object"), Sleep::new(false));
-        if P::MOSTLY_IDLE {
-            sleep.wake_all(copy.n());
-        }
+        sleep.wake_all(copy.n());
         let next = progress.now.stages.saturating_add(1);
         (0..copy.n() as u32).filter(|&index| !victims.is_down(index as usize, next)).any(|index| {
-            Active::<P, false, 0, 0>::run_or_call(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
+            Active::<P, true, 0, 0>::run_or_call(protocol, &mut copy, &mut sleep, index, Coins::new(*coins, 0)).busy
         })
     }
 
