@@ -1,6 +1,9 @@
 //! The protocols of `amoebot` itself.
 
-use amoebot_protocols::classic::{Coating, Compression, Erosion, Hexagon};
+use amoebot_protocols::classic::energy::{EnergyHexagon, EnergySharing, Powered, Supply};
+use amoebot_protocols::classic::{
+    Aggregation, BasicShape, Bridging, Coating, Compression, Erosion, Hexagon, Noise, RandomElection, Separation,
+};
 use amoebot_protocols::lines::{Lines, Straightening, goal};
 
 use super::{Catalogue, Experiment, Maker, Parameter, Parameters};
@@ -12,6 +15,11 @@ pub(crate) const STRAIGHTENINGS: &[(Straightening, &str)] =
 /// Straightening dominates: by either rule it takes O(n^2) moves, and a few messages for each.
 pub(super) fn straightening(n: f64) -> f64 {
     2.0 * n * n + 40.0 * n
+}
+
+/// A hexagon takes about n^1.5 actions, and the energy for each is handed on about n^0.5 times.
+fn hauling(n: f64) -> f64 {
+    50.0 * n * n
 }
 
 pub(super) fn line_formation(rule: Straightening) -> Experiment {
@@ -54,5 +62,104 @@ impl Catalogue {
                 Experiment::sequential(Erosion).ending_after(|n| 10.0 * n),
             )
             .with("coating", "sequential: coats the surface of an object", moving(Experiment::sequential(Coating)))
+            .with_basic_shape()
+            .with(
+                "random-election",
+                "sequential: elects a leader by dice, even with holes",
+                Experiment::sequential(RandomElection).starting_from("porous").sized(100).ending_after(|n| 100.0 * n),
+            )
+            .with_energy()
+            .with_stochastic()
+    }
+
+    fn with_stochastic(self) -> Self {
+        const BIASES: &str = "lambda and gamma must be above 0";
+        let separation = [
+            Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours"),
+            Parameter::positive("gamma", 4.0, "the further weight of such a pair of one colour"),
+            Parameter::whole("colours", 2, 1..=Separation::MAX_COLOURS.into(), "how many, in equal shares"),
+        ];
+        let bridging = [
+            Parameter::positive("lambda", 4.0, "the bias against an edge of the boundary"),
+            Parameter::positive("gamma", 2.0, "the further bias against such an edge over the gap"),
+            Parameter::real("angle", 60.0, Bridging::ANGLES, "the degrees by which the gap opens"),
+        ];
+        let aggregation = [
+            Parameter::whole("deadlock", 3, 0..=u16::MAX.into(), "how often one is blocked before it turns (0: never)"),
+            Parameter::real("error", 0.0, 0.0..=1.0, "the chance of a wrong sighting; above 0 it replaces deadlock"),
+        ];
+        self.with_parameters("separation", "sequential: sorts particles by colour, or mixes them", separation, |set| {
+            let separation = Separation::new(set.real("lambda")?, set.real("gamma")?, set.whole("colours")? as u8);
+            Ok(Experiment::sequential(separation.ok_or(BIASES)?))
+        })
+        .with_parameters("bridging", "sequential: builds a shortcut over a V-shaped gap", bridging, |set| {
+            let bridging = Bridging::new(set.real("lambda")?, set.real("gamma")?, set.real("angle")?);
+            Ok(Experiment::sequential(bridging.ok_or(BIASES)?).starting_from("own").needing(2))
+        })
+        .with_parameters(
+            "aggregation",
+            "sequential: scattered particles gather by sight",
+            aggregation,
+            |set| {
+                let noise = match (set.real("error")?, set.whole("deadlock")?) {
+                    (error, _) if error > 0.0 => Noise::Error(error),
+                    (_, 0) => Noise::None,
+                    (_, limit) => Noise::Deadlock(limit as u16),
+                };
+                Ok(Experiment::sequential(Aggregation(noise)).starting_from("scattered"))
+            },
+        )
+    }
+
+    fn with_basic_shape(self) -> Self {
+        let names = Vec::from_iter(BasicShape::NAMES.iter().map(|&(_, name)| name));
+        let parameter = Parameter::choice("shape", names[0], &names, "what is formed");
+        let about = "sequential: forms a hexagon, a square, a triangle or a line from a seed";
+        self.with_parameters("basic-shape", about, [parameter], |set| {
+            let name = set.choice("shape")?;
+            let &(shape, _) = BasicShape::NAMES.iter().find(|named| named.1 == name).ok_or("no such shape")?;
+            let activations = if shape == BasicShape::Line { |n| 2.0 * n * n } else { |n: f64| 10.0 * n * n.sqrt() };
+            Ok(Experiment::sequential(shape).starting_from("porous").sized(200).ending_after(activations))
+        })
+    }
+
+    fn with_energy(self) -> Self {
+        let in_hexagon = |experiment: Experiment| experiment.starting_from("hexagon").sized(91);
+        let forming = |experiment: Experiment| experiment.starting_from("porous").sized(200).ending_after(hauling);
+        let grow = Parameter::whole("grow", 0, 0..=1, "1 if each action makes a new particle");
+        self.with_supply("energy-sharing", "shares energy, and spends it", Some(grow), move |supply, set| {
+            Ok(in_hexagon(Experiment::sequential(EnergySharing { supply, grow: set.whole("grow")? == 1 })))
+        })
+        .with_supply("energy-hexagon", "forms a hexagon on shared energy", None, move |supply, _| {
+            Ok(forming(Experiment::sequential(EnergyHexagon(supply))))
+        })
+        .with_supply("powered-hexagon", "hexagon in the energy distribution framework", None, move |supply, _| {
+            Ok(forming(Experiment::sequential(Powered::new(Hexagon, supply))))
+        })
+        .with_supply("powered-erosion", "erosion in the same framework", None, move |supply, _| {
+            Ok(in_hexagon(Experiment::sequential(Powered::new(Erosion, supply))).ending_after(|n| 50.0 * n * n.sqrt()))
+        })
+    }
+
+    /// Adds a sequential protocol whose parameters are those of a [`Supply`], and perhaps one `more`.
+    fn with_supply(
+        self,
+        name: &str,
+        about: &str,
+        more: Option<Parameter>,
+        make: impl Fn(Supply, &Parameters) -> Result<Experiment, String> + Send + Sync + 'static,
+    ) -> Self {
+        let units = |name, default, help| Parameter::whole(name, default, 1..=u16::MAX.into(), help);
+        let parameters = [
+            units("capacity", 10, "the energy that a battery holds"),
+            units("demand", 5, "the energy that an action costs"),
+            units("rate", 1, "the energy that an activation harvests or passes on"),
+            Parameter::whole("roots", 1, 1..=u32::MAX.into(), "how many random particles harvest energy"),
+        ];
+        self.with_parameters(name, &format!("sequential: {about}"), parameters.into_iter().chain(more), move |set| {
+            let (units, roots) = (|name| set.whole(name).map(|units| units as u16), set.whole("roots")?);
+            let supply = Supply::new(units("capacity")?, units("demand")?, units("rate")?, roots as usize)?;
+            Ok(make(supply, set)?.needing(roots))
+        })
     }
 }
