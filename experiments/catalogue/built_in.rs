@@ -75,13 +75,13 @@ impl Catalogue {
     fn with_stochastic(self) -> Self {
         const BIASES: &str = "lambda and gamma must be above 0";
         let separation = [
-            Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours"),
-            Parameter::positive("gamma", 4.0, "the further weight of such a pair of one colour"),
+            Parameter::positive("lambda", 4.0, "the weight of a pair of neighbours").live(),
+            Parameter::positive("gamma", 4.0, "the further weight of such a pair of one colour").live(),
             Parameter::whole("colours", 2, 1..=Separation::MAX_COLOURS.into(), "how many, in equal shares"),
         ];
         let bridging = [
-            Parameter::positive("lambda", 4.0, "the bias against an edge of the boundary"),
-            Parameter::positive("gamma", 2.0, "the further bias against such an edge over the gap"),
+            Parameter::positive("lambda", 4.0, "the bias against an edge of the boundary").live(),
+            Parameter::positive("gamma", 2.0, "the further bias against such an edge over the gap").live(),
             Parameter::real("angle", 60.0, Bridging::ANGLES, "the degrees by which the gap opens"),
         ];
         let aggregation = [

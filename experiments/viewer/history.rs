@@ -137,7 +137,8 @@ impl History {
 
     /// Keeps many copies near the present stage, and few far from it.
     fn copy(&mut self, run: &Simulation) {
-        let (now, room) = (run.stage(), MAX_COPIES.min(MAX_BYTES / run.job.memory().max(1)) as usize);
+        let bytes = run.job.memory() + size_of_val(run.steering.all()) as u64;
+        let (now, room) = (run.stage(), MAX_COPIES.min(MAX_BYTES / bytes.max(1)) as usize);
         if room > 0 {
             self.copies.insert(now, self.copying.spend(PARTS, || run.clone()));
         }
