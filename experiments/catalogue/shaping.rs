@@ -177,7 +177,8 @@ impl Goal<ShapeFormation> for Shaping {
         Some(self.with_level(n, state.leaders()?, |level| level.as_ref().map(drop).map_err(shortfall)))
     }
 
-    /// Only the routine knows where a lone leader puts its level. It has the leader on (1, 0), and the line along the x axis.
+    /// Only the routine knows where a lone leader puts its level. Its plane has the leader on (1, 0), and the
+    /// line along the x axis.
     fn target(&self, leader: &Particle<State>, n: usize) -> Vec<Node> {
         let Some(seat) = leader.state.seat() else { return Vec::new() };
         let ports = [seat.forward, seat.forward.turned(if seat.mirrored { -1 } else { 1 })];

@@ -24,8 +24,10 @@ pub(super) fn options(recipe: &Recipe, job: &Job) -> Value {
         let is_other = |value: &String| !choices.is_empty() && !choices.iter().any(|it| split(it).0 == split(value).0);
         choices.extend(value.clone().filter(is_other));
         let form = if option.form == Form::Flag { "flag" } else { "text" };
-        let mut control = json!({"name": option.key(), "help": option.help, "form": form, "used": value.is_some(), "choices": choices});
-        control["value"] = value.unwrap_or_default().into();
+        let mut control = json!({
+            "name": option.key(), "help": option.help, "form": form, "choices": choices,
+            "used": value.is_some(), "value": value.unwrap_or_default(),
+        });
         if option.field == "protocol" {
             control["about"] = job.program.entry.about.clone().into();
         }
@@ -42,7 +44,8 @@ pub(super) fn parameters(job: &Job) -> Value {
             Domain::Choice(choices) => ("text", &choices[..]),
         };
         let slider = slider(parameter).map(|(low, high, is)| json!({"low": low, "high": high, "logarithmic": is}));
-        json!({"name": name, "help": help, "form": form, "choices": choices, "slider": slider, "live": job.is_live(name)})
+        let live = job.is_live(name);
+        json!({"name": name, "help": help, "form": form, "choices": choices, "slider": slider, "live": live})
     };
     job.program.entry.parameters.iter().map(control).collect()
 }

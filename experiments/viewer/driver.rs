@@ -149,7 +149,7 @@ impl Driver {
     fn look_around(&mut self, run: &mut Simulation) -> Result<()> {
         if Instant::now() >= self.next_look {
             self.next_look = Instant::now() + LOOK;
-            if self.recipe.was_edited() {
+            if self.recipe.was_edited(run) {
                 self.was_cut_off |= matches!(self.mode, Mode::Playing { .. });
                 *run = self.recipe.reset(run)?;
                 self.mode = if self.was_cut_off { Self::playing() } else { Mode::Paused };
@@ -321,7 +321,8 @@ impl Driver {
             Mode::Playing { .. } => "playing",
             Mode::Seeking(_) | Mode::Searching(_) => "seeking",
         };
-        let news = json!({"revision": self.revision, "mode": mode, "pace": self.pace, "rate": self.rate.0, "trouble": self.trouble});
+        let Self { revision, pace, rate: (rate, ..), trouble, .. } = &*self;
+        let news = json!({"revision": revision, "mode": mode, "pace": pace, "rate": rate, "trouble": trouble});
         self.plan(run).frame(wish, news, &self.recipe, &self.history, run)
     }
 }

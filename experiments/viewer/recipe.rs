@@ -3,12 +3,13 @@
 //! The page can name what is built in, and what the viewer was started with. It can name no other file, so it can
 //! neither read one nor have one run.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::SystemTime;
 
 use amoebot_model::{Case, Scheduler};
 
-use crate::catalogue::{Catalogue, file_of, guard, split};
+use crate::catalogue::{Catalogue, guard, split};
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::input::picture::is_png;
@@ -20,13 +21,14 @@ pub(super) const DRAWN: &str = "start.csv";
 const MAX_PARTICLES: u64 = 1_000_000;
 
 pub(super) struct Recipe {
-    pub(super) catalogue: Catalogue,
+    catalogue: Catalogue,
+    /// Those that the viewer was started with.
     first: RunOptions,
     options: RunOptions,
     /// That of the case or the start that `options` name, if it came from the page.
     text: Option<String>,
-    /// When each file that they name was last saved, and its length.
-    stamps: Vec<Option<(SystemTime, u64)>>,
+    /// When each file of the run was last saved, and its length.
+    stamps: BTreeMap<PathBuf, Option<(SystemTime, u64)>>,
 }
 
 /// Refuses a run that is too large to be watched.
@@ -43,8 +45,7 @@ fn may_be_a_file(option: &Declaration) -> bool {
 impl Recipe {
     pub(super) fn new(catalogue: &Catalogue, options: &RunOptions) -> Self {
         let (catalogue, first, options) = (catalogue.clone(), options.clone(), options.clone());
-        let recipe = Self { catalogue, first, options, text: None, stamps: Vec::new() };
-        Self { stamps: recipe.present_stamps(), ..recipe }
+        Self { catalogue, first, options, text: None, stamps: BTreeMap::new() }
     }
 
     /// The text of the start, if it was drawn.
@@ -87,7 +88,6 @@ impl Recipe {
             match guard::catching(make).map_err(Error::impossible).flatten() {
                 Ok(simulation) => {
                     (self.options, self.text) = (options, text);
-                    self.stamps = self.present_stamps();
                     return Ok(simulation);
                 }
                 Err(error) => refusal = refusal.or(Some(error)),
@@ -151,46 +151,39 @@ impl Recipe {
         self.make([RunOptions { case: None, n: None, ..self.options_of(run) }.start(DRAWN)], Some(text))
     }
 
-    /// A case that lists its stages needs the options of its program, so it gets those of `run` if it is of that protocol.
+    /// A case that lists its stages lacks the options of its program. It gets those of `run`, if it has that protocol.
     pub(super) fn with_case(&mut self, run: &Simulation, name: &str, text: String) -> Result<Simulation> {
         let program = &run.job.program;
-        let (named, options) = match SteeredCase::from_json(&text).map_err(|error| error.at(name))? {
+        let is_same = |protocol: &str| split(protocol).0 == split(&program.protocol).0;
+        let (mut named, options) = match SteeredCase::from_json(&text).map_err(|error| error.at(name))? {
             Some(SteeredCase { options, start, .. }) => {
                 check_size(options.n.unwrap_or(0))?;
                 (RunOptions { start: options.start.clone().filter(|_| start.is_none()), ..options }, RunOptions::new())
             }
             None => {
                 let Case { protocol, .. } = Case::from_json(&text).map_err(|cause| Error::invalid(cause).at(name))?;
-                let is_same = split(&protocol).0 == split(&program.protocol).0;
                 let own = RunOptions { protocol: None, set: program.set.clone(), ..self.options_of(run).program() };
-                (RunOptions::new().protocol(protocol), if is_same { own } else { RunOptions::new() })
+                (RunOptions::new().protocol(&protocol), if is_same(&protocol) { own } else { RunOptions::new() })
             }
         };
-        named
-            .given()
-            .try_for_each(|(option, value)| self.admit(option, &value.to_string()).map_err(|it| it.at(name)))?;
+        named.protocol.take_if(|protocol| is_same(protocol));
+        for (option, value) in named.given() {
+            self.admit(option, &value.to_string()).map_err(|error| error.at(name))?;
+        }
         self.make([options.case(name)], Some(text))
     }
 
-    /// Whether one of its files has been saved since this was last asked. One that is missing is still being written.
-    pub(super) fn was_edited(&mut self) -> bool {
-        let stamps = self.present_stamps();
-        let is_new = stamps.iter().zip(&self.stamps).any(|(now, before)| now.is_some() && now != before);
-        self.stamps = stamps;
-        is_new
-    }
-
-    fn present_stamps(&self) -> Vec<Option<(SystemTime, u64)>> {
-        let stamp = |path: &str| {
-            Path::new(path)
-                .metadata()
-                .ok()
-                .filter(|it| it.is_file())
-                .and_then(|it| Some((it.modified().ok()?, it.len())))
-        };
+    /// Whether one of the files of `run` has been saved since this was last asked. A missing one is still being written.
+    pub(super) fn was_edited(&mut self, run: &Simulation) -> bool {
         let is_held = |option: &Declaration| self.text.is_some() && ["case", "start"].contains(&option.field);
-        let named = self.options.given().filter(|(option, _)| may_be_a_file(option) && !is_held(option));
-        let stamp_of = |name: String| stamp(file_of(&name).map_or(&name, |(file, _)| file));
-        named.map(|(_, value)| stamp_of(value.to_string())).collect()
+        let named = self.options.given().filter(|(option, _)| option.placeholder.contains("FILE") && !is_held(option));
+        let scripts = run.job.sources().into_iter().flatten().filter_map(|source| source.file.clone());
+        let stamp = |path: PathBuf| {
+            let stamp = path.metadata().ok().and_then(|file| Some((file.modified().ok()?, file.len())));
+            (path, stamp)
+        };
+        let stamps = named.map(|(_, value)| value.to_string().into()).chain(scripts).map(stamp).collect();
+        let before = std::mem::replace(&mut self.stamps, stamps);
+        self.stamps.iter().any(|(path, now)| now.is_some() && before.get(path).is_some_and(|before| before != now))
     }
 }

@@ -42,7 +42,8 @@ impl Search {
         Self { has_happened, stride: 1, bound: None }
     }
 
-    /// Takes one stride, for which `advance` steps the run towards a stage and says whether it got there. Says whether the search is over.
+    /// Takes one stride, for which `advance` steps the run towards a stage and says whether it got there.
+    /// Says whether the search is over.
     pub(super) fn stride(&mut self, run: &mut Simulation, advance: impl FnOnce(&mut Simulation, u64) -> bool) -> bool {
         let (before, from) = (run.clone(), run.stage());
         let stride = self.bound.map_or(self.stride, |bound| (bound.saturating_sub(from) / 2).max(1));

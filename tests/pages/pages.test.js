@@ -111,7 +111,8 @@ onPage("no phase's name is cut off, however narrow the page", "machine.html", as
       const [inner, outer] = [name.getBoundingClientRect(), phase.getBoundingClientRect()];
       return inner.left >= outer.left && inner.right <= Math.min(outer.right, innerWidth);
     };
-    assert.deepEqual(await Promise.all((await page.locator(".phase").all()).map((phase) => phase.evaluate(fits))), Array(8).fill(true));
+    const phases = await page.locator(".phase").all();
+    assert.deepEqual(await Promise.all(phases.map((phase) => phase.evaluate(fits))), Array(8).fill(true));
   }
 });
 

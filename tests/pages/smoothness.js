@@ -23,8 +23,13 @@ await watching("--protocol compression --n 1e5".split(" "), async (url) => {
       turn(500 * Math.log(zoom));
       return frames.slice(1).map((time, at) => time - frames[at]);
     }, zoom);
-    const [median, mean] = [times.toSorted((a, b) => a - b)[times.length / 2], times.reduce((a, b) => a + b) / times.length];
-    console.log(`zoomed ${zoom} times: ${(1000 / mean).toFixed(0)} frames a second; the median takes ${median.toFixed(1)} ms`);
+    const [median, mean] = [
+      times.toSorted((a, b) => a - b)[times.length / 2],
+      times.reduce((a, b) => a + b) / times.length,
+    ];
+    console.log(
+      `zoomed ${zoom} times: ${(1000 / mean).toFixed(0)} frames a second; the median takes ${median.toFixed(1)} ms`,
+    );
   }
 });
 await browser.close();

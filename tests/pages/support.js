@@ -10,7 +10,9 @@ export const { PAGES = ".", CHROMIUM = "/usr/bin/chromium", AMOEBOT = "amoebot",
 /** @typedef {import("playwright-core").Page} Page */
 
 export function launch() {
-  const args = ["gpu", "quic", "background-networking", "component-update", "sync"].map((feature) => `--disable-${feature}`);
+  const args = ["gpu", "quic", "background-networking", "component-update", "sync"].map(
+    (feature) => `--disable-${feature}`,
+  );
   return chromium.launch({ executablePath: CHROMIUM, args });
 }
 
@@ -22,7 +24,8 @@ export function guard(page, isOwn) {
   /** @type {string[]} */
   const troubles = [];
   // The browser logs each command that is refused, and the tests of those look at what the page says.
-  const isTrouble = (/** @type {string} */ type, /** @type {string} */ text) => /error|warning/.test(type) && !text.includes("422");
+  const isTrouble = (/** @type {string} */ type, /** @type {string} */ text) =>
+    /error|warning/.test(type) && !text.includes("422");
   page.on("console", (message) => isTrouble(message.type(), message.text()) && troubles.push(message.text()));
   page.on("pageerror", (error) => troubles.push(error.message));
   page.on("dialog", (dialog) => (troubles.push("a dialog opened"), dialog.dismiss()));
@@ -32,9 +35,15 @@ export function guard(page, isOwn) {
   return () => assert.deepEqual(troubles, []);
 }
 
-/** Starts `amoebot watch`, lets `work` have its address, and ends it. @param {string[]} options @param {(url: string) => Promise<void>} work */
+/**
+ * Starts `amoebot watch`, lets `work` have its address, and ends it.
+ * @param {string[]} options @param {(url: string) => Promise<void>} work
+ */
 export async function watching(options, work) {
-  const program = spawn(AMOEBOT, ["watch", "--no-open", ...options], { cwd: PAGES, stdio: ["ignore", "pipe", "ignore"] });
+  const program = spawn(AMOEBOT, ["watch", "--no-open", ...options], {
+    cwd: PAGES,
+    stdio: ["ignore", "pipe", "ignore"],
+  });
   try {
     const { value } = await createInterface(program.stdout)[Symbol.asyncIterator]().next();
     assert.ok(value, `amoebot watch ${options.join(" ")} printed no address`);
@@ -69,7 +78,8 @@ export async function pixelsOf(page, colour) {
     copy?.drawImage(canvas, 0, 0);
     const bytes = copy?.getImageData(0, 0, canvas.width, canvas.height).data ?? [];
     let count = 0;
-    for (let at = 0; at < bytes.length; at += 4) count += Number(((bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2]) === colour);
+    for (let at = 0; at < bytes.length; at += 4)
+      count += Number(((bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2]) === colour);
     return count;
   }, colour);
 }
@@ -81,7 +91,10 @@ export async function goTo(page, number) {
   await page.press("#goto", "Escape");
 }
 
-/** Waits until an element has this text. @param {Page} page @param {string} selector @param {string | RegExp} hasText */
+/**
+ * Waits until an element has this text.
+ * @param {Page} page @param {string} selector @param {string | RegExp} hasText
+ */
 export function shows(page, selector, hasText) {
   return page.locator(selector, { hasText }).first().waitFor();
 }

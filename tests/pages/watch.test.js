@@ -6,14 +6,30 @@ import { readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { after, test } from "node:test";
-import { AMOEBOT, ODD_NAME, PAGES, drawn, goTo, guard, launch, picture, pixelsOf, shows, stage, watching } from "./support.js";
+import {
+  AMOEBOT,
+  ODD_NAME,
+  PAGES,
+  drawn,
+  goTo,
+  guard,
+  launch,
+  picture,
+  pixelsOf,
+  shows,
+  stage,
+  watching,
+} from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
 
 /** @typedef {import("playwright-core").Page} Page */
 
-/** A test of the view of one run. @param {string} name @param {string | string[]} options @param {(page: Page) => Promise<void>} body */
+/**
+ * A test of the view of one run.
+ * @param {string} name @param {string | string[]} options @param {(page: Page) => Promise<void>} body
+ */
 function inView(name, options, body) {
   test(name, () =>
     watching(typeof options === "string" ? options.split(" ") : options, async (url) => {
@@ -37,14 +53,21 @@ async function standsAt(page, number) {
 
 /** @param {Page} page @returns {Promise<Record<string, number>>} */
 async function counts(page) {
-  const [names, values] = await Promise.all(["dt", "dd"].map((tag) => page.locator(`#counters ${tag}`).allInnerTexts()));
+  const [names, values] = await Promise.all(
+    ["dt", "dd"].map((tag) => page.locator(`#counters ${tag}`).allInnerTexts()),
+  );
   return Object.fromEntries(names.map((name, at) => [name, Number(values[at].replaceAll(",", ""))]));
 }
 
-/** Runs a `command` in a shell, which must give the counts that the page shows. @param {Page} page @param {string} command */
+/**
+ * Runs a `command` in a shell, which must give the counts that the page shows.
+ * @param {Page} page @param {string} command
+ */
 async function isRepeatedBy(page, command) {
   const line = `${command.replace(/^amoebot/, '"$AMOEBOT"')} --json`;
-  const row = JSON.parse(spawnSync("sh", ["-c", line], { cwd: PAGES, encoding: "utf8", env: { ...process.env, AMOEBOT } }).stdout);
+  const row = JSON.parse(
+    spawnSync("sh", ["-c", line], { cwd: PAGES, encoding: "utf8", env: { ...process.env, AMOEBOT } }).stdout,
+  );
   const shown = await counts(page);
   assert.equal(Object.keys(shown).length, 4);
   assert.deepEqual(shown, Object.fromEntries(Object.keys(shown).map((name) => [name, row[name]])));
@@ -93,66 +116,81 @@ inView("a start is drawn, with its faults, and saved", "--protocol line-formatio
   await isRepeatedBy(page, await command(page));
 });
 
-inView("a drawn start is run, retuned and clicked, and its case repeats all that", "--protocol compression --n 1 --stages 1e12", async (page) => {
-  await page.selectOption("#pace", "20");
-  await page.click("#draw");
-  await stroke(page, [-5, 0], [5, 0]);
-  await page.click("#play");
-  await shows(page, "#title", "n = 11");
-  await shows(page, "#count-moves", /\d\d/);
-  await page.locator("#parameter-lambda ~ [type=range]").press("ArrowLeft");
-  await page.locator(".steered").waitFor();
-  await page.fill("#parameter-lambda", "1.5");
-  await page.press("#parameter-lambda", "Enter");
-  await page.click("#activate");
-  await shows(page, "#play", "Play");
-  await shows(page, "#roles", "with work to do");
-  const before = await stage(page);
-  await page.keyboard.press("w");
-  await page.keyboard.press("Enter");
-  await standsAt(page, before + 1);
-  assert.match(await save(page, "#save-case"), /"set":"lambda","to":"1.5"[^]*"activate":/);
-  assert.ok((await page.getAttribute(".curve", "points"))?.includes(" "));
-  await isRepeatedBy(page, await command(page));
-  await page.keyboard.press("r");
-  await standsAt(page, 0);
-  assert.deepEqual([await page.inputValue("#parameter-lambda"), await page.locator(".steered").count()], ["1.5", 0]);
-});
+inView(
+  "a drawn start is run, retuned and clicked, and its case repeats all that",
+  "--protocol compression --n 1 --stages 1e12",
+  async (page) => {
+    await page.selectOption("#pace", "20");
+    await page.click("#draw");
+    await stroke(page, [-5, 0], [5, 0]);
+    await page.click("#play");
+    await shows(page, "#title", "n = 11");
+    await shows(page, "#count-moves", /\d\d/);
+    await page.locator("#parameter-lambda ~ [type=range]").press("ArrowLeft");
+    await page.locator(".steered").waitFor();
+    await page.fill("#parameter-lambda", "1.5");
+    await page.press("#parameter-lambda", "Enter");
+    await page.click("#activate");
+    await shows(page, "#play", "Play");
+    await shows(page, "#roles", "with work to do");
+    const before = await stage(page);
+    await page.keyboard.press("w");
+    await page.keyboard.press("Enter");
+    await standsAt(page, before + 1);
+    assert.match(await save(page, "#save-case"), /"set":"lambda","to":"1.5"[^]*"activate":/);
+    assert.ok((await page.getAttribute(".curve", "points"))?.includes(" "));
+    await isRepeatedBy(page, await command(page));
+    await page.keyboard.press("r");
+    await standsAt(page, 0);
+    assert.deepEqual([await page.inputValue("#parameter-lambda"), await page.locator(".steered").count()], ["1.5", 0]);
+  },
+);
 
-inView("clicks activate a particle, whose state and mail have named fields", "--protocol leader-election --start line --n 3", async (page) => {
-  await page.click("#activate");
-  await shows(page, "#roles", "3 with work to do");
-  await page.click("#board");
-  await standsAt(page, 1);
-  await shows(page, "#state", /Erosion › Undecided/);
-  assert.doesNotMatch(await page.innerText("#state"), /[():]/);
-  assert.equal((await page.innerText("#ports")).match(/undecided \d/g)?.length, 2);
-  for (const key of ["Shift+ArrowLeft", "Shift+ArrowLeft", "Enter"]) await page.keyboard.press(key);
-  await standsAt(page, 2);
-  await page.click("#inspect");
-  await page.click("#board");
-  await shows(page, "#mail", /^port \d \w/);
-  assert.deepEqual(JSON.parse(await save(page, "#save-case")).stages.map((/** @type {{active: []}} */ it) => it.active.length), [1, 1]);
-  await isRepeatedBy(page, "amoebot run --case case.json");
-});
+inView(
+  "clicks activate a particle, whose state and mail have named fields",
+  "--protocol leader-election --start line --n 3",
+  async (page) => {
+    await page.click("#activate");
+    await shows(page, "#roles", "3 with work to do");
+    await page.click("#board");
+    await standsAt(page, 1);
+    await shows(page, "#state", /Erosion › Undecided/);
+    assert.doesNotMatch(await page.innerText("#state"), /[():]/);
+    assert.equal((await page.innerText("#ports")).match(/undecided \d/g)?.length, 2);
+    for (const key of ["Shift+ArrowLeft", "Shift+ArrowLeft", "Enter"]) await page.keyboard.press(key);
+    await standsAt(page, 2);
+    await page.click("#inspect");
+    await page.click("#board");
+    await shows(page, "#mail", /^port \d \w/);
+    assert.deepEqual(
+      JSON.parse(await save(page, "#save-case")).stages.map((/** @type {{active: []}} */ it) => it.active.length),
+      [1, 1],
+    );
+    await isRepeatedBy(page, "amoebot run --case case.json");
+  },
+);
 
-inView("a run that nobody steers gives the counts of run, and goes back", "--protocol line-formation --n 30 --scheduler uniform", async (page) => {
-  const start = await picture(page);
-  await page.selectOption("#pace", "100");
-  for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"]) await page.keyboard.press(key);
-  await standsAt(page, 200);
-  await page.keyboard.press("n");
-  await shows(page, "#status", "forest");
-  await page.selectOption("#pace", "max");
-  await page.keyboard.press(" ");
-  await shows(page, "#outcome", "done");
-  await isRepeatedBy(page, "amoebot run --protocol line-formation --n 30 --scheduler uniform");
-  await page.click(".phase >> text=handedness");
-  await shows(page, "#status", "handedness");
-  await page.keyboard.press("Home");
-  await standsAt(page, 0);
-  assert.equal(await picture(page), start);
-});
+inView(
+  "a run that nobody steers gives the counts of run, and goes back",
+  "--protocol line-formation --n 30 --scheduler uniform",
+  async (page) => {
+    const start = await picture(page);
+    await page.selectOption("#pace", "100");
+    for (const key of ["ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"]) await page.keyboard.press(key);
+    await standsAt(page, 200);
+    await page.keyboard.press("n");
+    await shows(page, "#status", "forest");
+    await page.selectOption("#pace", "max");
+    await page.keyboard.press(" ");
+    await shows(page, "#outcome", "done");
+    await isRepeatedBy(page, "amoebot run --protocol line-formation --n 30 --scheduler uniform");
+    await page.click(".phase >> text=handedness");
+    await shows(page, "#status", "handedness");
+    await page.keyboard.press("Home");
+    await standsAt(page, 0);
+    assert.equal(await picture(page), start);
+  },
+);
 
 inView("the controls follow the protocol, and a bad value is explained", "--protocol hexagon --n 19", async (page) => {
   assert.equal(await page.locator("[id^=parameter-]").count(), 0);
@@ -197,19 +235,27 @@ inView("the view is saved, with the protocol's pointers", "--protocol hexagon --
   assert.equal(await picture(page), light);
 });
 
-inView("very many particles are drawn and can be picked", "--protocol compression --start hexagon --n 1e5", async (page) => {
-  assert.ok((await pixelsOf(page, 0x7db4da)) > 100_000);
-  await page.click("#board");
-  await shows(page, "#state", "undisturbed false");
-});
+inView(
+  "very many particles are drawn and can be picked",
+  "--protocol compression --start hexagon --n 1e5",
+  async (page) => {
+    assert.ok((await pixelsOf(page, 0x7db4da)) > 100_000);
+    await page.click("#board");
+    await shows(page, "#state", "undisturbed false");
+  },
+);
 
-inView("a file's name stays text, and a small screen is enough", ["--protocol", "erosion", "--start", `./${ODD_NAME}`], async (page) => {
-  assert.ok((await page.inputValue("#option-start")).includes(ODD_NAME));
-  await isRepeatedBy(page, `${await command(page)} --max-stages 0`);
-  assert.equal(await page.locator("img").count(), 0);
-  await page.setViewportSize({ width: 380, height: 700 });
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
-});
+inView(
+  "a file's name stays text, and a small screen is enough",
+  ["--protocol", "erosion", "--start", `./${ODD_NAME}`],
+  async (page) => {
+    assert.ok((await page.inputValue("#option-start")).includes(ODD_NAME));
+    await isRepeatedBy(page, `${await command(page)} --max-stages 0`);
+    assert.equal(await page.locator("img").count(), 0);
+    await page.setViewportSize({ width: 380, height: 700 });
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 380);
+  },
+);
 
 inView("states in Rust and in Python become fields", "--protocol erosion --n 1", async (page) => {
   const shown = (/** @type {string} */ text) =>

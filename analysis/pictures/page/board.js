@@ -78,11 +78,18 @@ class Board {
     this.redraw();
   }
 
-  /** Moves the cursor, which first appears on the chosen particle or in the middle. @param {number} right @param {number} up */
+  /**
+   * Moves the cursor, which first appears on the chosen particle or in the middle.
+   * @param {number} right @param {number} up
+   */
   moveCursor(right, up) {
     const { cursor, chosen } = this;
     // Up and down zigzag, and so stay in one column.
-    if (cursor) this.pointAt({ x: cursor.x + right - (Math.floor((cursor.y + up) / 2) - Math.floor(cursor.y / 2)), y: cursor.y + up });
+    if (cursor)
+      this.pointAt({
+        x: cursor.x + right - (Math.floor((cursor.y + up) / 2) - Math.floor(cursor.y / 2)),
+        y: cursor.y + up,
+      });
     else this.pointAt(chosen < 0 ? nearestNode(this.lens.centre) : this.source.moment.crowd.head(chosen));
   }
 
@@ -117,12 +124,22 @@ class Board {
     if (this.chosen >= crowd.n || (this.chosen >= 0 && crowd.role(this.chosen) === GONE)) this.chosen = -1;
     if (sketch) {
       const { crowd, enclosed } = sketch.faults;
-      painter.scene(crowd, [[ground.gap, colours.gap], [enclosed.flatMap(({ x, y }) => [x, y]), colours.hole]]);
+      painter.scene(crowd, [
+        [ground.gap, colours.gap],
+        [enclosed.flatMap(({ x, y }) => [x, y]), colours.hole],
+      ]);
       sketch.describe();
     } else {
       this.aim();
-      painter.scene(crowd, [[ground.gap, colours.gap], [this.target, colours.target], [ground.object, colours.object]]);
-      painter.rings(ringed.particles.map((index) => crowd.head(index)), colours.warm);
+      painter.scene(crowd, [
+        [ground.gap, colours.gap],
+        [this.target, colours.target],
+        [ground.object, colours.object],
+      ]);
+      painter.rings(
+        ringed.particles.map((index) => crowd.head(index)),
+        colours.warm,
+      );
       for (const [leader] of gauges) painter.signpost(crowd.head(leader), "leader");
       if (this.chosen >= 0) {
         painter.rings(crowd.nodes(this.chosen), colours.ink);
@@ -135,10 +152,19 @@ class Board {
 
   showKey() {
     const { crowd, ground, ringed } = this.source.moment;
-    const roles = ROLES.flatMap((role, at) => (at !== GONE && crowd.census[at].plain ? [{ role, count: crowd.census[at].all }] : []));
+    const roles = ROLES.flatMap((role, at) =>
+      at !== GONE && crowd.census[at].plain ? [{ role, count: crowd.census[at].plain }] : [],
+    );
     const rings = ringed.particles.length > 0 ? `${commas(ringed.particles.length)} ${ringed.why}` : "";
-    const tiles = /** @type {const} */ (["object", "gap", "target"]).filter((name) => (name === "target" ? this.target : ground[name]).length);
-    const mark = (/** @type {string} */ words, /** @type {string} */ className, /** @type {object} */ style, letter = "") => {
+    const tiles = /** @type {const} */ (["object", "gap", "target"]).filter(
+      (name) => (name === "target" ? this.target : ground[name]).length,
+    );
+    const mark = (
+      /** @type {string} */ words,
+      /** @type {string} */ className,
+      /** @type {object} */ style,
+      letter = "",
+    ) => {
       const made = make("b", className, letter);
       Object.assign(made.style, style);
       return make("li", "", made, words);

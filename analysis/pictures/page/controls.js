@@ -32,7 +32,9 @@ function menu({ name, choices }, change) {
   select.addEventListener("change", () => (offer("").hidden ? change(select.value) : rest.focus()));
   rest.addEventListener("change", () => change(`${atColon(select.value)[0]}:${rest.value.trim()}`));
   const show = (/** @type {string} */ value) => {
-    select.value = choices.includes(value) ? value : (choices.find((choice) => atColon(choice)[0] === atColon(value)[0]) ?? "");
+    select.value = choices.includes(value)
+      ? value
+      : (choices.find((choice) => atColon(choice)[0] === atColon(value)[0]) ?? "");
     offer(atColon(value)[1]);
   };
   return { parts: [select, rest], show };
@@ -50,7 +52,10 @@ function box({ name, form, slider, live }, change) {
   const range = make("input", { type: "range", ariaLabel: name, min: `${min}`, max: `${max}`, step: `${step}` });
   range.addEventListener("input", () => (input.value = String(Number(back(range.valueAsNumber).toPrecision(3)))));
   range.addEventListener(live ? "input" : "change", () => change(input.value));
-  return { parts: [input, range], show: (value) => ([input.value, range.value] = [value, String(there(Number(value)))]) };
+  return {
+    parts: [input, range],
+    show: (value) => ([input.value, range.value] = [value, String(there(Number(value)))]),
+  };
 }
 
 class Controls {
@@ -72,23 +77,34 @@ class Controls {
     const widget = (control.choices.length > 0 ? menu : box)(control, change);
     this.widgets.set(id, widget);
     widget.parts[0].id = id;
-    const words = about ?? (kind === "parameter" ? help + (live ? "; it can change while the run goes on" : "") : "");
+    const words = about ?? (kind === "parameter" ? help + (live ? "; changes without a restart" : "") : "");
     const label = make("label", { htmlFor: id, className: about === undefined ? "" : "heading" }, name);
     const className = about === undefined ? "control" : "control wide";
-    return make("div", { className, title: help }, label, ...widget.parts, ...(words ? [make("small", "", words)] : []));
+    return make(
+      "div",
+      { className, title: help },
+      label,
+      ...widget.parts,
+      ...(words ? [make("small", "", words)] : []),
+    );
   }
 
   show() {
     const { plan, news, queue } = this.live;
     const [[protocol, ...options], { parameters }] = [plan.options, plan];
     const focused = document.activeElement?.id ?? "";
-    refill(element("options"), [...plan.options, ...parameters].map((control) => ({ ...control, value: "" })), () => {
-      this.widgets.clear();
-      const rows = (/** @type {boolean} */ used) => options.filter((it) => it.used === used).map((it) => this.row(it, "option"));
-      this.more.replaceChildren(make("summary", "heading", "More options"), ...rows(false));
-      const own = parameters.map((parameter) => this.row(parameter, "parameter"));
-      return [this.row(protocol, "option"), ...own, make("h3", "", "The run"), ...rows(true), this.more];
-    });
+    refill(
+      element("options"),
+      [...plan.options, ...parameters].map((control) => ({ ...control, value: "" })),
+      () => {
+        this.widgets.clear();
+        const rows = (/** @type {boolean} */ used) =>
+          options.filter((it) => it.used === used).map((it) => this.row(it, "option"));
+        this.more.replaceChildren(make("summary", "heading", "More options"), ...rows(false));
+        const own = parameters.map((parameter) => this.row(parameter, "parameter"));
+        return [this.row(protocol, "option"), ...own, make("h3", "", "The run"), ...rows(true), this.more];
+      },
+    );
     if (document.activeElement === document.body && this.widgets.has(focused)) element(focused).focus();
 
     const values = [
@@ -98,7 +114,8 @@ class Controls {
     for (const [id, value] of values) {
       const widget = this.widgets.get(id);
       // What the user is entering is left alone, unless the run has changed it.
-      const isInUse = widget?.parts.some((part) => part === document.activeElement) && (queue.length > 0 || widget.shown === value);
+      const isInUse =
+        widget?.parts.some((part) => part === document.activeElement) && (queue.length > 0 || widget.shown === value);
       if (!widget || (isInUse && widget.shown !== undefined)) continue;
       widget.show((widget.shown = value));
     }

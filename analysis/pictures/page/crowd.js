@@ -9,7 +9,14 @@
 
 const ROW = Math.sqrt(3) / 2;
 /** The step in each direction. */
-const STEPS = [[1, 0], [0, 1], [-1, 1], [-1, 0], [0, -1], [1, -1]];
+const STEPS = [
+  [1, 0],
+  [0, 1],
+  [-1, 1],
+  [-1, 0],
+  [0, -1],
+  [1, -1],
+];
 /** @type {Role[]} */
 const ROLES = JSON.parse(element("looks").textContent ?? "");
 const [LEADER, MARKER, PIVOT, SETTLED, GONE] = ["leader", "marker", "pivot", "settled", "gone"].map((name) =>
@@ -36,7 +43,10 @@ function nearestNode(point) {
   return distance(one) <= distance(other) ? one : other;
 }
 
-/** The least box around `box` and the nodes that are every `stride` numbers. @param {ArrayLike<number>} numbers @param {Box} [box] */
+/**
+ * The least box around `box` and the nodes that are every `stride` numbers.
+ * @param {ArrayLike<number>} numbers @param {Box} [box]
+ */
 function around(numbers, box, stride = 2, counts = (/** @type {number} */ _) => true) {
   let { left, top, right, bottom } = box ?? { left: Infinity, top: Infinity, right: -Infinity, bottom: -Infinity };
   for (let at = 0; at < numbers.length; at += stride) {
@@ -123,7 +133,10 @@ class Crowd {
     return this.cells[index * this.stride + COLOUR];
   }
 
-  /** The particle that is nearest to a point of the plane and within `reach`, or -1. @param {Point} point @param {number} reach */
+  /**
+   * The particle that is nearest to a point of the plane and within `reach`, or -1.
+   * @param {Point} point @param {number} reach
+   */
   pick(point, reach) {
     let best = -1;
     for (let index = 0; index < this.n; index++) {

@@ -42,7 +42,10 @@ function refill(parent, data, children) {
   filledFrom.set(parent, text);
 }
 
-/** Calls `move` while a pointer that went down on `target` moves. @param {HTMLElement} target @param {(event: PointerEvent) => void} move */
+/**
+ * Calls `move` while a pointer that went down on `target` moves.
+ * @param {HTMLElement} target @param {(event: PointerEvent) => void} move
+ */
 function onDrag(target, move) {
   target.addEventListener("pointerdown", (event) => target.setPointerCapture(event.pointerId));
   target.addEventListener("pointermove", (event) => target.hasPointerCapture(event.pointerId) && move(event));

@@ -21,7 +21,7 @@ function parseFields(text) {
       if (!word) throw new SyntaxError();
       return { word, parts };
     }
-    for (at++; tokens[at] !== CLOSING[bracket]; ) {
+    for (at++; tokens[at] !== CLOSING[bracket];) {
       const name = [":", "="].includes(tokens[at + 1]) ? tokens[(at += 2) - 2] : undefined;
       parts.push({ name, value: value() });
       if (tokens[at] === ",") at++;

@@ -49,7 +49,8 @@ class Film {
 
     const starts = frames.flatMap((frame, index) => (frame.phase === frames[index - 1]?.phase ? [] : [index]));
     this.spans = starts.map((first, at) => {
-      const name = data.phases.length > 1 ? data.phases[frames[first].phase] : `stages 0 to ${commas(frames[this.last].stage)}`;
+      const name =
+        data.phases.length > 1 ? data.phases[frames[first].phase] : `stages 0 to ${commas(frames[this.last].stage)}`;
       return { name, first, last: (starts[at + 1] ?? frames.length) - 1, begun: true };
     });
     const skips = [...frames.flatMap((frame, index) => (frame.whole && index > 0 ? [] : [index])), frames.length];
@@ -66,7 +67,9 @@ class Film {
     const { data, index, spans, whole } = this;
     const { stage, phase, gauges } = data.frames[index];
     const name = data.phases.length > 1 ? `, ${data.phases[phase]}` : "";
-    const gap = data.frames[index].whole ? "" : `; changes since stage ${commas(data.frames[index - 1].stage)} are skipped`;
+    const gap = data.frames[index].whole
+      ? ""
+      : `; changes since stage ${commas(data.frames[index - 1].stage)} are skipped`;
     const status = `Stage ${commas(stage)} of ${commas(data.frames[this.last].stage)}${name}${gap}`;
     const [crowd, playing] = [new Crowd(this.cells, FIELDS), this.playing > 0];
     const [{ ground, plots }, lacking] = [data, { counters: [], steered: [], ringed: { particles: [], why: "" } }];
@@ -139,7 +142,8 @@ class Film {
   /** @param {string} event */
   until(event) {
     const { frames } = this.data;
-    const comes = (/** @type {Frame} */ frame) => (event === "phase" ? frame.phase > frames[this.index].phase : frame.settles);
+    const comes = (/** @type {Frame} */ frame) =>
+      event === "phase" ? frame.phase > frames[this.index].phase : frame.settles;
     const next = frames.findIndex((frame, index) => index > this.index && comes(frame));
     this.seek(next < 0 ? this.last : next);
   }

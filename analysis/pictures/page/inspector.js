@@ -5,7 +5,9 @@ const ARROWS = "→↗↖←↙↘";
 /** @param {Moment} moment */
 function showCounters({ counters }) {
   refill(element("counters"), counters, () =>
-    counters.map(([name, count]) => make("div", "", make("dt", "", name), make("dd", { id: `count-${name}` }, commas(count)))),
+    counters.map(([name, count]) =>
+      make("div", "", make("dt", "", name), make("dd", { id: `count-${name}` }, commas(count))),
+    ),
   );
 }
 
@@ -14,7 +16,8 @@ function atPort({ crowd, ground }, index, port) {
   const node = step(crowd.head(index), crowd.direction(index, port));
   const other = crowd.pick(position(node), 0.1);
   const isObject = ground.object.some((x, at) => at % 2 === 0 && x === node.x && ground.object[at + 1] === node.y);
-  const what = other === index ? "its tail" : other >= 0 ? `${ROLES[crowd.role(other)].name} ${other}` : isObject ? "object" : "";
+  const what =
+    other === index ? "its tail" : other >= 0 ? `${ROLES[crowd.role(other)].name} ${other}` : isObject ? "object" : "";
   return what + (crowd.points(index, port) ? " (pointed at)" : "");
 }
 
@@ -32,13 +35,20 @@ function showParticle(source, index) {
   const { node, state, mail } = details;
   element("place").textContent = `(${node.x}, ${node.y}), ${moment.crowd.tail(index) < 0 ? "contracted" : "expanded"}`;
   refill(element("state"), state, () => showFields(parseFields(state)));
-  const ports = [0, 1, 2, 3, 4, 5].map((port) => [`${port} ${ARROWS[moment.crowd.direction(index, port)]}`, atPort(moment, index, port)]);
+  const ports = [0, 1, 2, 3, 4, 5].map((port) => [
+    `${port} ${ARROWS[moment.crowd.direction(index, port)]}`,
+    atPort(moment, index, port),
+  ]);
   refill(element("ports"), ports, () =>
-    ports.map(([port, what]) => make("tr", "", make("th", "", port), make("td", "", what || make("small", "", "empty")))),
+    ports.map(([port, what]) =>
+      make("tr", "", make("th", "", port), make("td", "", what || make("small", "", "empty"))),
+    ),
   );
   element("post").hidden = !mail;
   refill(element("mail"), mail ?? [], () => {
-    const letters = (mail ?? []).map(([port, text]) => make("div", "", make("i", "", `port ${port} `), ...showFields(parseFields(text))));
+    const letters = (mail ?? []).map(([port, text]) =>
+      make("div", "", make("i", "", `port ${port} `), ...showFields(parseFields(text))),
+    );
     return letters.length ? letters : [make("i", "", "none")];
   });
 }

@@ -22,13 +22,19 @@ class Lens {
 
   /** The point of the plane at a place on the canvas. @param {Point} place */
   point({ x, y }) {
-    return { x: this.centre.x + (x - this.width / 2) / this.scale, y: this.centre.y + (y - this.height / 2) / this.scale };
+    return {
+      x: this.centre.x + (x - this.width / 2) / this.scale,
+      y: this.centre.y + (y - this.height / 2) / this.scale,
+    };
   }
 
   /** The place of a node on the canvas. @param {Point} node */
   place(node) {
     const { x, y } = position(node);
-    return { x: (x - this.centre.x) * this.scale + this.width / 2, y: (y - this.centre.y) * this.scale + this.height / 2 };
+    return {
+      x: (x - this.centre.x) * this.scale + this.width / 2,
+      y: (y - this.centre.y) * this.scale + this.height / 2,
+    };
   }
 
   /** Whether a place is on the canvas, or within so many pixels of it. @param {Point} place @param {number} margin */
@@ -43,7 +49,10 @@ class Lens {
   fit({ left, top, right, bottom }, gently) {
     if (left > right) return false;
     const room = (/** @type {number} */ side, /** @type {number} */ margin) => Math.max(side / 2, side - 2 * margin);
-    const [across, down] = [room(this.width, MARGIN.x) / (right - left + 3), room(this.height, MARGIN.y) / (bottom - top + 3)];
+    const [across, down] = [
+      room(this.width, MARGIN.x) / (right - left + 3),
+      room(this.height, MARGIN.y) / (bottom - top + 3),
+    ];
     const scale = Math.max(FARTHEST, Math.min(FITTED_CLOSEST, across, down));
     const [x, y] = [(left + right) / 2 - this.centre.x, (top + bottom) / 2 - this.centre.y];
     const [drift, growth] = [Math.hypot(x, y) * this.scale, Math.abs(Math.log(scale / this.scale))];

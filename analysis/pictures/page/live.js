@@ -38,7 +38,11 @@
  * @property {Control[]} parameters
  */
 
-const PACES = ["auto", ...[0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power)), "max"];
+const PACES = [
+  "auto",
+  ...[0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((digit) => digit * 10 ** power)),
+  "max",
+];
 
 /** @param {string} path @param {object} body */
 async function post(path, body) {
@@ -55,7 +59,10 @@ class Live {
     return new Live(.../** @type {[News, Crowd]} */ (await Live.ask({})));
   }
 
-  /** The next frame, or nothing if none has come for a while. @param {object} had @returns {Promise<[News, Crowd] | undefined>} */
+  /**
+   * The next frame, or nothing if none has come for a while.
+   * @param {object} had @returns {Promise<[News, Crowd] | undefined>}
+   */
   static async ask(had) {
     const bytes = await (await post("frame", had)).arrayBuffer();
     if (bytes.byteLength === 0) return;
@@ -84,7 +91,7 @@ class Live {
   }
 
   async listen() {
-    for (let asked = this.wants; ; ) {
+    for (let asked = this.wants; ;) {
       const had = { revision: this.wants === asked ? this.news.revision : 0, edition: this.plan.edition };
       const next = await Live.ask({ ...had, ...(asked = this.wants) }).catch((error) => this.recover(error));
       if (!next) continue;
@@ -98,7 +105,10 @@ class Live {
     }
   }
 
-  /** Says why no frame has come, and waits a while. A tunnel may come back, and a file be mended. @param {Error} error */
+  /**
+   * Says why no frame has come, and waits a while. A tunnel may come back, and a file be mended.
+   * @param {Error} error
+   */
   async recover(error) {
     complain((this.news.trouble = error.message));
     this.news.revision = 0;
@@ -112,17 +122,37 @@ class Live {
     const { phases, ground, length } = this.plan;
     const end = Math.max(this.news.furthest, phases.length === 1 || this.plan.isCase ? (length ?? 0) : 0);
     const spans = phases.map((name, at) => {
-      return { name: phases.length > 1 ? name : `stages 0 to ${commas(end)}`, first: at && beginnings[at] + 1, last: beginnings[at + 1] ?? end, begun: at < beginnings.length };
+      return {
+        name: phases.length > 1 ? name : `stages 0 to ${commas(end)}`,
+        first: at && beginnings[at] + 1,
+        last: beginnings[at + 1] ?? end,
+        begun: at < beginnings.length,
+      };
     });
     const phase = phases.length > 1 ? `, ${spans.findLast((span) => span.begun && span.first <= stage)?.name}` : "";
     const playing = mode !== "paused";
     const status = `Stage ${commas(stage)}${phase}${playing && rate >= 1 ? `, ${brief(Math.round(rate))} a second` : ""}`;
-    const ringed = busy.length > 0 ? { particles: busy, why: "with work to do" } : { particles: next, why: "active next" };
+    const ringed =
+      busy.length > 0 ? { particles: busy, why: "with work to do" } : { particles: next, why: "active next" };
     const counters = Object.entries(this.news.counters);
-    return { crowd, ground, stage, status, playing, gauges, counters, plots, spans, tick: stage, whole: [], steered, ringed };
+    return {
+      crowd,
+      ground,
+      stage,
+      status,
+      playing,
+      gauges,
+      counters,
+      plots,
+      spans,
+      tick: stage,
+      whole: [],
+      steered,
+      ringed,
+    };
   }
 
-  /** Commands go one at a time. Of those that a drag gives, only the latest waits. @param {Live["queue"][0]} command */
+  /** Commands go one at a time. Of those of a drag, only the latest waits. @param {Live["queue"][0]} command */
   async send(command, replaces = false) {
     const last = this.queue[this.queue.length - 1];
     if (replaces && this.queue.length > 1 && last.do === command.do && last.name === command.name) this.queue.pop();
@@ -137,7 +167,10 @@ class Live {
     }
   }
 
-  /** The command ends the wait for the next frame, so that one with these is asked for. @param {Partial<Live["wants"]>} wants */
+  /**
+   * The command ends the wait for the next frame, so that one with these is asked for.
+   * @param {Partial<Live["wants"]>} wants
+   */
   want(wants) {
     this.wants = { ...this.wants, ...wants };
     this.send({ do: "look" }, true);

@@ -3,9 +3,15 @@
 /** So many empty nodes, or particles of a trail, are shown one by one. */
 const SHOWN_IN_FULL = 3;
 
-/** @typedef {{along: number, length: number, role: number}} Member Where a particle is along its machine, and how many nodes it has there. */
+/**
+ * Where a particle is along its machine, and how many nodes it has there.
+ * @typedef {{along: number, length: number, role: number}} Member
+ */
 
-/** The particles of the machine and of its trail, from the rear to the front. @param {Crowd} crowd @param {Gauge} gauge */
+/**
+ * The particles of the machine and of its trail, from the rear to the front.
+ * @param {Crowd} crowd @param {Gauge} gauge
+ */
 function membersOf(crowd, [leader, forward]) {
   const [origin, axis] = [position(crowd.head(leader)), position(step({ x: 0, y: 0 }, forward))];
   /** @type {Member[]} */
@@ -13,11 +19,15 @@ function membersOf(crowd, [leader, forward]) {
   for (let index = 0; index < crowd.n; index++) {
     const role = crowd.role(index);
     if (role === SETTLED || role === GONE) continue;
-    const ends = crowd.nodes(index).map(position).map(({ x, y }) => ({ x: x - origin.x, y: y - origin.y }));
+    const ends = crowd
+      .nodes(index)
+      .map(position)
+      .map(({ x, y }) => ({ x: x - origin.x, y: y - origin.y }));
     const along = ends.map(({ x, y }) => Math.round(2 * (x * axis.x + y * axis.y)) / 2);
     // While it changes rows, a part of it is in the next.
     const isInLine = Math.abs(ends[0].x * axis.y - ends[0].y * axis.x) < 1;
-    if (isInLine) line.push({ along: Math.min(...along), length: 1 + Math.abs(along[0] - along[along.length - 1]), role });
+    if (isInLine)
+      line.push({ along: Math.min(...along), length: 1 + Math.abs(along[0] - along[along.length - 1]), role });
   }
   line.sort((a, b) => a.along - b.along);
   // Behind the trail, which has no wide gap, there may be another machine.
@@ -31,7 +41,10 @@ function run(count, one, words) {
   return count <= SHOWN_IN_FULL ? Array.from({ length: count }, one) : [one(), make("span", "skip", words), one()];
 }
 
-/** The trail, and then each bound with the register in front of it. @param {Member[]} members @param {Gauge[3]} registers */
+/**
+ * The trail, and then each bound with the register in front of it.
+ * @param {Member[]} members @param {Gauge[3]} registers
+ */
 function tapeOf(members, registers) {
   const isBound = (/** @type {Member} */ { role }) => role === MARKER || role === PIVOT;
   const bounds = members.flatMap((member, at) => (isBound(member) ? [at] : []));
@@ -50,8 +63,10 @@ function tapeOf(members, registers) {
 
   const trail = members.slice(0, bounds[0] ?? members.length);
   const leader = trail.findIndex(({ role }) => role === LEADER);
-  const crowded = (/** @type {Member[]} */ some) => run(some.length, () => sign(ROLES[some[0].role]), brief(some.length));
-  const rear = leader < 0 ? crowded(trail) : [trail.slice(0, leader), [trail[leader]], trail.slice(leader + 1)].flatMap(crowded);
+  const crowded = (/** @type {Member[]} */ some) =>
+    run(some.length, () => sign(ROLES[some[0].role]), brief(some.length));
+  const rear =
+    leader < 0 ? crowded(trail) : [trail.slice(0, leader), [trail[leader]], trail.slice(leader + 1)].flatMap(crowded);
   const tape = trail.length ? [stretch(rear, ["trail", trail.length])] : [];
   bounds.forEach((bound, at) => {
     const next = bounds[at + 1] ?? members.length;
@@ -80,9 +95,13 @@ function showMachines({ crowd, gauges, playing }) {
   });
   refill(element("machines"), [[...machines.values()], theme().paper], () =>
     [...machines.values()].map(({ leaders, instruction, members, registers }) => {
-      const name = leaders.length > 1 ? `Machines of particles ${leaders.join(", ")}` : `Machine of particle ${leaders[0]}`;
+      const name =
+        leaders.length > 1 ? `Machines of particles ${leaders.join(", ")}` : `Machine of particle ${leaders[0]}`;
       const gaps = members.filter(({ role }) => role === MARKER).length;
-      const encoded = registers.slice(gaps).map(([name, value]) => `${name} = ${commas(value)}`).join(", ");
+      const encoded = registers
+        .slice(gaps)
+        .map(([name, value]) => `${name} = ${commas(value)}`)
+        .join(", ");
       const heading = make("p", "", make("b", "", name), make("span", "instruction", instruction));
       if (encoded && registers[0][0] === "r1") heading.append(make("small", "instruction", `r1 encodes ${encoded}`));
       return make("div", "machine", heading, make("div", "tape", ...tapeOf(members, registers)));

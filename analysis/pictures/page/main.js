@@ -1,10 +1,23 @@
 // Puts the page together, for a film or for a run under way.
 
-/** A button's id, a key, its words in the list of keys, and what both do. Any but the last may be empty. @typedef {[string, string, string, () => unknown]} Action */
+/**
+ * A button's id, a key, its words in the list of keys, and what both do. Any but the last may be empty.
+ * @typedef {[string, string, string, () => unknown]} Action
+ */
 
-const KEY_NAMES = /** @type {Record<string, string>} */ ({ " ": "Space", ArrowLeft: "←", ArrowRight: "→", Escape: "Esc" });
+const KEY_NAMES = /** @type {Record<string, string>} */ ({
+  " ": "Space",
+  ArrowLeft: "←",
+  ArrowRight: "→",
+  Escape: "Esc",
+});
 /** Where Shift and each arrow key move the cursor. */
-const MOVES = /** @type {Record<string, [number, number]>} */ ({ ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] });
+const MOVES = /** @type {Record<string, [number, number]>} */ ({
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, 1],
+  ArrowDown: [0, -1],
+});
 
 /** @param {string} id */
 function openDialog(id) {
@@ -21,7 +34,8 @@ async function showCommands(source) {
       navigator.clipboard?.writeText(line).catch(() => {});
     };
     const row = make("div", "", code, make("button", { type: "button", onclick: copy }, "Copy"));
-    if (file && source instanceof Live) row.append(make("button", { type: "button", onclick: () => source.save(file) }, `Save ${file}`));
+    if (file && source instanceof Live)
+      row.append(make("button", { type: "button", onclick: () => source.save(file) }, `Save ${file}`));
     return [make("p", "", about), row];
   });
   element("lines").replaceChildren(...lines);
@@ -57,9 +71,14 @@ function bind(actions, board) {
     event.preventDefault();
     act(action);
   });
-  const keys = [...actions.filter(([, key]) => key).map(([, key, words]) => [key, words]), ["Shift+arrow", "move the cursor"]];
+  const keys = [
+    ...actions.filter(([, key]) => key).map(([, key, words]) => [key, words]),
+    ["Shift+arrow", "move the cursor"],
+  ];
   const name = (/** @type {string} */ key) => KEY_NAMES[key] ?? key.replace(/^./, (first) => first.toUpperCase());
-  element("shortcuts").append(...keys.map(([key, words]) => make("div", "", make("dt", "", make("kbd", "", name(key))), make("dd", "", words))));
+  element("shortcuts").append(
+    ...keys.map(([key, words]) => make("div", "", make("dt", "", make("kbd", "", name(key))), make("dd", "", words))),
+  );
 }
 
 /** @param {Source} source */

@@ -2,9 +2,17 @@
 
 /** With more than so many things in view, or with fewer pixels than this to an edge, they are drawn pixel by pixel. */
 const [MOST_SHAPES, FEWEST_PIXELS] = [3000, 5];
-const HEXAGON = [0, 1, 2, 3, 4, 5].map((corner) => [Math.sin((corner * Math.PI) / 3), Math.cos((corner * Math.PI) / 3)]);
+const HEXAGON = [0, 1, 2, 3, 4, 5].map((corner) => [
+  Math.sin((corner * Math.PI) / 3),
+  Math.cos((corner * Math.PI) / 3),
+]);
 /** An arrow from one node to the next, as steps along and across. */
-const DART = [[0.33, 0], [0.24, 0.16], [0.68, 0], [0.24, -0.16]];
+const DART = [
+  [0.33, 0],
+  [0.24, 0.16],
+  [0.68, 0],
+  [0.24, -0.16],
+];
 
 class Painter {
   /** @param {HTMLCanvasElement} canvas @param {Lens} lens */
@@ -30,11 +38,18 @@ class Painter {
       this.pixels.draw(pen, lens, crowd, tiles);
       // A few with a special part are drawn larger than the rest, so that they can be found.
       const stands = ROLES.map((role, at) => role.letter !== "" && crowd.census[at].all <= 100);
-      this.particles(crowd, this.inView(crowd.cells, crowd.stride, (index) => stands[crowd.role(index)]), Math.max(9, lens.scale));
+      this.particles(
+        crowd,
+        this.inView(crowd.cells, crowd.stride, (index) => stands[crowd.role(index)]),
+        Math.max(9, lens.scale),
+      );
       return;
     }
     tiles.forEach(([nodes, colour], at) => {
-      this.polygons(seen[at + 1].map((index) => this.hexagon({ x: nodes[2 * index], y: nodes[2 * index + 1] })), colour);
+      this.polygons(
+        seen[at + 1].map((index) => this.hexagon({ x: nodes[2 * index], y: nodes[2 * index + 1] })),
+        colour,
+      );
     });
     this.grid();
     this.particles(crowd, seen[0], lens.scale);
@@ -47,7 +62,8 @@ class Painter {
     for (let at = 0; at < numbers.length && found.length <= MOST_SHAPES; at += stride) {
       const x = numbers[at] + numbers[at + 1] / 2;
       const y = -numbers[at + 1] * ROW;
-      if (x > left - 2 && x < right + 2 && y > top - 2 && y < bottom + 2 && counts(at / stride)) found.push(at / stride);
+      if (x > left - 2 && x < right + 2 && y > top - 2 && y < bottom + 2 && counts(at / stride))
+        found.push(at / stride);
     }
     return found;
   }
@@ -66,7 +82,10 @@ class Painter {
     pen.globalAlpha = 1;
   }
 
-  /** Each is a disc, and if it is expanded, joined to a smaller one. @param {Crowd} crowd @param {number[]} indices @param {number} size */
+  /**
+   * Each is a disc, and if it is expanded, joined to a smaller one.
+   * @param {Crowd} crowd @param {number[]} indices @param {number} size
+   */
   particles(crowd, indices, size) {
     const { pen, lens } = this;
     const ofRoles = ROLES.map((role) => colourOf(role));
@@ -76,7 +95,10 @@ class Painter {
       const [[head, tail], role, own] = [crowd.nodes(index), ROLES[crowd.role(index)], crowd.colour(index)];
       const fill = own < 0 ? ofRoles[crowd.role(index)] : `#${own.toString(16).padStart(6, "0")}`;
       const place = lens.place(head);
-      for (const [colour, inset] of /** @type {const} */ ([[outline, 0], [fill, edge]])) {
+      for (const [colour, inset] of /** @type {const} */ ([
+        [outline, 0],
+        [fill, edge],
+      ])) {
         pen.fillStyle = colour;
         if (tail) {
           Object.assign(pen, { strokeStyle: colour, lineWidth: 0.43 * size - 2 * inset });
@@ -98,17 +120,25 @@ class Painter {
       const from = this.lens.place(crowd.head(index));
       const { x, y } = position(step({ x: 0, y: 0 }, crowd.direction(index, port)));
       const { scale } = this.lens;
-      return DART.map(([along, across]) => [from.x + scale * (along * x - across * y), from.y + scale * (along * y + across * x)]);
+      return DART.map(([along, across]) => [
+        from.x + scale * (along * x - across * y),
+        from.y + scale * (along * y + across * x),
+      ]);
     };
     const ports = (/** @type {number} */ index) => [0, 1, 2, 3, 4, 5].filter((port) => crowd.points(index, port));
-    this.polygons(indices.flatMap((index) => ports(index).map((port) => dart(index, port))), theme().ink, theme().paper);
+    this.polygons(
+      indices.flatMap((index) => ports(index).map((port) => dart(index, port))),
+      theme().ink,
+      theme().paper,
+    );
   }
 
   /** A ring round each of `nodes`. @param {Point[]} nodes @param {string} colour @param {number[]} dashes */
   rings(nodes, colour, dashes = []) {
     const { pen, lens } = this;
     Object.assign(pen, { strokeStyle: colour, lineWidth: Math.min(2.5, 1 + lens.scale / 20) }).setLineDash(dashes);
-    for (const node of nodes) this.circle(lens.place(node), Math.max(nodes.length > 2 ? 2 : 7, 0.48 * lens.scale)).stroke();
+    for (const node of nodes)
+      this.circle(lens.place(node), Math.max(nodes.length > 2 ? 2 : 7, 0.48 * lens.scale)).stroke();
     pen.setLineDash([]);
   }
 
@@ -127,15 +157,22 @@ class Painter {
     }
   }
 
-  /** If `node` is out of view, says at the edge how far it is, and which way. @param {Point} node @param {string} name */
+  /**
+   * If `node` is out of view, says at the edge how far it is, and which way.
+   * @param {Point} node @param {string} name
+   */
   signpost(node, name) {
     const { pen, lens } = this;
     const place = lens.place(node);
     if (lens.holds(place, 0)) return;
     const [x, y] = [place.x - lens.width / 2, place.y - lens.height / 2];
     const share = Math.min((lens.width / 2 - 90) / Math.abs(x), (lens.height / 2 - (y < 0 ? 56 : 46)) / Math.abs(y));
-    const beyond = Math.max(1, Math.round(Math.max(Math.abs(x) - lens.width / 2, Math.abs(y) - lens.height / 2) / lens.scale));
-    const text = `${name}, ${brief(beyond)} further ${"→↘↓↙←↖↑↗"[(Math.round((Math.atan2(y, x) * 4) / Math.PI) + 8) % 8]}`;
+    const beyond = Math.max(
+      1,
+      Math.round(Math.max(Math.abs(x) - lens.width / 2, Math.abs(y) - lens.height / 2) / lens.scale),
+    );
+    const arrow = "→↘↓↙←↖↑↗"[(Math.round((Math.atan2(y, x) * 4) / Math.PI) + 8) % 8];
+    const text = `${name}, ${brief(beyond)} further ${arrow}`;
     // It stands beside a level trail, and not on it.
     const lift = Math.abs(x) > 2 * Math.abs(y) ? lens.scale / 2 + 14 : 0;
     const at = { x: lens.width / 2 + x * share, y: lens.height / 2 + y * share - lift };

@@ -16,7 +16,10 @@ class Pixels {
     this.image = new ImageData(1, 1);
   }
 
-  /** @param {CanvasRenderingContext2D} pen @param {Lens} lens @param {Crowd} crowd @param {[number[], string][]} tiles */
+  /**
+   * @param {CanvasRenderingContext2D} pen @param {Lens} lens @param {Crowd} crowd
+   * @param {[number[], string][]} tiles
+   */
   draw(pen, lens, crowd, tiles) {
     const { width, height } = pen.canvas;
     if (this.image.width !== width || this.image.height !== height) {
@@ -27,7 +30,7 @@ class Pixels {
     const { left, top } = lens.box;
     const scale = (lens.scale * width) / lens.width;
 
-    /** What draws a disc on a node, with this radius in edges. Discs that are too small to tell apart just fill the plane. */
+    /** What draws a disc on a node, with this radius in edges. Very small ones just fill the plane. */
     const stamp = (/** @type {number} */ share) => {
       const size = scale < 6 ? Math.max(2, Math.ceil(scale)) : Math.round(2 * share * scale);
       const inset = (/** @type {number} */ row) => size / 2 - Math.sqrt(size ** 2 / 4 - (row + 0.5 - size / 2) ** 2);

@@ -10,7 +10,8 @@ function plotOf({ name, points: all }, { stage, steered }) {
   const [low, high, end] = [Math.min(...values), Math.max(...values), Math.max(1, all[all.length - 1]?.[0] ?? 0)];
   const { width, height, left, right, top, bottom } = PLOT;
   const x = (/** @type {number} */ at) => (left + ((right - left) * at) / end).toFixed(1);
-  const y = (/** @type {number} */ value) => (bottom - (bottom - top) * (high > low ? (value - low) / (high - low) : value > 0 ? 0.5 : 0)).toFixed(1);
+  const y = (/** @type {number} */ value) =>
+    (bottom - (bottom - top) * (high > low ? (value - low) / (high - low) : value > 0 ? 0.5 : 0)).toFixed(1);
   const label = (/** @type {string} */ text, /** @type {number} */ x, /** @type {number} */ y, anchor = "end") => {
     return makeSvg("text", { x, y, "text-anchor": anchor }, text);
   };
@@ -28,13 +29,21 @@ function plotOf({ name, points: all }, { stage, steered }) {
     svg.append(
       ...(high > low ? [label(brief(high), left - 4, top + 6), label(brief(low), left - 4, bottom)] : []),
       ...[...marks].map((at) => makeSvg("path", { class: "mark", d: `M${at} ${top}V${bottom}` })),
-      makeSvg("polygon", { class: "area", points: `${x(points[0][0])},${bottom} ${curve} ${x(points[points.length - 1][0])},${bottom}` }),
+      makeSvg("polygon", {
+        class: "area",
+        points: `${x(points[0][0])},${bottom} ${curve} ${x(points[points.length - 1][0])},${bottom}`,
+      }),
       makeSvg("polyline", { class: "curve", points: curve }),
       makeSvg("circle", { class: "now", cx: x(now[0]), cy: y(now[1]), r: 3 }),
     );
   }
   const sampled = now && now[0] < stage ? [make("small", "", `at stage ${brief(now[0])} `)] : [];
-  return make("figure", "", make("figcaption", "", name, make("span", "", ...sampled, make("b", "", now ? commas(now[1]) : ""))), svg);
+  return make(
+    "figure",
+    "",
+    make("figcaption", "", name, make("span", "", ...sampled, make("b", "", now ? commas(now[1]) : ""))),
+    svg,
+  );
 }
 
 /** @param {Moment} moment */

@@ -13,7 +13,10 @@ function neighbours(node) {
   return STEPS.map((_, direction) => step(node, direction));
 }
 
-/** `origin`, and all that a path of nodes which pass `test` leads to. @param {Point} origin @param {(key: string) => boolean} test */
+/**
+ * `origin`, and all that a path of nodes which pass `test` leads to.
+ * @param {Point} origin @param {(key: string) => boolean} test
+ */
 function reach(origin, test) {
   const found = new Map([[keyOf(origin), origin]]);
   // A loop over a map also visits what is added meanwhile.
@@ -42,8 +45,14 @@ function holesOf(piece) {
   const rim = new Map([...piece.values()].flatMap(neighbours).map((node) => [keyOf(node), node]));
   for (const key of piece.keys()) rim.delete(key);
   // The empty nodes along the outside are connected, so any others line a hole.
-  const outside = reach([...rim.values()].reduce((a, b) => (a.x <= b.x ? a : b)), (key) => rim.has(key));
-  return pieces([...rim.values()].filter((node) => !outside.has(keyOf(node))), (key) => !piece.has(key));
+  const outside = reach(
+    [...rim.values()].reduce((a, b) => (a.x <= b.x ? a : b)),
+    (key) => rim.has(key),
+  );
+  return pieces(
+    [...rim.values()].filter((node) => !outside.has(keyOf(node))),
+    (key) => !piece.has(key),
+  );
 }
 
 class Sketch {
@@ -69,7 +78,10 @@ class Sketch {
   stroke(from, to) {
     const steps = Math.ceil(4 * Math.hypot(to.x - from.x, to.y - from.y)) || 1;
     for (let at = 0; at <= steps; at++) {
-      const node = nearestNode({ x: from.x + ((to.x - from.x) * at) / steps, y: from.y + ((to.y - from.y) * at) / steps });
+      const node = nearestNode({
+        x: from.x + ((to.x - from.x) * at) / steps,
+        y: from.y + ((to.y - from.y) * at) / steps,
+      });
       if (this.nodes.has(keyOf(node)) === this.adds) continue;
       if (this.adds) this.nodes.set(keyOf(node), node);
       else this.nodes.delete(keyOf(node));
@@ -98,13 +110,23 @@ class Sketch {
     const isAstray = (/** @type {Point} */ node) => gapIsFault && !parts[0].has(keyOf(node));
     const crowd = Crowd.of([...this.nodes.values()], (node) => (isAstray(node) ? rgbOf(LIGHT.bad) : -1));
     const enclosed = holes.flatMap((hole) => [...hole.values()]).filter((node) => !this.nodes.has(keyOf(node)));
-    return { crowd, parts: parts.length, holes: holes.length, gapIsFault, holeIsFault, enclosed: holeIsFault ? enclosed : [] };
+    return {
+      crowd,
+      parts: parts.length,
+      holes: holes.length,
+      gapIsFault,
+      holeIsFault,
+      enclosed: holeIsFault ? enclosed : [],
+    };
   }
 
   /** Says what it has, and lets it be used only if the protocol can start from it. */
   describe() {
     const { parts, holes, gapIsFault, holeIsFault } = this.faults;
-    const fault = (/** @type {string} */ words, /** @type {boolean} */ isOne) => [", ", isOne ? make("b", "", words) : words];
+    const fault = (/** @type {string} */ words, /** @type {boolean} */ isOne) => [
+      ", ",
+      isOne ? make("b", "", words) : words,
+    ];
     element("faults").replaceChildren(
       counted(this.nodes.size, "particle"),
       ...(parts > 1 ? fault(`a gap between ${parts} pieces`, gapIsFault) : []),

@@ -1,8 +1,16 @@
 // The colours of the canvas, in light and in dark. Those of the rest of the page are in page.css.
 
 const LIGHT = {
-  paper: "#ffffff", ink: "#1a1a1a", outline: "#1a1a1a", grid: "#e3e7ec", warm: "#d55e00", bad: "#d92d20",
-  object: "#8c8c8c", gap: "#f6e7c6", target: "#e1edf7", hole: "#f9b9b2",
+  paper: "#ffffff",
+  ink: "#1a1a1a",
+  outline: "#1a1a1a",
+  grid: "#1030501c",
+  warm: "#d55e00",
+  bad: "#d92d20",
+  object: "#8c8c8c",
+  gap: "#f6e7c6",
+  target: "#e1edf7",
+  hole: "#f9b9b2",
   /** @type {Record<string, string>} Roles that look otherwise than in print, from near and from afar. */
   near: {},
   /** @type {Record<string, string>} */
@@ -11,8 +19,16 @@ const LIGHT = {
 
 /** @type {typeof LIGHT} */
 const DARK = {
-  paper: "#11151a", ink: "#f2f5f8", outline: "#0a0d10", grid: "#242c35", warm: "#ff9a4d", bad: "#ff6b5e",
-  object: "#69727c", gap: "#38311f", target: "#1b3044", hole: "#7a2a24",
+  paper: "#11151a",
+  ink: "#f2f5f8",
+  outline: "#0a0d10",
+  grid: "#b0d0f01c",
+  warm: "#ff9a4d",
+  bad: "#ff6b5e",
+  object: "#69727c",
+  gap: "#38311f",
+  target: "#1b3044",
+  hole: "#7a2a24",
   near: { undecided: "#98a3af", settled: "#2f8fdb", crashed: "#59616a" },
   far: {},
 };

@@ -19,7 +19,10 @@ class Timeline {
   /** The tick under a pointer. @param {number} clientX */
   tickAt(clientX) {
     const boxes = [...this.bar.children].map((part) => part.getBoundingClientRect());
-    const at = Math.max(0, this.spans.findLastIndex((span, at) => span.begun && boxes[at]?.left <= clientX));
+    const at = Math.max(
+      0,
+      this.spans.findLastIndex((span, at) => span.begun && boxes[at]?.left <= clientX),
+    );
     const [{ first, last }, { left, width }] = [this.spans[at], boxes[at]];
     return Math.round(first + Math.max(0, Math.min(1, (clientX - left) / width)) * (last - first));
   }
@@ -27,7 +30,8 @@ class Timeline {
   show() {
     const [{ tick, stage, whole, steered }, { bar, spans }] = [this.source.moment, this];
     /** @type {(span: Span, tick: number) => number} */
-    const percent = ({ first, last }, tick) => Math.max(0, Math.min(100, (100 * (tick - first)) / Math.max(1, last - first)));
+    const percent = ({ first, last }, tick) =>
+      Math.max(0, Math.min(100, (100 * (tick - first)) / Math.max(1, last - first)));
     refill(bar, [spans, whole.length, steered], () =>
       spans.map((span) => {
         const part = make("div", span.begun ? "phase" : "phase ahead", span.name);
@@ -43,7 +47,10 @@ class Timeline {
         return part;
       }),
     );
-    const at = Math.max(0, spans.findLastIndex((span) => span.begun && span.first <= tick));
+    const at = Math.max(
+      0,
+      spans.findLastIndex((span) => span.begun && span.first <= tick),
+    );
     if (this.cursor.parentNode !== bar.children[at]) bar.children[at].append(this.cursor);
     this.cursor.style.left = `${percent(spans[at], tick)}%`;
     const last = spans.findLast((span) => span.begun)?.last;

@@ -103,8 +103,8 @@ impl Scene {
 }
 
 impl Film {
-    /// Turns every frame so that its target, or else the last frame, stands on the nodes `drawn`, and says whether it has
-    /// that shape. Of the ways to do so for a symmetric shape, it takes one in which the lines lie level.
+    /// Turns every frame so that its target, or else the last frame, stands on the nodes `drawn`, and says whether it
+    /// has that shape. Of the ways to do so for a symmetric shape, it takes one in which the lines lie level.
     pub fn face(&mut self, drawn: &[Node]) -> bool {
         let frames: Vec<_> = self.highlights(12).into_iter().map(|stage| self.frame_at(stage)).collect();
         let moments = self.bodies(&[&frames[..], &[self.frames.len() - 1]].concat());
