@@ -73,9 +73,11 @@ impl Isometry {
         Labelling { port0: self.direction(port0), clockwise: clockwise != self.mirrored }
     }
 
-    /// One that takes the target of `scene`, or else its particles, onto the nodes `drawn`.
+    /// One that takes the target of `scene`, or else its particles, onto the nodes `drawn`. If it can, it puts the
+    /// particles to the right of the target, which is where a machine's strip has its front.
     pub fn upright(scene: &Scene, drawn: &[Node]) -> Option<Self> {
-        flattest(Self::onto(&scene.bodies, &scene.ground, drawn), std::slice::from_ref(&scene.bodies))
+        let target = scene.ground.target.iter().map(|&node| Body::plain(node, None, Role::Settled)).collect();
+        flattest(Self::onto(&scene.bodies, &scene.ground, drawn), &[target, scene.bodies.clone()])
     }
 
     fn onto(bodies: &[Body], ground: &Ground, drawn: &[Node]) -> Vec<Self> {
@@ -101,8 +103,8 @@ impl Scene {
 }
 
 impl Film {
-    /// Turns every frame so that its target, or else the last frame, stands on the nodes `drawn`, and says whether it has
-    /// that shape. Of the ways to do so for a symmetric shape, it takes one in which the lines lie level.
+    /// Turns every frame so that its target, or else the last frame, stands on the nodes `drawn`, and says whether it
+    /// has that shape. Of the ways to do so for a symmetric shape, it takes one in which the lines lie level.
     pub fn face(&mut self, drawn: &[Node]) -> bool {
         let frames: Vec<_> = self.highlights(12).into_iter().map(|stage| self.frame_at(stage)).collect();
         let moments = self.bodies(&[&frames[..], &[self.frames.len() - 1]].concat());
