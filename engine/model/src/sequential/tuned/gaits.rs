@@ -71,7 +71,7 @@ impl<P: Protocol, H: Deref<Target = P>> Kernel for March<'_, H> {
         }
         let last_busy = log.iter().rposition(|&entry| entry > 0).unwrap_or(0);
         Work {
-            steps: if system.pending.is_some() { last_busy + 1 } else { turns.len() } as u64,
+            steps: if P::ADDS_AND_REMOVES && system.pending.is_some() { last_busy + 1 } else { turns.len() } as u64,
             busy: log.iter().map(|&entry| u16::from(entry % 2)).sum::<u16>().into(),
             moves: log.iter().map(|&entry| u16::from(entry / 2)).sum::<u16>().into(),
             last_busy,

@@ -5,7 +5,6 @@
 
 use std::hint::select_unpredictable;
 
-use crate::sequential::PortSet;
 use crate::sequential::processor::Column;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,29 +54,26 @@ impl Sleep {
     /// Wakes a particle that has been moved or written to.
     #[inline(always)]
     pub(super) fn touch(&mut self, index: usize) {
-        self.wake_and_list(index);
+        self.woken[usize::from(self.woken_len)] = index as u32;
+        let slept = std::mem::replace(self.rests.at_mut(index), Rest::Awake) != Rest::Awake;
+        self.woken_len = self.woken_len.wrapping_add(slept.into());
         if let Some(changed) = &mut self.changed {
             changed.push(index);
         }
     }
 
-    #[inline(always)]
-    fn wake_and_list(&mut self, index: usize) {
-        self.woken[usize::from(self.woken_len)] = index as u32;
-        let slept = std::mem::replace(self.rests.at_mut(index), Rest::Awake) != Rest::Awake;
-        self.woken_len = self.woken_len.wrapping_add(slept.into());
-    }
-
     /// Wakes those of `neighbours` that are listening and have their bit in `present`.
     #[inline(always)]
     pub(super) fn rouse(&mut self, neighbours: [u32; 6], present: u8) {
-        let mut listening = 0;
+        let (rests, mut len) = (&mut self.rests[..], self.woken_len);
         for (direction, index) in neighbours.into_iter().enumerate() {
-            listening |= u8::from(*self.rests.at(index as usize) == Rest::Listening) << direction;
+            let rest = rests.at_mut(index as usize);
+            let wakes = (*rest == Rest::Listening) & (present >> direction & 1 == 1);
+            *rest = select_unpredictable(wakes, Rest::Awake, *rest);
+            self.woken[usize::from(len)] = index;
+            len = len.wrapping_add(wakes.into());
         }
-        for direction in PortSet::from_bits((listening & present).into()).iter() {
-            self.wake_and_list(neighbours[direction.index()] as usize);
-        }
+        self.woken_len = len;
     }
 
     /// Wakes a particle between two activations. A leap would not hear of it.
