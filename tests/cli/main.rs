@@ -13,6 +13,7 @@ mod memory;
 mod own_protocol;
 mod parameters;
 mod pictures;
+mod powers;
 mod released;
 mod run;
 mod schedulers;

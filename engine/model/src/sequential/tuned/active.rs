@@ -47,8 +47,8 @@ pub(super) struct Effect {
 }
 
 impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<'a, P, SLEEP, GAIT, COPY> {
-    /// Like [`run`](Self::run), but all gaits call one copy of a protocol that is [`Protocol::MOSTLY_IDLE`]. That copy
-    /// wakes whom it must.
+    /// Like [`run`](Self::run), but calls one shared copy where speed matters less than the time to compile: for a
+    /// protocol that is [`Protocol::MOSTLY_IDLE`], outside the gaits, and on an old x86-64. That copy wakes whom it must.
     #[inline(always)]
     pub(super) fn run_or_call(
         protocol: &P,
@@ -61,7 +61,7 @@ impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<
         fn call<P: Protocol>(p: &P, system: &mut System<P::State>, sleep: &mut Sleep, at: u32, coins: Coins) -> Effect {
             Active::<P, true, 0, 0>::run(p, system, sleep, at, coins)
         }
-        if P::MOSTLY_IDLE {
+        if const { P::MOSTLY_IDLE || GAIT == 0 || COPY == 0 && cfg!(target_arch = "x86_64") } {
             call(protocol, system, sleep, index, coins)
         } else {
             Self::run(protocol, system, sleep, index, coins)
@@ -204,7 +204,7 @@ impl<'a, P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Active<
         *self.system.columns.heads.at_mut(index) = head;
         *self.system.columns.tails.at_mut(index) = tail;
         if P::SEES && self.system.fixtures.declared.sees {
-            self.system.sight.set(index, Some(self.system.grid.node(head)));
+            self.system.sight.shift(index, self.system.grid.node(head));
         }
     }
 
@@ -391,7 +391,7 @@ impl<P: Protocol, const SLEEP: bool, const GAIT: u8, const COPY: u8> Amoebot<P::
     fn sees(&self, port: Port) -> bool {
         assert!(P::SEES && self.system.fixtures.declared.sees, "{}", rule::SEES);
         self.looked_far.set(true);
-        self.system.sight.sees(self.index, self.frame.direction(port), self.frame.direction(port.turned(1)))
+        self.system.sight.sees(self.index, self.frame.cone(port))
     }
 
     #[inline(always)]
