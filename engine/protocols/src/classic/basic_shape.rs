@@ -84,7 +84,7 @@ impl Protocol for BasicShape {
         Seed
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<State>) {
         self.apply_rule(me);
     }
@@ -128,7 +128,7 @@ impl BasicShape {
     ];
 
     /// Applies the first rule that fits, and says whether one did. A root's step fits even if its way is blocked.
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply_rule(self, me: &mut impl Amoebot<State>) -> bool {
         let state = me.state();
         if state.is_fixed() {

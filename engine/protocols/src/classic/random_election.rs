@@ -112,7 +112,7 @@ impl Protocol for RandomElection {
         State([Agent { task: Fresh, inbox: None, onward: Port::new(0), bend: 0 }; 3])
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<State>) {
         let State(mut agents) = me.state();
         if agents[0].task == Fresh {

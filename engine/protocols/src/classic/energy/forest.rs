@@ -75,9 +75,12 @@ impl Links {
         me: &impl Amoebot<Charged<S, M>>,
         test: impl Fn(Charged<S, M>) -> bool,
     ) -> Self {
-        let is_child = |link: &Link| link.read(me).is_some_and(|it| link.leads_to_child(me, &it));
-        let bit = |link: Link| 1 << (link.port.index() + 6 * usize::from(link.end == End::Head));
-        Self(Self::to(me, |it| it.parent.is_some() & test(it)).iter().filter(is_child).map(bit).sum())
+        let mut children = 0;
+        for link in Self::to(me, |it| it.parent.is_some() & test(it)).iter() {
+            let is_child = link.read(me).is_some_and(|it| link.leads_to_child(me, &it));
+            children |= usize::from(is_child) << (link.port.index() + 6 * usize::from(link.end == End::Head));
+        }
+        Self(children)
     }
 
     #[inline(always)]
@@ -104,7 +107,7 @@ impl Links {
 }
 
 /// Takes the neighbour at `link` from its parent. It will prune in its next activation.
-#[inline(always)]
+#[inline]
 pub(super) fn cut_off<S: Copy, M: Mode>(me: &mut impl Amoebot<Charged<S, M>>, link: Link) {
     link.update(me, |it| (it.parent, it.mode) = (None, it.mode.cut_off()));
 }

@@ -44,7 +44,7 @@ impl Protocol for EnergyHexagon {
         self.0.deal(states, dealer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<State>) {
         if share(&self.0, me) && BASE.apply_rule(&mut Lens::new(me)) {
             spend(&self.0, me);

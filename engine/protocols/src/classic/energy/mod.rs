@@ -64,7 +64,7 @@ impl Supply {
 
     /// A root harvests. Then whoever holds the rate gives it, or what fits, to a random child with room.
     /// `mine` is the particle's own memory, which the caller has yet to store.
-    #[inline]
+    #[inline(always)]
     fn harvest_and_give<S: Copy, M: Copy>(&self, me: &mut impl Amoebot<Charged<S, M>>, mine: &mut Charged<S, M>) {
         if mine.is_root {
             mine.charge += self.rate.min(self.capacity - mine.charge);

@@ -69,7 +69,7 @@ impl<P: Protocol> Protocol for Powered<P> {
         Charged::new(self.base.seed())
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<Self::State>) {
         let mine = me.state();
         if mine.charge >= self.supply.demand && mine.is_wired() && Links::to(me, |it| !it.is_wired()).is_empty() {
@@ -144,7 +144,7 @@ impl<P: Protocol> Protocol for Powered<P> {
 }
 
 /// The paper's action for distributing energy: prune, harvest and share, and then grow or ask to.
-#[inline]
+#[inline(always)]
 fn distribute<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S>>) {
     if me.state().mode == Pruning {
         prune(me);

@@ -59,7 +59,7 @@ impl Protocol for EnergySharing {
         self.supply.deal(states, dealer);
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, me: &mut impl Amoebot<State>) {
         if !share(&self.supply, me) {
             return;
@@ -99,7 +99,7 @@ impl Protocol for EnergySharing {
 }
 
 /// All of an activation but its action. Says whether the particle may now pay for one.
-#[inline]
+#[inline(always)]
 pub(super) fn share<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S, Signals>>) -> bool {
     let mut mine = me.state();
     if mine.mode.flagged {
