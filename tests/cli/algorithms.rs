@@ -43,7 +43,7 @@ fn growth_adds_a_particle_for_each_action() {
     let run = desk.ok("run --protocol energy-sharing --set grow=1 --n 7 --stages 20000 --final end.csv --json").json();
     let actions = run["measures"]["actions"].as_f64().unwrap() as usize;
     assert!(actions > 10);
-    assert_eq!(desk.read("end.csv").lines().skip(1).count(), 7 + actions);
+    assert_eq!(desk.read("end.csv").lines().count(), 7 + actions);
 }
 
 #[test]

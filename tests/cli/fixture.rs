@@ -25,13 +25,19 @@ fn a_folder_of_format_1_opens() {
 
 /// For each protocol and machine: its results version, and a digest of what the runs of `small.toml` give.
 const PINNED: &str = "\
+basic-shape 1 bf07e22c1210fc93
 coating 1 436d904c53e6f0ae
 compression:4 1 4b1126d190588127
+energy-hexagon 1 77d609f95b23ae59
+energy-sharing 1 d463a54bf4828466
 erosion 1 49f889d8d195c5d3
 godel 2 f899020d7f23c0a7
 hexagon 1 d06f543421ecaac2
 leader-election 1 ba315cbb49150e69
 line-formation 1 4458a3fe81a273a9
+powered-erosion 1 f80fd124d7c20d27
+powered-hexagon 1 3685f1ded9d64a71
+random-election 1 da92c062c52b020d
 unary 2 6b6501127c7b419a
 ";
 
@@ -39,7 +45,9 @@ unary 2 6b6501127c7b419a
 fn numbers_change_only_with_the_results_version() {
     let desk = Desk::new();
     let compiled = "[[block]]\nshape = ['disc', 'gosper']\nmachine = ['godel', 'unary']\nn = 36\nrepeats = 1";
-    desk.write("small.toml", format!("{}\n{compiled}", include_str!("../fixtures/small.toml")));
+    let later = "[[block]]\nprotocol = ['basic-shape', 'random-election', 'energy-sharing', 'energy-hexagon', \
+                 'powered-hexagon', 'powered-erosion']\nn = 10";
+    desk.write("small.toml", format!("{}\n{compiled}\n{later}", include_str!("../fixtures/small.toml")));
     desk.ok("sweep small.toml --out out --no-report");
     let mut rows = BTreeMap::<_, String>::new();
     for amoebot_tables::Record { run, .. } in desk.records("out") {

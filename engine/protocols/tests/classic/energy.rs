@@ -44,6 +44,16 @@ fn the_hexagon_forms_on_shared_energy() {
 }
 
 #[test]
+fn a_ring_that_is_cut_off_does_not_stay_so_under_a_fixed_order() {
+    // Two runs in five would, if a particle could keep joining the same neighbour. A few still do not end, since a
+    // blocked step is paid for again and again.
+    let protocol = EnergyHexagon(Supply::default());
+    let ends =
+        |&seed: &u64| run(&protocol, &porous(40, seed), &round_robin(seed, Some(1_000_000))).stop == Stop::Silent;
+    assert!((0..40).filter(ends).count() >= 33);
+}
+
+#[test]
 fn the_framework_powers_algorithms_that_stand_pull_and_push() {
     succeeds(|supply| Powered::new(Erosion, supply), &FAIR);
     succeeds(|supply| Powered::new(Hexagon, supply), &FAIR);

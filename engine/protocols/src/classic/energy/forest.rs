@@ -25,6 +25,12 @@ pub(super) struct Link {
 }
 
 impl Link {
+    /// From 0 to 5 for the ports of the tail, and from 6 to 11 for those of the head.
+    #[inline(always)]
+    pub(super) fn number(self) -> u8 {
+        self.port.index() as u8 + 6 * u8::from(self.end == End::Head)
+    }
+
     #[inline(always)]
     pub(super) fn read<S: Copy>(self, me: &impl Amoebot<S>) -> Option<Neighbour<S>> {
         me.read(self.end, self.port)
@@ -57,7 +63,7 @@ impl Link {
     }
 }
 
-/// A set of links: six bits for the ports of the tail, and six above them for those of the head.
+/// A set of links: a bit for each [number](Link::number).
 #[derive(Clone, Copy)]
 pub(super) struct Links(usize);
 
@@ -78,7 +84,7 @@ impl Links {
         let mut children = 0;
         for link in Self::to(me, |it| it.parent.is_some() & test(it)).iter() {
             let is_child = link.read(me).is_some_and(|it| link.leads_to_child(me, &it));
-            children |= usize::from(is_child) << (link.port.index() + 6 * usize::from(link.end == End::Head));
+            children |= usize::from(is_child) << link.number();
         }
         Self(children)
     }

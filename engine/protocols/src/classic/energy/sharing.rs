@@ -29,8 +29,8 @@ pub struct Signals {
     inhibited: bool,
     /// It has lost its parent, and must prune.
     flagged: bool,
-    /// The number of the port at which its last parent was.
-    last_parent: u8,
+    /// The number of the link after that to its last parent.
+    next_try: u8,
     /// A meter for the measure `actions`. No rule reads it.
     actions: u32,
 }
@@ -128,13 +128,14 @@ pub(super) fn spend<S: Copy>(supply: &Supply, me: &mut impl Amoebot<Charged<S, S
     me.set_state(mine);
 }
 
-/// Takes as its parent the first neighbour in the forest, counting from where its last parent was.
+/// Takes as its parent the next neighbour in the forest, in turn. If it could keep choosing the same one, a ring of
+/// particles that has been cut off could prune and join each other for ever.
 #[inline]
 fn join<S: Copy>(me: &mut impl Amoebot<Charged<S, Signals>>) {
     let mut mine = me.state();
     let offers = Links::to(me, |it| it.is_in_forest() & !it.mode.flagged).iter();
-    if let Some(link) = offers.min_by_key(|link| link.port.turned(-i32::from(mine.mode.last_parent))) {
-        (mine.parent, mine.mode.last_parent) = (Some(link), link.port.index() as u8);
+    if let Some(link) = offers.min_by_key(|link| link.number().wrapping_sub(mine.mode.next_try)) {
+        (mine.parent, mine.mode.next_try) = (Some(link), link.number() + 1);
         me.set_state(mine);
     }
 }
