@@ -325,7 +325,12 @@ fn the_holder_and_the_page_share_one_run_that_no_browser_holds_up() {
     assert!((3..=401).contains(&end.news["plots"][0]["points"].as_array().unwrap().len()));
 
     drop((deaf, viewer));
-    assert!(TcpListener::bind(&browser.host).is_ok());
+    // A command that another test is just starting holds a copy of the socket for a moment.
+    let is_free = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        TcpListener::bind(&browser.host).is_ok()
+    };
+    assert!((0..1000).any(is_free));
 }
 
 #[test]
