@@ -47,7 +47,9 @@ pub(crate) fn interrupt_slow_calls(_: Python) {
 
 fn attempt<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T, Mishap> {
     Python::attach(|py| {
-        let done = (|_call| work(py))(Call::begin(py));
+        let call = Call::begin(py);
+        let done = work(py);
+        drop(call);
         done.map_err(|error| {
             if error.is_instance_of::<PyKeyboardInterrupt>(py) {
                 return Mishap::Interrupted;
