@@ -1,7 +1,7 @@
 //! The engine's speed with a view open, beside its own.
 //!
 //! The view runs at the pace `max`, and a client takes every frame as soon as there is one. Each run is made several
-//! times in turn with and without the view, and the best times count. CPU time is that of all threads, the client's too.
+//! times in turn with and without the view, and the median ratio counts. CPU time is that of all threads, the client's too.
 
 #[path = "../tests/cli/browser.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]
@@ -67,8 +67,12 @@ fn main() {
     println!("{:<36}{:>9}{:>11}{:>10}{:>10}", "run", "alone", "kept: wall", "CPU", "frames/s");
     for (name, options) in loads.iter().filter(|(name, _)| filter.as_ref().is_none_or(|word| name.contains(word))) {
         let trials = [(); REPEATS].map(|()| compare(&catalogue, options));
-        let best = |of: &dyn Fn(&_) -> f64| trials.iter().map(of).fold(f64::INFINITY, f64::min);
-        let [wall, cpu] = [0, 1].map(|clock| 100.0 * best(&|it| it.0[clock]) / best(&|it| it.1[clock]));
-        println!("{name:<36}{:>7.1} s{wall:>10.0}%{cpu:>9.0}%{:>10.0}", best(&|it| it.0[1]), best(&|it| it.2));
+        let median = |of: &dyn Fn(&_) -> f64| {
+            let mut values = trials.each_ref().map(of);
+            values.sort_by(f64::total_cmp);
+            values[REPEATS / 2]
+        };
+        let [wall, cpu] = [0, 1].map(|clock| median(&|it| 100.0 * it.0[clock] / it.1[clock]));
+        println!("{name:<36}{:>7.1} s{wall:>10.0}%{cpu:>9.0}%{:>10.0}", median(&|it| it.0[1]), median(&|it| it.2));
     }
 }
