@@ -18,7 +18,7 @@ use crate::catalogue::guard;
 use crate::error::{Error, Result};
 use crate::run::{Job, Simulation};
 
-/// The engine works so long at a time, and then lets others have the run for a moment.
+/// The engine works so long at a time, and then lets others who hold the run have it for a moment.
 const SLICE: Duration = Duration::from_millis(30);
 const MOMENT: Duration = Duration::from_micros(100);
 /// So often it looks whether a file has been saved, or somebody else has stepped the run.
@@ -26,7 +26,7 @@ const LOOK: Duration = Duration::from_millis(100);
 /// The way to a stage is shown only if it takes longer than this.
 const UNSEEN: Duration = Duration::from_millis(300);
 /// While the engine has more to do, frames get one part in so many of its time.
-const PARTS: u32 = 20;
+const PARTS: u32 = 25;
 
 enum Mode {
     Paused,
@@ -76,10 +76,12 @@ fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
 
 impl Driver {
     /// Answers requests until no more can come.
-    pub(super) fn serve(recipe: Recipe, shared: &Mutex<Simulation>, inbox: &Receiver<Request>) {
+    pub(super) fn serve(recipe: Recipe, shared: &Arc<Mutex<Simulation>>, inbox: &Receiver<Request>) {
         let mut driver = Self::new(recipe, &lock(shared));
         loop {
-            let first = match inbox.recv_timeout(driver.patience()) {
+            // Even a moment's sleep can cost the engine its core and its caches.
+            let least = if Arc::strong_count(shared) > 1 { MOMENT } else { Duration::ZERO };
+            let first = match inbox.recv_timeout(driver.patience().max(least)) {
                 Err(RecvTimeoutError::Disconnected) => return,
                 request => request.ok(),
             };
@@ -125,10 +127,10 @@ impl Driver {
         let next = match self.mode {
             Mode::Paused => self.next_look,
             Mode::Playing { goal: None, due } => due.min(self.next_look),
-            _ => return MOMENT,
+            _ => return Duration::ZERO,
         };
         let next = if is_awaited { next.min(self.next_frame) } else { next };
-        next.saturating_duration_since(Instant::now()).max(MOMENT)
+        next.saturating_duration_since(Instant::now())
     }
 
     fn turn(&mut self, command: Option<(Command, Reply)>, run: &mut Simulation) {

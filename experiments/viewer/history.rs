@@ -16,7 +16,7 @@ const MAX_COPIES: u64 = 32;
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_SAMPLES: usize = 400;
 /// Copies get one part in so many of the engine's time, and so do samples.
-const PARTS: u32 = 60;
+const PARTS: u32 = 100;
 /// The least time that the engine works between two copies.
 const BETWEEN_COPIES: Duration = Duration::from_millis(25);
 /// So much time goes to the first samples, for the sake of runs that are over in an instant.

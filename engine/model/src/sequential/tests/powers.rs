@@ -240,7 +240,7 @@ fn ones_own_scheduler_and_a_steered_run_follow_particles_that_come_and_go() {
     assert_eq!((total.stages, total.rounds), (6, 4));
 
     let mut held = Run::new(&relay, &line(1), &settings(Scheduler::Permutation, Stepper::Tuned, None), false).unwrap();
-    assert_eq!([0, 1, 0].map(|particle| held.activate(particle)), [None; 3]);
+    assert_eq!([0, 1, 0].map(|particle| held.activate(particle, &mut ())), [None; 3]);
     assert_eq!(Vec::from_iter(held.system().particles().map(|it| it.state)), [4, 0]);
     assert_eq!((held.advance(u64::MAX, &mut (), &|_| None), held.system().n()), (Some(Stop::Silent), 1));
 }
