@@ -6,6 +6,23 @@ from ._calling import PathLike
 from ._scripts import Definition
 from ._symbols import Facts
 
+__all__ = [
+    "VERSION",
+    "Alphabet",
+    "Catalogue",
+    "Configuration",
+    "Dealer",
+    "Drawn",
+    "Lesson",
+    "Run",
+    "Simulation",
+    "Snapshot",
+    "kinds",
+    "manifest",
+    "masks",
+    "merge",
+]
+
 VERSION: str
 
 _Texts = tuple[dict[str, str], dict[str, str]]
