@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -16,12 +17,12 @@ import amoebot
 EXAMPLES = Path(__file__).parents[1] / "examples" / "python"
 
 
-def compression(protocol: str, _: Path) -> None:
-    amoebot.run(protocol, n=1000, stages=10**8, progress=False)
+def compression(start: str, protocol: str, _: Path) -> None:
+    amoebot.run(protocol, n=1000, start=start, stages=10**8, progress=False)
 
 
-def hexagon(protocol: str, out: Path) -> None:
-    spec = {"protocol": protocol, "n": 3000, "start": "porous", "repeats": 20}
+def hexagon(start: str, protocol: str, out: Path) -> None:
+    spec = {"protocol": protocol, "n": 3000, "start": start, "repeats": 20}
     amoebot.sweep(spec, out, threads=1, report=False, progress=False)
 
 
@@ -40,13 +41,14 @@ def from_an_edit(protocol: str, _: Path) -> None:
 
 
 def main(trials: int) -> None:
-    for job in compression, hexagon:
-        name = job.__name__
+    for work, start in (compression, "blob"), (compression, "line"), (hexagon, "porous"):
+        name, job = work.__name__, partial(work, start)
         pairs = [(seconds(job, str(EXAMPLES / f"{name}.py")), seconds(job, name)) for _ in range(trials)]
         python, built_in = (median(times) for times in zip(*pairs, strict=True))
         ratios = [mine / theirs for mine, theirs in pairs]
         spread = f"{min(ratios):.1f} to {max(ratios):.1f}"
-        print(f"{name}: {python:.2f} s in Python, {built_in:.2f} s built in: {median(ratios):.1f} times ({spread})")
+        times = f"{python:.2f} s in Python, {built_in:.2f} s built in"
+        print(f"{name} from {start}: {times}: {median(ratios):.1f} times ({spread})")
     for name in "bloom", "voter", "hexagon", "compression":
         print(
             f"{name}, from an edit to a result at n = 100: {seconds(from_an_edit, str(EXAMPLES / f'{name}.py')):.2f} s"
