@@ -165,12 +165,17 @@ impl<'a> Control<'a> {
 
     /// Threads for this work alone, so that other work in the process keeps its own.
     pub(crate) fn pool(&self) -> Result<rayon::ThreadPool> {
-        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| {
+        let count = self.thread_count();
+        let refusal = |cause: &dyn std::fmt::Display| {
             Error::io(format_args!(
-                "cannot start {} threads: the system limits this process's threads or memory (ulimit -u or -v, or a \
-                 cgroup), so give --threads a smaller number. It says: {cause}",
-                self.thread_count()
+                "cannot start {count} threads: the system limits this process's threads or memory (ulimit -u or -v, or a \
+                 cgroup), so give --threads a smaller number ({cause})"
             ))
-        })
+        };
+        // A thread that gets the last addresses for its stack, and then finds none for its signals, aborts the process.
+        if let Some(room) = crate::memory::room().filter(|room| !room.holds_stacks(count)) {
+            return Err(refusal(&format_args!("{} leaves no room for their stacks", room.limit)));
+        }
+        rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| refusal(&cause))
     }
 }

@@ -5,12 +5,21 @@ use std::path::Path;
 
 /// The addresses that are taken but not in use: most of the program's code, and of the allocator's last 128 MiB.
 const IDLE_ADDRESSES: u64 = 192 << 20;
+/// Those of a thread: its stack of 2 MiB, a stack for signals, and their guards.
+const THREAD_ADDRESSES: u64 = (2 << 20) + (64 << 10);
 
 /// Some bytes that can be had, and what sets that limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Room {
     pub(crate) bytes: u64,
     pub(crate) limit: &'static str,
+}
+
+impl Room {
+    /// Whether the stacks of so many threads fit. Only `ulimit` counts the parts of them that are never used.
+    pub(crate) fn holds_stacks(self, threads: usize) -> bool {
+        !self.limit.starts_with("ulimit") || threads as u64 <= self.bytes / THREAD_ADDRESSES
+    }
 }
 
 /// The tightest of the machine's, the cgroup's and `ulimit`'s limits. Only Linux tells them.
@@ -102,6 +111,8 @@ mod tests {
         let limits = "Max data size   unlimited  unlimited  bytes\nMax address space  201928992  unlimited  bytes";
         let ulimit = [("proc/self/limits", limits), ("proc/self/status", "VmRSS:\t 100 kB")];
         assert_eq!(with(&ulimit), Some((500_000, "ulimit -v")));
+        let holds = |limit, threads| Room { bytes: 21 << 20, limit }.holds_stacks(threads);
+        assert!(holds("ulimit -v", 10) && !holds("ulimit -v", 11) && holds("the machine", 11));
         assert_eq!(room().is_some(), cfg!(target_os = "linux"));
     }
 }

@@ -67,7 +67,7 @@ fn what_a_limit_of_the_system_forbids_is_refused_with_its_cause() {
     for (arguments, cause) in [
         ("run --protocol leader-election --n 2e7 --start line", "GB of memory, and ulimit -v leaves"),
         ("sweep large.toml --out large", "GB of memory, and ulimit -v leaves"),
-        ("sweep small.toml --out small --threads 4000", "cannot start 4000 threads"),
+        ("sweep small.toml --out small --threads 4000", "ulimit -v leaves no room for their stacks"),
     ] {
         let script = format!("ulimit -v 1000000; exec \"$0\" {arguments}");
         let mut shell = Command::new("sh");
