@@ -11,7 +11,10 @@
 //! | `tuned/` | the fast stepper |
 //! | `run` | a run that can be paused, steered and cloned, on either stepper |
 //! | `observer` | how a run is watched |
+//!
+//! In [`circuits`] the reference stepper is all the rules, and a run is watched by looking at it between two rounds.
 
+pub mod circuits;
 pub mod concurrent;
 pub mod sequential;
 mod shared;
@@ -25,6 +28,7 @@ pub use shared::mishap::Mishap;
 pub use shared::names::UnknownName;
 pub use shared::particle::{Particle, Role};
 pub use shared::port::Port;
+pub use shared::samples::next_sample;
 pub use shared::schedule::{Configuration, OwnSchedule, Schedule};
 pub use shared::scheduler::{Pick, Scheduler, SchedulerError};
 pub use shared::settings::{Poll, Pulse, Settings, Stepper};

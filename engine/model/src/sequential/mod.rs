@@ -36,12 +36,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod dealer;
 mod draws;
 mod layouts;
 mod local;
 mod observer;
-mod port_set;
 mod processor;
 mod protocol;
 mod reference;
@@ -56,13 +54,14 @@ mod world;
 #[cfg(test)]
 mod tests;
 
-pub use dealer::Dealer;
 pub use layouts::{heap, porous, scattered, wall};
 pub use local::{Amoebot, Around, End, Gaps, Neighbour};
 pub use observer::{Measure, Observer, Sample, Series};
-pub use port_set::PortSet;
 pub use protocol::{Assumptions, Goal, Measures, Object, Protocol};
 pub use run::{Ending, Refusal, Run, accepts, run};
 pub use system::System;
 pub use terrain::Terrain;
 pub use world::{Obstacle, World};
+
+pub use crate::shared::dealer::Dealer;
+pub use crate::shared::port_set::PortSet;

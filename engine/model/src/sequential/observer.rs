@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Measures, Protocol, System};
-use crate::Particle;
+use crate::{Particle, next_sample};
 
 /// Is told what happens in a run, and has no effect on it. `()` watches nothing and costs nothing.
 pub trait Observer<S> {
@@ -99,10 +99,7 @@ impl<S: Copy> Observer<S> for Series<S> {
         self.sample(stage, system);
         // A protocol without measures need not be paused again.
         self.samples.last()?;
-        let n = *self.n.get_or_insert(system.n());
-        let mut round_numbers = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
-        let gap = round_numbers.find(|&gap| gap >= n as u64 && gap.saturating_mul(25) > stage)?;
-        (stage / gap + 1).checked_mul(gap)
+        next_sample(stage, *self.n.get_or_insert(system.n()) as u64)
     }
 
     fn ended(&mut self, stages: u64, system: &System<S>) {

@@ -19,7 +19,7 @@ pub type Measures<S> = Arc<dyn Fn(&System<S>) -> Vec<(&'static str, f64)> + Send
 
 /// What the constants of a [`Protocol`] say of its start and of its powers.
 #[doc(hidden)]
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Assumptions {
     pub shared_handedness: bool,
     pub holes: bool,
@@ -166,5 +166,17 @@ pub trait Protocol: Sync {
     fn measures(&self) -> Measures<Self::State> {
         let all = Self::MEASURES;
         Arc::new(move |system| all.iter().map(|measure| (measure.name, (measure.of)(system))).collect())
+    }
+}
+
+impl Dealer {
+    /// Whether `protocol` deals anything to `n` particles.
+    #[doc(hidden)]
+    pub fn deals<P: Protocol>(protocol: &P, n: usize) -> bool {
+        let mut before = vec![protocol.initial(); n];
+        before.iter_mut().take(1).for_each(|first| *first = protocol.seed());
+        let (mut after, mut dealer) = (before.clone(), Self::new(0));
+        protocol.deal(&mut after, &mut dealer);
+        dealer.is_used || after != before
     }
 }

@@ -16,6 +16,7 @@ pub(crate) enum Purpose {
     Coins = 16,
     Object = 17,
     Deal = 18,
+    Failures = 19,
 }
 
 /// The seeds of a stepper, which may take over in the middle of a run.
@@ -90,7 +91,7 @@ impl Random {
 }
 
 #[inline]
-fn unit(bits: u64) -> f64 {
+pub(crate) fn unit(bits: u64) -> f64 {
     ((bits >> 11) as i64 | 1) as f64 / (1u64 << 53) as f64
 }
 

@@ -50,6 +50,8 @@ pub struct Settings {
     pub own: Option<OwnSchedule>,
     /// The particles that crash.
     pub crash: Crash,
+    /// In the circuit model, the probability that a partition set hears nothing in a round.
+    pub beep_failure: f64,
     /// How many threads may share the large stages of a `synchronous` run that nobody watches and in which nobody
     /// crashes; 0 and 1 mean one. It changes no result.
     pub threads: usize,

@@ -5,7 +5,6 @@
 //! Three kinds have quicker ways with the same result: `hurry`, `walker` and `team`.
 
 mod bodies;
-mod crew;
 mod desk;
 mod hurry;
 mod mailboxes;

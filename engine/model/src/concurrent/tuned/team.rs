@@ -9,13 +9,13 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::Tuned;
 use super::bodies::Bodies;
-use super::crew::{Crew, Job, Panic};
 use super::desk::Desk;
 use super::part::Part;
 use super::post::Post;
 use super::swarm::Swarm;
 use crate::concurrent::{Actions, Protocol};
 use crate::shared::clock::{Clock, Time};
+use crate::shared::crew::{Crew, Job, Panic};
 use crate::shared::mishap::Blame;
 use crate::{Poll, Stop};
 

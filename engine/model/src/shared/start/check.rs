@@ -2,9 +2,9 @@
 
 use amoebot_progress::{tick, ticking};
 
-use super::set::NodeSet;
 use super::{Layout, Start};
 use crate::Node;
+use crate::shared::node_set::NodeSet;
 
 /// Why there is no such start. An `index` counts the given nodes from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

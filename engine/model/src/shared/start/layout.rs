@@ -4,8 +4,8 @@ use std::iter::{once, repeat_n};
 
 use amoebot_progress::tick;
 
-use super::set::NodeSet;
 use super::{Rotation, StartError, check};
+use crate::shared::node_set::NodeSet;
 use crate::shared::random::{Purpose, Random};
 use crate::{Direction, Node};
 

@@ -4,7 +4,6 @@ mod census;
 mod check;
 mod layout;
 mod rotation;
-mod set;
 
 pub use census::hole_free_starts;
 pub use check::StartError;

@@ -14,8 +14,8 @@ const PATIENCE: Duration = Duration::from_micros(500);
 /// So much time may be lost before the workers are judged.
 const GRACE: Duration = Duration::from_millis(20);
 
-pub(super) type Job<'a> = &'a mut (dyn FnMut() + Send);
-pub(super) type Panic = Box<dyn Any + Send>;
+pub(crate) type Job<'a> = &'a mut (dyn FnMut() + Send);
+pub(crate) type Panic = Box<dyn Any + Send>;
 
 /// Where one worker gets its jobs.
 #[derive(Default)]
@@ -35,7 +35,7 @@ struct Tray {
 }
 
 /// The workers of the calling thread. One that the system would not start has its jobs done by the caller.
-pub(super) struct Crew {
+pub(crate) struct Crew {
     workers: Vec<(Arc<Hatch>, Option<JoinHandle<()>>)>,
     /// How long the caller has been at its own jobs, and how long the others have kept it beyond them.
     worked: Duration,
@@ -43,7 +43,7 @@ pub(super) struct Crew {
 }
 
 impl Crew {
-    pub(super) fn new(workers: usize) -> Self {
+    pub(crate) fn new(workers: usize) -> Self {
         let hire = |hatch: Arc<Hatch>| {
             (hatch.clone(), thread::Builder::new().name("amoebot-worker".into()).spawn(move || hatch.serve()).ok())
         };
@@ -51,14 +51,29 @@ impl Crew {
         Self { workers, worked: Duration::ZERO, kept: Duration::ZERO }
     }
 
+    pub(crate) fn has_workers(&self) -> bool {
+        !self.workers.is_empty()
+    }
+
     /// Whether the workers have hardly saved any time, as happens when they have no cores of their own.
-    pub(super) fn lags(&self) -> bool {
+    pub(crate) fn lags(&self) -> bool {
         self.kept > GRACE + self.worked * self.workers.len() as u32 / 2
+    }
+
+    /// Does `work` on each of `items`, which go to whichever thread is free. Any panic goes on in this thread.
+    pub(crate) fn share<T>(&mut self, items: &mut (dyn Iterator<Item = T> + Send), work: &(dyn Fn(T) + Sync)) {
+        if self.workers.is_empty() {
+            return items.for_each(work);
+        }
+        let items = Mutex::new(items);
+        let next = || items.lock().expect("no work is done under this lock").next();
+        let mut jobs = vec![|| std::iter::from_fn(next).for_each(work); self.workers.len() + 1];
+        self.run(&mut jobs.iter_mut().map(|job| job as Job)).unwrap_or_else(|(_, panic)| panic::resume_unwind(panic));
     }
 
     /// Does the first of `jobs` on this thread, and one on each worker unless this thread gets to it sooner.
     /// A panic on this thread goes on as usual. One on a worker is returned, with the index of its job.
-    pub(super) fn run<'a>(&mut self, jobs: &mut dyn Iterator<Item = Job<'a>>) -> Result<(), (usize, Panic)> {
+    pub(crate) fn run<'a>(&mut self, jobs: &mut dyn Iterator<Item = Job<'a>>) -> Result<(), (usize, Panic)> {
         let Some(own) = jobs.next() else { return Ok(()) };
         let mut done = Instant::now();
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
@@ -82,6 +97,13 @@ impl Crew {
         }
         self.kept += done.elapsed();
         outcome.map_or_else(|panic| panic::resume_unwind(panic), |()| result)
+    }
+}
+
+/// A clone has as many workers of its own.
+impl Clone for Crew {
+    fn clone(&self) -> Self {
+        Self::new(self.workers.len())
     }
 }
 

@@ -23,13 +23,13 @@ impl PortSet {
 
     /// Like [`from_bits`](Self::from_bits), for a mask that has no higher bit.
     #[inline(always)]
-    pub(super) const fn from_mask(mask: u8) -> Self {
+    pub(crate) const fn from_mask(mask: u8) -> Self {
         Self(mask)
     }
 
     /// The set less `members`, which must all be in it.
     #[inline(always)]
-    pub(super) const fn without(self, members: Self) -> Self {
+    pub(crate) const fn without(self, members: Self) -> Self {
         Self(self.0 ^ members.0)
     }
 

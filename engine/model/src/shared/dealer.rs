@@ -1,17 +1,16 @@
 //! The chance with which the host hands out states before a run.
 
-use super::Protocol;
 use crate::shared::random::{Purpose, Random};
 
-/// Random numbers for [`Protocol::deal`]. They follow from the run's seed, and from nothing else.
+/// Random numbers for a protocol's `deal`. They follow from the run's seed, and from nothing else.
 #[derive(Debug)]
 pub struct Dealer {
     random: Random,
-    is_used: bool,
+    pub(crate) is_used: bool,
 }
 
 impl Dealer {
-    pub(super) fn new(seed: u64) -> Self {
+    pub(crate) fn new(seed: u64) -> Self {
         Self { random: Random::new(seed, Purpose::Deal), is_used: false }
     }
 
@@ -25,15 +24,5 @@ impl Dealer {
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         self.is_used = true;
         self.random.shuffle(items);
-    }
-
-    /// Whether `protocol` deals anything to `n` particles.
-    #[doc(hidden)]
-    pub fn deals<P: Protocol>(protocol: &P, n: usize) -> bool {
-        let mut before = vec![protocol.initial(); n];
-        before.iter_mut().take(1).for_each(|first| *first = protocol.seed());
-        let (mut after, mut dealer) = (before.clone(), Self::new(0));
-        protocol.deal(&mut after, &mut dealer);
-        dealer.is_used || after != before
     }
 }

@@ -1,0 +1,104 @@
+//! Another way for a particle to number its ports and pins, such as the one that it has agreed on with the others.
+
+use super::pins::STRIDE;
+use super::{Amoebot, Pins, PortSet};
+use crate::Port;
+
+/// A compass and a chirality, relative to the particle's own. It is part of a state, and tells the particle nothing new.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Frame {
+    /// The particle's own port that counts as port 0.
+    pub zero: Port,
+    /// Whether it counts against the particle's own sense.
+    pub is_mirrored: bool,
+}
+
+impl Frame {
+    /// The particle's own numbering.
+    pub const OWN: Self = Self { zero: Port::ALL[0], is_mirrored: false };
+
+    /// The particle's own number for what this frame calls `port`.
+    #[inline]
+    pub fn own_port(self, port: Port) -> Port {
+        let turns = port.index() as i32;
+        self.zero.turned(if self.is_mirrored { -turns } else { turns })
+    }
+
+    /// `me`, with all ports and pins numbered in this frame.
+    #[inline]
+    pub fn view(self, me: &mut impl Amoebot) -> impl Amoebot {
+        View { frame: self, me }
+    }
+
+    /// From this frame's numbering to the particle's own, with `width` bits for each port, of which `used` count.
+    #[inline]
+    fn outwards(self, bits: u32, width: usize, used: usize) -> u32 {
+        // Reversing a word takes port p to 5 - p, which is -p after one more turn.
+        let reversed = bits.reverse_bits() >> (32 - 5 * width - used);
+        let bits = std::hint::select_unpredictable(self.is_mirrored, reversed, bits);
+        rotated(bits, self.zero.index() + usize::from(self.is_mirrored), width)
+    }
+
+    /// The other way. A reflection undoes itself.
+    #[inline]
+    fn inwards(self, bits: u32, width: usize, used: usize) -> u32 {
+        let back = Port::ALL[0].turned(-(self.zero.index() as i32));
+        Self { zero: std::hint::select_unpredictable(self.is_mirrored, self.zero, back), ..self }
+            .outwards(bits, width, used)
+    }
+}
+
+/// Six fields of `width` bits, each moved up by at most six `turns`.
+#[inline]
+fn rotated(bits: u32, turns: usize, width: usize) -> u32 {
+    (bits << (turns * width) | bits >> ((6 - turns) * width)) & ((1 << (6 * width)) - 1)
+}
+
+struct View<'a, A> {
+    frame: Frame,
+    me: &'a mut A,
+}
+
+impl<A: Amoebot> View<'_, A> {
+    #[inline]
+    fn own(&self, pins: Pins) -> Pins {
+        Pins(self.frame.outwards(pins.0, STRIDE, self.pins_per_edge()))
+    }
+}
+
+impl<A: Amoebot> Amoebot for View<'_, A> {
+    #[inline]
+    fn pins_per_edge(&self) -> usize {
+        self.me.pins_per_edge()
+    }
+
+    #[inline]
+    fn neighbours(&self) -> PortSet {
+        PortSet::from_bits(self.frame.inwards(self.me.neighbours().bits() as u32, 1, 1) as usize)
+    }
+
+    #[inline]
+    fn heard(&self) -> Pins {
+        Pins(self.frame.inwards(self.me.heard().0, STRIDE, self.pins_per_edge()))
+    }
+
+    #[inline]
+    fn split(&mut self) {
+        self.me.split();
+    }
+
+    #[inline]
+    fn join(&mut self, pins: Pins) {
+        self.me.join(self.own(pins));
+    }
+
+    #[inline]
+    fn beep(&mut self, pins: Pins) {
+        self.me.beep(self.own(pins));
+    }
+
+    #[inline]
+    fn chance(&mut self, probability: f64) -> bool {
+        self.me.chance(probability)
+    }
+}

@@ -1,0 +1,9 @@
+//! When the measures of a run are sampled.
+
+/// The stage of the sample after that of `stage`. There are about 35 in each power of ten, at round numbers that are at
+/// least `least_gap` apart. They depend on nothing else, so runs can be averaged.
+pub fn next_sample(stage: u64, least_gap: u64) -> Option<u64> {
+    let mut round_numbers = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10u64.pow(power)));
+    let gap = round_numbers.find(|&gap| gap >= least_gap && gap.saturating_mul(25) > stage)?;
+    (stage / gap + 1).checked_mul(gap)
+}
