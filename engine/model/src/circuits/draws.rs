@@ -9,7 +9,7 @@ use crate::shared::random::{Purpose, Random, unit};
 struct Key(u64);
 
 impl Key {
-    #[inline]
+    #[inline(always)]
     fn branch(self, number: u64) -> Self {
         let bits = self.0.wrapping_add(number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
@@ -17,7 +17,7 @@ impl Key {
         Self(bits ^ bits >> 31)
     }
 
-    #[inline]
+    #[inline(always)]
     fn chance(self, particle: usize, number: u32, probability: f64) -> bool {
         unit(self.branch((particle as u64) << 32 | u64::from(number)).0) < probability
     }
@@ -41,7 +41,7 @@ impl Draws {
         Self { coins: self.coins.branch(round), failures: self.failures.branch(round), ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn coins(self, particle: usize) -> Coins {
         Coins { key: self.coins, particle, tossed: 0 }
     }
@@ -51,7 +51,7 @@ impl Draws {
     }
 
     /// Whether this `set` of a particle hears nothing.
-    #[inline]
+    #[inline(always)]
     pub(super) fn fails(self, particle: usize, set: Pins) -> bool {
         self.failures.chance(particle, set.0.trailing_zeros(), self.failure)
     }
@@ -65,7 +65,7 @@ pub(super) struct Coins {
 }
 
 impl Coins {
-    #[inline]
+    #[inline(always)]
     pub(super) fn chance(&mut self, probability: f64) -> bool {
         if !(probability > 0.0 && probability < 1.0) {
             return probability >= 1.0;
@@ -75,7 +75,7 @@ impl Coins {
     }
 
     /// Whether one has been tossed that could fall both ways.
-    #[inline]
+    #[inline(always)]
     pub(super) fn are_used(&self) -> bool {
         self.tossed > 0
     }

@@ -18,20 +18,26 @@ impl Frame {
     pub const OWN: Self = Self { zero: Port::ALL[0], is_mirrored: false };
 
     /// The particle's own number for what this frame calls `port`.
-    #[inline]
+    #[inline(always)]
     pub fn own_port(self, port: Port) -> Port {
         let turns = port.index() as i32;
         self.zero.turned(if self.is_mirrored { -turns } else { turns })
     }
 
+    /// The particle's own numbers for what this frame calls `ports`.
+    #[inline(always)]
+    pub fn own_ports(self, ports: PortSet) -> PortSet {
+        PortSet::from_bits(self.outwards(ports.bits() as u32, 1, 1) as usize)
+    }
+
     /// `me`, with all ports and pins numbered in this frame.
-    #[inline]
+    #[inline(always)]
     pub fn view(self, me: &mut impl Amoebot) -> impl Amoebot {
         View { frame: self, me }
     }
 
     /// From this frame's numbering to the particle's own, with `width` bits for each port, of which `used` count.
-    #[inline]
+    #[inline(always)]
     fn outwards(self, bits: u32, width: usize, used: usize) -> u32 {
         // Reversing a word takes port p to 5 - p, which is -p after one more turn.
         let reversed = bits.reverse_bits() >> (32 - 5 * width - used);
@@ -40,7 +46,7 @@ impl Frame {
     }
 
     /// The other way. A reflection undoes itself.
-    #[inline]
+    #[inline(always)]
     fn inwards(self, bits: u32, width: usize, used: usize) -> u32 {
         let back = Port::ALL[0].turned(-(self.zero.index() as i32));
         Self { zero: std::hint::select_unpredictable(self.is_mirrored, self.zero, back), ..self }
@@ -49,7 +55,7 @@ impl Frame {
 }
 
 /// Six fields of `width` bits, each moved up by at most six `turns`.
-#[inline]
+#[inline(always)]
 fn rotated(bits: u32, turns: usize, width: usize) -> u32 {
     (bits << (turns * width) | bits >> ((6 - turns) * width)) & ((1 << (6 * width)) - 1)
 }
@@ -60,44 +66,44 @@ struct View<'a, A> {
 }
 
 impl<A: Amoebot> View<'_, A> {
-    #[inline]
+    #[inline(always)]
     fn own(&self, pins: Pins) -> Pins {
         Pins(self.frame.outwards(pins.0, STRIDE, self.pins_per_edge()))
     }
 }
 
 impl<A: Amoebot> Amoebot for View<'_, A> {
-    #[inline]
+    #[inline(always)]
     fn pins_per_edge(&self) -> usize {
         self.me.pins_per_edge()
     }
 
-    #[inline]
+    #[inline(always)]
     fn neighbours(&self) -> PortSet {
         PortSet::from_bits(self.frame.inwards(self.me.neighbours().bits() as u32, 1, 1) as usize)
     }
 
-    #[inline]
+    #[inline(always)]
     fn heard(&self) -> Pins {
         Pins(self.frame.inwards(self.me.heard().0, STRIDE, self.pins_per_edge()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&mut self) {
         self.me.split();
     }
 
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, pins: Pins) {
         self.me.join(self.own(pins));
     }
 
-    #[inline]
+    #[inline(always)]
     fn beep(&mut self, pins: Pins) {
         self.me.beep(self.own(pins));
     }
 
-    #[inline]
+    #[inline(always)]
     fn chance(&mut self, probability: f64) -> bool {
         self.me.chance(probability)
     }

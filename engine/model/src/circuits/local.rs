@@ -32,29 +32,31 @@ pub trait Amoebot {
     fn chance(&mut self, probability: f64) -> bool;
 
     /// A fair coin.
-    #[inline]
+    #[inline(always)]
     fn coin(&mut self) -> bool {
         self.chance(0.5)
     }
 
     /// Whether any of `pins` has [`heard`](Self::heard) a beep.
-    #[inline]
+    #[inline(always)]
     fn hears(&self, pins: Pins) -> bool {
         !(self.heard() & pins).is_empty()
     }
 
     /// Replaces the wiring by these `sets`. Any other pin is a set of its own.
-    #[inline]
+    #[inline(always)]
     fn wire(&mut self, sets: impl IntoIterator<Item = Pins>) {
         self.split();
-        sets.into_iter().for_each(|set| self.join(set));
+        for set in sets {
+            self.join(set);
+        }
     }
 
     /// The pin with this `number` on a port, or on each of a set of `ports`.
     ///
     /// # Panics
     /// If an edge has no such pin.
-    #[inline]
+    #[inline(always)]
     fn pin(&self, ports: impl Into<PortSet>, number: usize) -> Pins {
         let per_edge = self.pins_per_edge();
         assert!(
@@ -68,19 +70,19 @@ pub trait Amoebot {
     ///
     /// # Panics
     /// If an edge has no such pin.
-    #[inline]
+    #[inline(always)]
     fn pin_facing(&self, ports: impl Into<PortSet>, number: usize) -> Pins {
         self.pin(ports, self.pins_per_edge().checked_sub(number + 1).unwrap_or(number))
     }
 
     /// All the pins of a port, or of a set of `ports`.
-    #[inline]
+    #[inline(always)]
     fn pins(&self, ports: impl Into<PortSet>) -> Pins {
         Pins::on(ports.into(), self.pins_per_edge())
     }
 
     /// Every pin. If all particles join them, there is one circuit: the *global* one.
-    #[inline]
+    #[inline(always)]
     fn all_pins(&self) -> Pins {
         self.pins(PortSet::ALL)
     }

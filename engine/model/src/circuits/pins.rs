@@ -20,6 +20,16 @@ const FIRST_PINS: [u32; 64] = {
     table
 };
 
+/// The port and the number of each bit.
+const PLACES: [(Port, u8); 32] = {
+    let (mut table, mut place) = ([(Port::ALL[0], 0); 32], 0);
+    while place < 6 * STRIDE {
+        table[place] = (Port::ALL[place / STRIDE], (place % STRIDE) as u8);
+        place += 1;
+    }
+    table
+};
+
 /// Some of a particle's pins. `&`, `|` and `-` are intersection, union and difference.
 ///
 /// An [`Amoebot`](super::Amoebot) makes them, since it knows how many pins an edge has.
@@ -33,44 +43,45 @@ impl Pins {
     pub const MOST_PER_EDGE: usize = 5;
 
     /// The pin with this `number` on each of `ports`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn numbered(ports: PortSet, number: usize) -> Self {
         Self(FIRST_PINS[ports.bits()] << number)
     }
 
     /// All the pins of `ports`, each of which has `per_edge`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn on(ports: PortSet, per_edge: usize) -> Self {
         Self(FIRST_PINS[ports.bits()] * ((1 << per_edge) - 1))
     }
 
     /// Whether there is no pin.
-    #[inline]
+    #[inline(always)]
     pub const fn is_empty(self) -> bool {
         self.0 == 0
     }
 
     /// How many pins there are.
-    #[inline]
+    #[inline(always)]
     pub const fn len(self) -> usize {
         self.0.count_ones() as usize
     }
 
     /// The ports that have at least one of these pins.
-    #[inline]
+    #[inline(always)]
     pub fn ports(self) -> PortSet {
         let has_any = |port: usize| usize::from(self.0 >> (STRIDE * port) & ((1 << STRIDE) - 1) != 0) << port;
         PortSet::from_bits((0..6).map(has_any).sum())
     }
 
     /// Each pin as its port and its number, lowest first.
-    #[inline]
+    #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = (Port, usize)> + Clone {
         let mut rest = self.0;
         std::iter::from_fn(move || {
             let lowest = NonZero::new(rest)?.trailing_zeros();
             rest &= rest - 1;
-            Some((Port::from_index(lowest / STRIDE as u32), lowest as usize % STRIDE))
+            let (port, number) = PLACES[lowest as usize];
+            Some((port, number.into()))
         })
     }
 
@@ -90,7 +101,7 @@ impl Pins {
 impl BitAnd for Pins {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn bitand(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
@@ -99,14 +110,14 @@ impl BitAnd for Pins {
 impl BitOr for Pins {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn bitor(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
 }
 
 impl BitOrAssign for Pins {
-    #[inline]
+    #[inline(always)]
     fn bitor_assign(&mut self, other: Self) {
         self.0 |= other.0;
     }
@@ -115,7 +126,7 @@ impl BitOrAssign for Pins {
 impl Sub for Pins {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn sub(self, other: Self) -> Self {
         Self(self.0 & !other.0)
     }

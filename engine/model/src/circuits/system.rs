@@ -142,8 +142,7 @@ impl<S: Copy> System<S> {
     pub fn wires(&self, index: usize) -> Wires {
         let (Signals { wirings, beeps, heard }, slot) = (&self.signals, self.slot(index));
         let (pins_per_edge, wiring) = (self.places.pins_per_edge as u8, wirings[slot]);
-        let beeps = wiring.sets_holding(beeps[slot]).fold(Pins::NONE, |all, set| all | set);
-        Wires { pins_per_edge, wiring, beeps, heard: heard[slot] }
+        Wires { pins_per_edge, wiring, beeps: wiring.widened(beeps[slot]), heard: heard[slot] }
     }
 
     #[inline]

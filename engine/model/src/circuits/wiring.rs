@@ -5,69 +5,103 @@ use std::num::NonZero;
 use super::Pins;
 
 /// A division of pins into sets. Equal divisions are equal values, however they were made.
+///
+/// Each pin holds six bits, one in each half of three words. They are 0 if it is alone in its set. If not, the first is
+/// 1, and the others are the place of the set's lowest pin.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Wiring {
-    /// The pins that are not alone in their set.
-    joined: u32,
-    /// Each of those holds the place of its set's lowest pin. Word `i` has bit `i` of all these numbers.
-    names: [u32; 5],
-}
+pub struct Wiring(u64, u64, u64);
+
+/// The lowest bit of each half.
+const HALVES: u64 = 1 << 32 | 1;
+
+/// For each place, the words if all pins held that.
+const HOLDING: [Wiring; 32] = {
+    const fn word(two_bits: usize) -> u64 {
+        filled((two_bits as u64 & 1) | (two_bits as u64 & 2) << 31)
+    }
+    let (mut table, mut place) = ([Wiring::APART; 32], 0);
+    while place < 32 {
+        table[place] = Wiring(word(place << 1 | 1), word(place >> 1), word(place >> 3));
+        place += 1;
+    }
+    table
+};
 
 impl Wiring {
     /// Every pin is a set of its own.
-    pub const APART: Self = Self { joined: 0, names: [0; 5] };
+    pub const APART: Self = Self(0, 0, 0);
 
     /// Makes one set of all that hold any of `pins`.
-    #[inline]
-    pub fn join(&mut self, pins: Pins) {
-        let Pins(set) = self.sets_meeting(pins).fold(pins, |all, set| all | set);
-        // A pin that is alone stays unmarked.
-        let set = if set & set.wrapping_sub(1) == 0 { 0 } else { set };
-        let name = set.trailing_zeros();
-        for (bit, word) in self.names.iter_mut().enumerate() {
-            *word = *word & !set | set & all_if(name >> bit);
+    #[inline(always)]
+    pub fn join(&mut self, mut pins: Pins) {
+        if !(pins & self.joined()).is_empty() {
+            std::hint::cold_path();
+            pins = self.widened(pins);
+            let rest = !in_both_halves(pins);
+            *self = Self(self.0 & rest, self.1 & rest, self.2 & rest);
         }
-        self.joined |= set;
+        let is_alone = pins.0 & pins.0.wrapping_sub(1) == 0;
+        let (set, holding) =
+            (if is_alone { 0 } else { in_both_halves(pins) }, HOLDING[pins.0.trailing_zeros() as usize % 32]);
+        *self = Self(self.0 | set & holding.0, self.1 | set & holding.1, self.2 | set & holding.2);
+    }
+
+    /// All the pins of the sets that hold some of `pins`.
+    #[inline(always)]
+    pub(super) fn widened(self, pins: Pins) -> Pins {
+        self.sets_meeting(pins).fold(pins, |all, set| all | set)
+    }
+
+    #[inline(always)]
+    fn joined(self) -> Pins {
+        Pins(self.0 as u32)
     }
 
     /// The sets that have more than one pin, by their lowest.
-    #[inline]
+    #[inline(always)]
     pub fn sets(self) -> impl Iterator<Item = Pins> {
         self.sets_meeting(Pins(u32::MAX))
     }
 
     /// Every set that holds some of `pins`, whether or not it has a second pin.
-    #[inline]
+    #[inline(always)]
     pub fn sets_holding(self, mut pins: Pins) -> impl Iterator<Item = Pins> {
         std::iter::from_fn(move || {
             let place = NonZero::new(pins.0)?.trailing_zeros();
-            let set = if self.joined >> place & 1 == 1 { self.set_at(place) } else { Pins(1 << place) };
+            let set = if self.joined().0 >> place & 1 == 1 { self.set_at(place) } else { Pins(1 << place) };
             pins = pins - set;
             Some(set)
         })
     }
 
     /// How many sets hold some of `pins`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count_holding(self, pins: Pins) -> usize {
-        (pins - Pins(self.joined)).len() + self.sets_meeting(pins).count()
+        (pins - self.joined()).len() + self.sets_meeting(pins).count()
     }
 
     /// Those sets with more than one pin that hold some of `pins`.
-    #[inline]
+    #[inline(always)]
     fn sets_meeting(self, pins: Pins) -> impl Iterator<Item = Pins> {
-        self.sets_holding(pins & Pins(self.joined))
+        self.sets_holding(pins & self.joined())
     }
 
     /// The set of the joined pin in this `place`.
-    #[inline]
+    #[inline(always)]
     fn set_at(self, place: u32) -> Pins {
-        Pins(self.names.iter().fold(self.joined, |set, word| set & !(word ^ all_if(word >> place))))
+        let unlike = |word: u64| word ^ filled(word >> place & HALVES);
+        let unlike = unlike(self.0) | unlike(self.1) | unlike(self.2);
+        Pins(!(unlike | unlike >> 32) as u32)
     }
 }
 
-/// A word of ones if the lowest bit of `bits` is set, and else 0.
-#[inline]
-const fn all_if(bits: u32) -> u32 {
-    (bits & 1).wrapping_neg()
+/// Fills each half of a word whose lowest bit is set.
+#[inline(always)]
+const fn filled(lowest: u64) -> u64 {
+    lowest * u32::MAX as u64
+}
+
+#[inline(always)]
+fn in_both_halves(pins: Pins) -> u64 {
+    u64::from(pins.0) * HALVES
 }

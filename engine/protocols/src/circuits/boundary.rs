@@ -25,7 +25,7 @@ pub struct State {
 impl State {
     /// The own ports at which it has found the outside.
     fn outer(&self) -> Option<PortSet> {
-        Some(self.boundary.outer()?.iter().map(|port| self.orientation.frame().own_port(port)).collect())
+        Some(self.orientation.frame().own_ports(self.boundary.outer()?))
     }
 }
 
@@ -39,7 +39,7 @@ impl Protocol for BoundaryTest {
         State { orientation: Orientation::default(), boundary: Boundary::new(self.kappa), is_at_hole: false }
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, state: &mut State, me: &mut impl Amoebot) {
         let Some(frame) = state.orientation.step_chirality(me) else { return };
         let me = &mut frame.view(me);
@@ -67,6 +67,7 @@ impl Protocol for BoundaryTest {
         vec![("outer", outside as f64), ("inner", system.count(|it| it.is_at_hole) as f64)]
     }
 
+    #[inline]
     fn phase(&self, state: &State) -> usize {
         state.orientation.agreed() + state.boundary.phase()
     }

@@ -21,7 +21,7 @@ impl Protocol for BeepElection {
         Election::new(self.kappa)
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, election: &mut Election, me: &mut impl Amoebot) {
         election.step(me);
     }
@@ -35,6 +35,7 @@ impl Protocol for BeepElection {
         vec![("candidates", candidates as f64), ("several", f64::from(candidates > 1))]
     }
 
+    #[inline]
     fn phase(&self, election: &Election) -> usize {
         usize::from(election.is_timed())
     }

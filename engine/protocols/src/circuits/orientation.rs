@@ -19,7 +19,7 @@ impl Protocol for Orient {
         Orientation::default()
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, orientation: &mut Orientation, me: &mut impl Amoebot) {
         orientation.step(me);
     }
@@ -36,6 +36,7 @@ impl Protocol for Orient {
         vec![("candidates", system.count(|it| it.is_candidate()) as f64)]
     }
 
+    #[inline]
     fn phase(&self, orientation: &Orientation) -> usize {
         orientation.agreed().min(1)
     }

@@ -48,9 +48,9 @@ impl Protocol for Offsets {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, state: &mut State, me: &mut impl Amoebot) {
-        state.pasc.step(me, once(Place::in_stripe(Port::ALL[0]).reference(state.is_reference)));
+        state.pasc.step(me, once(Place::in_stripe(Port::ALL[0], me.neighbours()).reference(state.is_reference)));
     }
 
     /// Bit i comes in round 2i + 2.

@@ -52,7 +52,7 @@ impl Protocol for PathTree {
         dealer.shuffle(states);
     }
 
-    #[inline]
+    #[inline(always)]
     fn activate(&self, state: &mut State, me: &mut impl Amoebot) {
         if let Some(frame) = state.orientation.step(me) {
             state.paths.step(&mut frame.view(me), state.is_source, state.is_destination);
@@ -80,6 +80,7 @@ impl Protocol for PathTree {
         vec![("edges", system.count(|it| it.paths.parent().is_some()) as f64)]
     }
 
+    #[inline]
     fn phase(&self, state: &State) -> usize {
         state.orientation.agreed() + usize::from(state.paths.is_pruning())
     }

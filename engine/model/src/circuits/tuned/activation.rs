@@ -1,5 +1,8 @@
 //! Activates the particles of one block.
 
+use std::hint::black_box;
+use std::mem::ManuallyDrop;
+
 use crate::circuits::draws::{Coins, Draws};
 use crate::circuits::run::Activity;
 use crate::circuits::system::Places;
@@ -27,7 +30,7 @@ pub(super) struct Group<'a, S> {
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Report {
-    /// How many of its particles have been activated, which tells where a panic struck.
+    /// How many of its particles have been activated.
     done: usize,
     pub(super) activity: Activity,
     pub(super) is_rewired: bool,
@@ -46,7 +49,7 @@ impl<P: Protocol> Turn<'_, P> {
         let (indices, neighbours) = (&self.places.indices[first..][..n], &self.places.neighbours[first..][..n]);
         let (mut activity, mut is_rewired) = (Activity::default(), false);
         for at in report.done..n {
-            let (index, mut state) = (indices[at] as usize, states[at]);
+            let (index, state) = (indices[at] as usize, &mut states[at]);
             let mut me = Me {
                 pins_per_edge,
                 neighbours: neighbours[at],
@@ -57,7 +60,11 @@ impl<P: Protocol> Turn<'_, P> {
                 coins: self.draws.coins(index),
             };
             let blame = Blame::new(P::IS_SCRIPTED, index, self.round);
-            self.protocol.activate(&mut state, &mut me);
+            // The copy stays in memory, where it takes a move or two. Field by field it would use up all registers.
+            let before = *state;
+            let undo = Undo { before: black_box(&before), state, at, done: &mut report.done };
+            self.protocol.activate(undo.state, &mut me);
+            let has_changed = undo.cancel();
             blame.clear();
 
             let (sent, has_tossed) = (me.beeps, me.coins.are_used());
@@ -68,11 +75,11 @@ impl<P: Protocol> Turn<'_, P> {
             if !sent.is_empty() {
                 activity.beeps += wirings[at].count_holding(sent) as u64;
             }
-            activity.work += u64::from(has_tossed || !sent.is_empty() || new_wiring.is_some() || state != states[at]);
-            activity.phase = activity.phase.max(self.protocol.phase(&state));
-            (states[at], beeps[at], report.done) = (state, sent, at + 1);
+            activity.work += u64::from(has_tossed || !sent.is_empty() || new_wiring.is_some() || has_changed);
+            activity.phase = activity.phase.max(self.protocol.phase(state));
+            beeps[at] = sent;
         }
-        (report.activity, report.is_rewired) = (activity, is_rewired);
+        *report = Report { done: n, activity, is_rewired };
     }
 }
 
@@ -91,6 +98,30 @@ pub(in crate::circuits) fn is_busy<P: Protocol>(
     report.activity.work > 0
 }
 
+/// If an activation panics, this takes it back and notes that it is the next to be done.
+struct Undo<'a, S: Copy> {
+    before: &'a S,
+    state: &'a mut S,
+    at: usize,
+    done: &'a mut usize,
+}
+
+impl<S: Copy + Eq> Undo<'_, S> {
+    /// Lets the activation stand, and says whether it has changed the state.
+    #[inline(always)]
+    fn cancel(self) -> bool {
+        let kept = ManuallyDrop::new(self);
+        *kept.state != *kept.before
+    }
+}
+
+impl<S: Copy> Drop for Undo<'_, S> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        (*self.state, *self.done) = (*self.before, self.at);
+    }
+}
+
 struct Me<'a> {
     pins_per_edge: usize,
     neighbours: PortSet,
@@ -103,38 +134,38 @@ struct Me<'a> {
 }
 
 impl Amoebot for Me<'_> {
-    #[inline]
+    #[inline(always)]
     fn pins_per_edge(&self) -> usize {
         self.pins_per_edge
     }
 
-    #[inline]
+    #[inline(always)]
     fn neighbours(&self) -> PortSet {
         self.neighbours
     }
 
-    #[inline]
+    #[inline(always)]
     fn heard(&self) -> Pins {
         self.heard
     }
 
-    #[inline]
+    #[inline(always)]
     fn split(&mut self) {
         self.new_wiring = Some(Wiring::APART);
     }
 
-    #[inline]
+    #[inline(always)]
     fn join(&mut self, pins: Pins) {
         let pins = pins & self.all_pins();
         self.new_wiring.get_or_insert(*self.wiring).join(pins);
     }
 
-    #[inline]
+    #[inline(always)]
     fn beep(&mut self, pins: Pins) {
         self.beeps |= pins & self.all_pins();
     }
 
-    #[inline]
+    #[inline(always)]
     fn chance(&mut self, probability: f64) -> bool {
         self.coins.chance(probability)
     }

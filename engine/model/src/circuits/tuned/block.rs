@@ -9,22 +9,39 @@ use super::BLOCK;
 use super::union_find::UnionFind;
 use crate::circuits::pins::STRIDE;
 use crate::circuits::system::Places;
-use crate::circuits::{Pins, Wiring};
+use crate::circuits::{Pins, PortSet, Wiring};
 use crate::{Direction, Port};
 
-/// Twice the number of an edge in its block, plus 1 if the particle counts its pins against the order of its links.
+/// The link of pin 0 on one port. That is the first or the last of its edge, and the other pins follow from there.
 #[derive(Clone, Copy, Default)]
 struct Contact(u16);
 
 impl Contact {
-    fn edge(self) -> usize {
-        usize::from(self.0 / 2)
-    }
-
-    #[inline]
+    #[inline(always)]
     fn link(self, pin: usize, per_edge: usize) -> usize {
-        self.edge() * per_edge + if self.0.is_multiple_of(2) { pin } else { per_edge - 1 - pin }
+        let zero = usize::from(self.0);
+        match () {
+            () if per_edge.is_power_of_two() => zero ^ pin,
+            () if zero.is_multiple_of(per_edge) => zero + pin,
+            () => zero - pin,
+        }
     }
+}
+
+/// Compiles `$body` for each number of pins on an edge, which it then knows as a constant.
+macro_rules! with_constant {
+    ($per_edge:ident, $body:expr) => {
+        with_constant!($per_edge, $body, 1 2 3 4 5)
+    };
+    ($per_edge:ident, $body:expr, $($number:literal)*) => {
+        match $per_edge {
+            $($number => {
+                let $per_edge: usize = $number;
+                $body
+            })*
+            _ => unreachable!("the run was refused"),
+        }
+    };
 }
 
 /// The edges of a block. The first are its *seams*, which lead to other blocks.
@@ -41,9 +58,11 @@ pub(super) struct Block {
     edges: Arc<Edges>,
     /// For each link, the least one of its piece. So a piece that leaves the block is known by a link of a seam.
     pieces: Vec<u16>,
-    /// Whether the piece that is known by a link has a beep, and whether any has.
+    /// Whether the piece that is known by a link has a beep.
     sounding: Vec<bool>,
-    is_silent: bool,
+    /// How many pieces there are, and how many have a beep.
+    piece_count: usize,
+    sounding_count: usize,
     /// Whether some wiring has changed since `pieces` were found.
     pub(super) is_stale: bool,
     /// Whether each of its particles has all its pins in one set.
@@ -63,7 +82,8 @@ impl Block {
         for (slot, neighbours) in slots.clone().zip(neighbours) {
             for (direction, neighbour) in Direction::ALL.into_iter().zip(neighbours) {
                 let edge_of = |edges: &Edges, other: usize| {
-                    edges.contacts[other % BLOCK][places.labellings[other].port(direction.opposite()).index()].edge()
+                    let port = places.labellings[other].port(direction.opposite());
+                    (u32::from(edges.contacts[other % BLOCK][port.index()].0) / per_edge as u32) as usize
                 };
                 let edge = match neighbour {
                     Some(other) if other < first => {
@@ -81,34 +101,45 @@ impl Block {
                 // The links are in the order of an anticlockwise particle from which the edge leads in direction 0, 1 or 2.
                 let labelling = places.labellings[slot];
                 let is_reversed = (direction.index() >= 3) != labelling.clockwise;
-                own.contacts[slot - first][labelling.port(direction).index()] =
-                    Contact(2 * edge as u16 + u16::from(is_reversed));
+                let zero = edge * per_edge + usize::from(is_reversed) * (per_edge - 1);
+                own.contacts[slot - first][labelling.port(direction).index()] = Contact(zero as u16);
             }
         }
         let (pieces, sounding) = (vec![0; inner_edges * per_edge], vec![false; inner_edges * per_edge]);
-        Self { edges: Arc::new(own), pieces, sounding, is_silent: true, is_stale: true, is_one_piece: false }
+        let edges = Arc::new(own);
+        Self { edges, pieces, sounding, piece_count: 0, sounding_count: 0, is_stale: true, is_one_piece: false }
     }
 
     /// Finds its pieces again.
     pub(super) fn find(&mut self, wirings: &[Wiring]) {
-        let Edges { per_edge, contacts, .. } = &*self.edges;
-        UnionFind::label(&mut self.pieces, |pieces| {
-            for (contacts, wiring) in contacts.iter().zip(wirings) {
-                wiring.sets().for_each(|set| pieces.join(links(contacts, set, *per_edge)));
-            }
+        let Edges { per_edge, ref contacts, .. } = *self.edges;
+        self.piece_count = UnionFind::label(&mut self.pieces, |pieces| {
+            with_constant!(per_edge, {
+                for (contacts, wiring) in contacts.iter().zip(wirings) {
+                    for set in wiring.sets() {
+                        pieces.join(links(contacts, set, per_edge));
+                    }
+                }
+            });
         });
         self.is_stale = false;
     }
 
     /// Forgets the last round's beeps, and sounds the pieces on which its particles now do.
     pub(super) fn send(&mut self, beeps: &[Pins]) {
-        if !std::mem::replace(&mut self.is_silent, beeps.is_empty()) {
-            self.sounding.fill(false);
+        let Self { edges, pieces, sounding, sounding_count, .. } = self;
+        if std::mem::take(sounding_count) > 0 {
+            sounding.fill(false);
         }
-        let Edges { per_edge, contacts, .. } = &*self.edges;
-        for (contacts, &beeps) in contacts.iter().zip(beeps) {
-            links(contacts, beeps, *per_edge).for_each(|link| self.sounding[usize::from(self.pieces[link])] = true);
-        }
+        let (per_edge, mut count) = (edges.per_edge, 0);
+        with_constant!(per_edge, {
+            for (contacts, &beeps) in edges.contacts.iter().zip(beeps) {
+                for link in links(contacts, beeps, per_edge) {
+                    count += usize::from(!std::mem::replace(&mut sounding[usize::from(pieces[link])], true));
+                }
+            }
+        });
+        *sounding_count = count;
     }
 
     /// Each link of its seams, and the link by which the piece of that is known, among the seams' links of all blocks.
@@ -121,25 +152,36 @@ impl Block {
 
     /// Those links of its seams, among all blocks', by which a piece is known that one of its own particles has sounded.
     pub(super) fn sounding_seams(&self) -> impl Iterator<Item = usize> {
-        let sounding = if self.is_silent { &[] } else { &self.sounding[..] };
+        let sounding = if self.sounding_count == 0 { &[] } else { &self.sounding[..] };
         self.edges.seam_links().zip(sounding).filter_map(|(link, &sounds)| sounds.then_some(link))
     }
 
     /// Sounds the pieces whose seam `sounds`, and tells its particles what they have `heard`.
     pub(super) fn listen(&mut self, sounds: impl Fn(usize) -> bool, heard: &mut [Pins]) {
-        let Self { edges, pieces, sounding, is_silent, .. } = self;
-        for (link, sounding) in edges.seam_links().zip(sounding.iter_mut()) {
-            *sounding = sounds(link);
-            *is_silent &= !*sounding;
+        let Self { edges, pieces, sounding, sounding_count, .. } = self;
+        for (link, &piece) in edges.seam_links().zip(&*pieces) {
+            if sounds(link) {
+                *sounding_count += usize::from(!std::mem::replace(&mut sounding[usize::from(piece)], true));
+            }
         }
-        if *is_silent {
+        let per_edge = edges.per_edge;
+        if *sounding_count == 0 {
             return heard.fill(Pins::NONE);
+        } else if *sounding_count == self.piece_count {
+            return heard.fill(Pins::on(PortSet::ALL, per_edge));
         }
-        let both_ways = |links: &[u16]| {
-            let bits = links.iter().map(|&piece| u8::from(sounding[usize::from(piece)]));
-            [bits.clone().rfold(0, |pins, bit| pins << 1 | bit), bits.fold(0, |pins, bit| pins << 1 | bit)]
-        };
-        let by_contact = Vec::from_iter(pieces.chunks_exact(edges.per_edge).map(both_ways)).into_flattened();
+        // What a port hears, by its contact.
+        let mut by_contact = vec![0u8; pieces.len()];
+        with_constant!(per_edge, {
+            for (links, ends) in pieces.chunks_exact(per_edge).zip(by_contact.chunks_exact_mut(per_edge)) {
+                let (mut forwards, mut backwards) = (0, 0);
+                for (link, &piece) in links.iter().enumerate() {
+                    let bit = u8::from(sounding[usize::from(piece)]);
+                    (forwards, backwards) = (forwards | bit << link, backwards << 1 | bit);
+                }
+                (ends[0], ends[per_edge - 1]) = (forwards, backwards);
+            }
+        });
         for (contacts, heard) in edges.contacts.iter().zip(heard) {
             let on_port = |port: usize| u32::from(by_contact[usize::from(contacts[port].0)]) << (STRIDE * port);
             *heard = Pins((0..6).map(on_port).sum());
@@ -156,7 +198,7 @@ impl Edges {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn links(contacts: &[Contact; 6], pins: Pins, per_edge: usize) -> impl Iterator<Item = usize> {
     pins.iter().map(move |(port, pin): (Port, usize)| contacts[port.index()].link(pin, per_edge))
 }

@@ -28,19 +28,20 @@ numbers!(u16 u32);
 pub(super) struct UnionFind<'a, N>(&'a mut [N]);
 
 impl<'a, N: Number> UnionFind<'a, N> {
-    /// Makes `parents` the least member of each number's set, once `join` has joined them.
+    /// Makes `parents` the least member of each number's set, once `join` has joined them. Counts the sets.
     #[inline]
-    pub(super) fn label(parents: &'a mut [N], join: impl FnOnce(&mut Self)) {
+    pub(super) fn label(parents: &'a mut [N], join: impl FnOnce(&mut Self)) -> usize {
         parents.iter_mut().enumerate().for_each(|(index, parent)| *parent = N::new(index));
         let mut sets = Self(parents);
         join(&mut sets);
         for index in 0..sets.0.len() {
             sets.0[index] = sets.0[sets.0[index].index()];
         }
+        sets.0.iter().enumerate().filter(|&(index, &least)| least == N::new(index)).count()
     }
 
     /// Makes one set of all that hold any of `members`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn join(&mut self, members: impl IntoIterator<Item = usize>) {
         let mut members = members.into_iter();
         let Some(mut least) = members.next().map(|first| self.root(first)) else { return };
@@ -51,7 +52,7 @@ impl<'a, N: Number> UnionFind<'a, N> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn root(&mut self, mut member: usize) -> N {
         loop {
             let parent = self.0[member];

@@ -32,7 +32,7 @@ struct Arc {
 }
 
 impl Arc {
-    #[inline]
+    #[inline(always)]
     fn all(neighbours: PortSet) -> impl Iterator<Item = Self> + Clone {
         (!neighbours).below_arcs().iter().map(move |from| Self { from, to: next_after(from, neighbours) })
     }
@@ -46,7 +46,7 @@ impl Arc {
     }
 
     /// Its lanes have the two pins of each edge that are nearer the empty nodes.
-    #[inline]
+    #[inline(always)]
     fn place(self) -> Place {
         Place::on_chain(Some(self.from), Some(self.to))
     }
@@ -59,7 +59,7 @@ impl Boundary {
     }
 
     /// Gives the ports at which the outside lies.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot) -> Option<PortSet> {
         if self.outer.is_some() {
             return self.outer;
@@ -78,7 +78,7 @@ impl Boundary {
             me.wire(cycles.iter().copied());
             let outer =
                 seated(cycles.iter()).zip(totals).filter(|&((seat, _), total)| leads & seat != 0 && total == OUTER);
-            outer.for_each(|((_, &cycle), _)| me.beep(cycle));
+            me.beep(outer.fold(Pins::NONE, |all, ((_, &cycle), _)| all | cycle));
             return None;
         }
         let outer = arcs.zip(cycles).filter(|&(_, &cycle)| me.hears(cycle)).flat_map(|(arc, _)| arc.ports().iter());
@@ -87,6 +87,7 @@ impl Boundary {
     }
 
     /// 0 during the election, 1 during the sum, and then 2.
+    #[inline]
     pub(in crate::circuits) fn phase(&self) -> usize {
         usize::from(self.election.is_over()) + usize::from(self.sum.is_over())
     }

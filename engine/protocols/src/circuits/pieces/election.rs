@@ -39,7 +39,7 @@ impl Election {
     }
 
     /// Elects among all particles, on the global circuit. Gives whether this one is a leader.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot) -> Option<bool> {
         if self.stage == Stage::New {
             self.stage = Stage::Untimed;
@@ -51,7 +51,7 @@ impl Election {
     /// most six, and stands on those for which `stands` has a bit. Gives such a mask of those that it leads.
     ///
     /// Only the timer is common to all, so it runs once more, in place of the first tosses.
-    #[inline]
+    #[inline(always)]
     pub fn step_on(&mut self, me: &mut impl Amoebot, circuits: &[Pins], stands: u8) -> Option<u8> {
         if self.stage == Stage::New {
             self.candidates = seated(circuits.iter()).map(|(seat, _)| seat & stands).sum();
@@ -65,10 +65,12 @@ impl Election {
         self.candidates != 0
     }
 
+    #[inline]
     pub(in crate::circuits) fn is_over(&self) -> bool {
         self.stage == Stage::Over
     }
 
+    #[inline]
     pub(in crate::circuits) fn is_timed(&self) -> bool {
         !matches!(self.stage, Stage::New | Stage::Untimed)
     }
@@ -77,7 +79,7 @@ impl Election {
         self.candidates
     }
 
-    #[inline]
+    #[inline(always)]
     fn go_on(&mut self, me: &mut impl Amoebot, circuits: &[Pins]) -> Option<u8> {
         loop {
             self.stage = match self.stage {
@@ -95,6 +97,7 @@ impl Election {
         }
     }
 
+    #[inline]
     fn begin_timer(&mut self) -> Stage {
         let Some(repeats) = self.repeats.checked_sub(1) else { return Stage::Over };
         (self.repeats, self.timer) = (repeats, 1);

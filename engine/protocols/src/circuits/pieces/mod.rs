@@ -30,7 +30,7 @@ pub use tour::EulerTour;
 const MOST_SEATS: usize = 6;
 
 /// `items` with the bits 1, 2, 4, ... that stand for them in a mask.
-#[inline]
+#[inline(always)]
 fn seated<T>(items: impl Iterator<Item = T> + Clone) -> impl Iterator<Item = (u8, T)> + Clone {
     items.enumerate().map(|(seat, item)| {
         assert!(seat < MOST_SEATS, "a particle can have at most {MOST_SEATS} places or circuits in one piece");
@@ -38,7 +38,7 @@ fn seated<T>(items: impl Iterator<Item = T> + Clone) -> impl Iterator<Item = (u8
     })
 }
 
-#[inline]
+#[inline(always)]
 #[track_caller]
 fn need_pins(me: &impl amoebot_model::circuits::Amoebot, pins: usize, piece: &str) {
     assert!(me.pins_per_edge() >= pins, "{piece} needs {pins} pins on an edge: set the protocol's PINS");

@@ -2,7 +2,7 @@
 //! arXiv 2105.05071.
 
 use amoebot_model::Port;
-use amoebot_model::circuits::{Amoebot, Frame, PortSet};
+use amoebot_model::circuits::{Amoebot, Frame, Pins, PortSet};
 
 use super::need_pins;
 use super::toss::Toss;
@@ -20,7 +20,7 @@ pub struct Orientation {
     step: Step,
     toss: Toss,
     candidate: u8,
-    /// The ports that may lead out of its region. Their pins are sets of their own. Ports are those of `frame`.
+    /// The ports that may lead out of its region. Their pins are sets of their own.
     foreign: PortSet,
     /// For each bit that those neighbours have told, the ports at which it is 1.
     told: [PortSet; 3],
@@ -41,7 +41,8 @@ enum Step {
     /// Tells foreign neighbours this bit, and then hears theirs.
     Tell(u8),
     Compare(u8),
-    /// Hears whether its region has a border.
+    /// Wires its region and beeps if it is on the border, and then hears whether anybody is.
+    Wire,
     Border,
     Toss,
     /// Hears which neighbours' regions have another result than tails.
@@ -52,7 +53,8 @@ enum Step {
 }
 
 impl Matter {
-    /// What a particle tells on pin 0: for each bit, the ports at which it is 1.
+    /// What a particle tells its neighbours: for each bit, the ports of its frame at which that is 1.
+    #[inline]
     fn code(self) -> &'static [PortSet] {
         const NUMBERS: [PortSet; 3] =
             [PortSet::from_bits(0b10_1010), PortSet::from_bits(0b00_1100), PortSet::from_bits(0b11_0000)];
@@ -60,6 +62,7 @@ impl Matter {
     }
 
     /// In how many ways two particles can differ.
+    #[inline]
     fn offsets(self) -> u8 {
         if self == Self::Chirality { 1 } else { 5 }
     }
@@ -78,13 +81,13 @@ impl Orientation {
     }
 
     /// Agrees on both. Gives the frame in which this particle numbers its ports as all others do.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot) -> Option<Frame> {
         self.settle(me, Matter::Compass)
     }
 
     /// Agrees on the chirality alone.
-    #[inline]
+    #[inline(always)]
     pub fn step_chirality(&mut self, me: &mut impl Amoebot) -> Option<Frame> {
         self.settle(me, Matter::Chirality)
     }
@@ -95,6 +98,7 @@ impl Orientation {
     }
 
     /// How many of the two have been agreed on.
+    #[inline]
     pub(in crate::circuits) fn agreed(&self) -> usize {
         self.matter as usize
     }
@@ -103,7 +107,7 @@ impl Orientation {
         self.candidate != 0 && self.matter != Matter::Settled
     }
 
-    #[inline]
+    #[inline(always)]
     fn settle(&mut self, me: &mut impl Amoebot, last: Matter) -> Option<Frame> {
         while self.matter <= last {
             self.agree(me)?;
@@ -115,10 +119,9 @@ impl Orientation {
         Some(self.frame)
     }
 
-    #[inline]
+    #[inline(always)]
     fn agree(&mut self, me: &mut impl Amoebot) -> Option<()> {
         loop {
-            let (me, code) = (&mut self.frame.view(me), self.matter.code());
             let region = me.pins(!self.foreign);
             self.step = match self.step {
                 Step::New => {
@@ -128,16 +131,19 @@ impl Orientation {
                     Step::Tell(0)
                 }
                 Step::Tell(bit) => {
-                    me.beep(me.pin(code[usize::from(bit)] & self.foreign, 0));
+                    if !self.foreign.is_empty() {
+                        me.beep(self.lanes(me, self.foreign & self.ones(bit, 0)).0);
+                    }
                     return self.next_round(Step::Compare(bit));
                 }
                 Step::Compare(bit) => {
-                    self.told[usize::from(bit)] = (me.heard() & me.pin_facing(self.foreign, 0)).ports();
-                    if usize::from(bit) + 1 < code.len() {
-                        self.step = Step::Tell(bit + 1);
-                        continue;
+                    if !self.foreign.is_empty() {
+                        self.told[usize::from(bit)] = (me.heard() & self.lanes(me, self.foreign).1).ports();
                     }
-                    self.foreign = self.foreign & !self.with_offset(0);
+                    if usize::from(bit) + 1 < self.matter.code().len() { Step::Tell(bit + 1) } else { Step::Wire }
+                }
+                Step::Wire => {
+                    self.foreign = self.foreign & !self.with_offset(0, self.foreign);
                     me.wire([me.pins(!self.foreign)]);
                     if !self.foreign.is_empty() {
                         me.beep(me.pins(!self.foreign));
@@ -156,7 +162,7 @@ impl Orientation {
                     return self.next_round(Step::Results);
                 }
                 Step::Results => {
-                    self.joinable = self.joinable.map(|ports| ports & me.heard().ports());
+                    self.joinable = self.joinable.map(|ports| (me.heard() & me.pins(ports)).ports());
                     Step::Offer(1)
                 }
                 Step::Offer(offset) => {
@@ -180,36 +186,50 @@ impl Orientation {
         }
     }
 
+    #[inline]
     fn next_round(&mut self, step: Step) -> Option<()> {
         self.step = step;
         None
     }
 
-    #[inline]
+    #[inline(always)]
     fn may_join(&self, offset: u8) -> bool {
-        self.joinable.is_some_and(|ports| !ports.is_empty() && !(ports & self.with_offset(offset)).is_empty())
+        self.joinable.is_some_and(|ports| !self.with_offset(offset, ports).is_empty())
     }
 
-    /// The ports whose neighbours have told of this `offset`. For the chirality it is 1 if they count the other way.
-    /// For the compass it is the own number of the edge, less the reverse of theirs.
-    #[inline]
-    fn with_offset(&self, offset: u8) -> PortSet {
-        if self.matter == Matter::Chirality {
-            return if offset == 0 { self.told[0] } else { !self.told[0] };
+    /// Those of `ports` whose neighbours have told of this `offset`. For the chirality it is 1 if they count the other
+    /// way. For the compass it is the number of the edge in `frame`, less the reverse of theirs.
+    #[inline(always)]
+    fn with_offset(&self, offset: u8, ports: PortSet) -> PortSet {
+        match self.matter {
+            _ if ports.is_empty() => ports,
+            Matter::Chirality if offset == 0 => ports & self.told[0],
+            Matter::Chirality => ports & !self.told[0],
+            _ => (0..).zip(self.told).fold(ports, |ports, (bit, told)| {
+                let expected = self.ones(bit, 3 - i32::from(offset));
+                ports & (told & expected | !told & !expected)
+            }),
         }
-        let theirs = Port::new(3 - i32::from(offset));
-        let differing =
-            self.matter.code().iter().zip(self.told).map(|(own, told)| own.counted_from(theirs).bits() ^ told.bits());
-        !PortSet::from_bits(differing.fold(0, |all, ports| all | ports))
     }
 
+    /// The ports at which it would tell a 1 for this `bit`, if their numbers in `frame` were higher by `turns`.
+    #[inline(never)]
+    fn ones(&self, bit: u8, turns: i32) -> PortSet {
+        self.frame.own_ports(self.matter.code()[usize::from(bit)].counted_from(Port::new(turns)))
+    }
+
+    /// The pins of `ports` on which it tells, which are pin 0 in `frame`, and those on which it hears.
+    #[inline(always)]
+    fn lanes(&self, me: &impl Amoebot, ports: PortSet) -> (Pins, Pins) {
+        let (first, last) = (me.pin(ports, 0), me.pin_facing(ports, 0));
+        if self.frame.is_mirrored { (last, first) } else { (first, last) }
+    }
+
+    #[inline]
     fn join(&mut self, offset: u8) {
-        if self.matter == Matter::Chirality {
-            self.frame.is_mirrored ^= true;
-            self.foreign = self.foreign.iter().map(|port| Port::new(-(port.index() as i32))).collect();
-        } else {
-            self.frame.zero = self.frame.own_port(Port::new(offset.into()));
-            self.foreign = self.foreign.counted_from(Port::new(offset.into()));
+        match self.matter {
+            Matter::Chirality => self.frame.is_mirrored ^= true,
+            _ => self.frame.zero = self.frame.own_port(Port::new(offset.into())),
         }
         (self.candidate, self.joinable) = (0, None);
     }

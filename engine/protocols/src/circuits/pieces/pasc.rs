@@ -34,7 +34,7 @@ enum Step {
 
 impl Pasc {
     /// One round for a particle with these `places`, which are at most six and always the same.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot, places: impl Iterator<Item = Place> + Clone) -> Option<()> {
         while self.iterate(me, places.clone())? {}
         Some(())
@@ -45,6 +45,7 @@ impl Pasc {
         (self.step == Step::Check).then_some(self.bits)
     }
 
+    #[inline]
     pub(in crate::circuits) fn is_over(&self) -> bool {
         self.step == Step::Over
     }
@@ -54,7 +55,7 @@ impl Pasc {
     }
 
     /// One round of an iteration. At its end, gives whether there is another, and has not begun that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn iterate(
         &mut self,
         me: &mut impl Amoebot,
@@ -93,15 +94,15 @@ impl Pasc {
         None
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_active(&self, seat: u8, place: Place) -> bool {
         (place.is_marked || place.is_reference) && self.passive & seat == 0
     }
 
     /// The primary and the secondary set of a place.
-    #[inline]
+    #[inline(always)]
     fn sets(&self, me: &impl Amoebot, seat: u8, place: Place) -> [Pins; 2] {
         let crosses = usize::from(self.is_active(seat, place));
-        [0, 1].map(|lane| place.ahead(me, lane) | place.back(me, lane ^ crosses))
+        [place.ahead(me, 0) | place.back(me, crosses), place.ahead(me, 1) | place.back(me, 1 - crosses)]
     }
 }

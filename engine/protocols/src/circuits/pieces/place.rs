@@ -19,7 +19,7 @@ pub struct Place {
 
 impl Place {
     /// A place between the neighbours at these ports. It is marked, and no reference.
-    #[inline]
+    #[inline(always)]
     pub fn on_chain(predecessor: Option<Port>, successor: Option<Port>) -> Self {
         let [from, to] = [predecessor, successor].map(|port| port.map_or(PortSet::NONE, PortSet::from));
         Self { from, to, beside: PortSet::NONE, is_reference: false, is_marked: true }
@@ -27,10 +27,10 @@ impl Place {
 
     /// The place of the particle's whole *stripe*: the row through it along the port after `forward`. The next stripe
     /// lies towards `forward`. That needs one compass, and works in any connected system.
-    #[inline]
-    pub fn in_stripe(forward: Port) -> Self {
-        let ports = |turns: &[i32]| turns.iter().map(|&turns| forward.turned(turns)).collect();
-        Self { from: ports(&[2, 3]), to: ports(&[5, 0, 1]), beside: ports(&[4]), ..Self::on_chain(None, None) }
+    #[inline(always)]
+    pub fn in_stripe(forward: Port, neighbours: PortSet) -> Self {
+        let at = |turns: i32| neighbours & forward.turned(turns).into();
+        Self { from: at(2) | at(3), to: at(5) | at(0) | at(1), beside: at(4), ..Self::on_chain(None, None) }
     }
 
     /// Whether counting begins here. A reference stays active.
@@ -52,20 +52,20 @@ impl Place {
     }
 
     /// The pins of a `lane` towards the predecessor.
-    #[inline]
+    #[inline(always)]
     pub(super) fn back(self, me: &impl Amoebot, lane: usize) -> Pins {
         me.pin_facing(self.from, lane)
     }
 
     /// Its other pins.
-    #[inline]
+    #[inline(always)]
     pub(super) fn ahead(self, me: &impl Amoebot, lane: usize) -> Pins {
         me.pin(self.to, lane) | me.pin_facing(self.beside, lane)
     }
 }
 
 /// The next of `ports` after `port`, which must be one of them. A walk that always leaves by it keeps to one face.
-#[inline]
+#[inline(always)]
 pub(super) fn next_after(port: Port, ports: PortSet) -> Port {
     let first = port.turned(1);
     ports.counted_from(first).first().map_or(port, |turns| first.turned(turns.index() as i32))

@@ -40,7 +40,7 @@ impl Default for Step {
 
 impl ShortestPaths {
     /// Gives the port of the particle's parent, if it lies on one of the paths and is not the source.
-    #[inline]
+    #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot, is_source: bool, is_destination: bool) -> Option<Option<Port>> {
         loop {
             self.step = match self.step {
@@ -78,17 +78,19 @@ impl ShortestPaths {
         if let Step::Over(parent) = self.step { parent } else { self.twice.first() }
     }
 
+    #[inline]
     pub(in crate::circuits) fn is_pruning(&self) -> bool {
         !matches!(self.step, Step::Root(_) | Step::Learn(_))
     }
 
+    #[inline]
     pub(in crate::circuits) fn is_over(&self) -> bool {
         matches!(self.step, Step::Over(_))
     }
 }
 
 /// The edges along `axis`, and of those between two portals the one that is farthest back.
-#[inline]
+#[inline(always)]
 fn portal_tree(neighbours: PortSet, axis: Port) -> PortSet {
     let [ahead, left_ahead, left_back, back, right_back, right_ahead] =
         Port::ALL.map(|port| PortSet::from(axis.turned(port.index() as i32)));
@@ -99,7 +101,7 @@ fn portal_tree(neighbours: PortSet, axis: Port) -> PortSet {
 
 /// The edges between two portals form a zigzag, which becomes two circuits: one has pin 0 on the first portal, and the
 /// other on the second. Whoever has its `parent` across a zigzag beeps on its pin 0.
-#[inline]
+#[inline(always)]
 fn tell_portal(me: &mut impl Amoebot, axis: Port, parent: Option<Port>) {
     me.split();
     for side in [1, 4].map(|turns| PortSet::from_iter([axis.turned(turns), axis.turned(turns + 1)])) {

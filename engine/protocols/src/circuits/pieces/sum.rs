@@ -36,7 +36,7 @@ impl Sum {
 
     /// One round for a particle with these `places` and their values. Gives each place's sum, in their order. That of a
     /// chain's [first](Place::first) place is the total.
-    #[inline]
+    #[inline(always)]
     pub fn step(
         &mut self,
         me: &mut impl Amoebot,
@@ -69,29 +69,34 @@ impl Sum {
         }
     }
 
+    #[inline]
     pub(super) fn is_over(&self) -> bool {
         self.pasc.is_over()
     }
 
     /// The lanes run through the places that were passive already, and are cut at the others.
-    #[inline]
+    #[inline(always)]
     fn bypass(&self, me: &mut impl Amoebot, places: impl Iterator<Item = Place> + Clone) {
         me.split();
         for (_, place) in
             seated(places).filter(|&(seat, place)| !self.pasc.is_active(seat, place) && self.pasc.leaving & seat == 0)
         {
-            (0..2).for_each(|lane| me.join(place.back(me, lane) | place.ahead(me, lane)));
+            for lane in 0..2 {
+                me.join(place.back(me, lane) | place.ahead(me, lane));
+            }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(&self, me: &mut impl Amoebot, places: impl Iterator<Item = Place> + Clone, bit: u8) {
         for ((_, place), sum) in seated(places).zip(self.sums).filter(|((seat, _), _)| self.pasc.leaving & seat != 0) {
-            (0..2).filter(|lane| sum >> bit >> lane & 1 == 1).for_each(|lane| me.beep(place.back(me, lane)));
+            for lane in (0..2).filter(|lane| sum >> bit >> lane & 1 == 1) {
+                me.beep(place.back(me, lane));
+            }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, me: &impl Amoebot, places: impl Iterator<Item = Place> + Clone, bit: u8) {
         for ((seat, place), sum) in seated(places).zip(&mut self.sums) {
             if self.pasc.is_active(seat, place) {

@@ -25,6 +25,7 @@ pub(super) struct Tossed {
 }
 
 impl Tossed {
+    #[inline]
     pub(super) fn split(&self) -> u8 {
         self.heads & self.tails
     }
@@ -32,7 +33,7 @@ impl Tossed {
 
 impl Toss {
     /// The particle is in the groups of `members`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&mut self, me: &mut impl Amoebot, circuits: &[Pins], members: &mut u8) -> Option<Tossed> {
         let each = || seated(circuits.iter().copied());
         let pins = |mask: u8| each().filter(|(seat, _)| mask & seat != 0).fold(Pins::NONE, |all, (_, set)| all | set);

@@ -22,7 +22,7 @@ pub struct EulerTour {
 impl EulerTour {
     /// One round for a particle whose edges of the `tree` are at these ports. Both ends of an edge must name it. Gives
     /// the port of its parent, if the particle has a root above it and a mark in its subtree.
-    #[inline]
+    #[inline(always)]
     pub fn step(
         &mut self,
         me: &mut impl Amoebot,
@@ -42,7 +42,8 @@ impl EulerTour {
         }
         if self.pasc.bits().is_some() {
             // A later bit outweighs all before it.
-            let [leaving, coming] = [me.pin(tree, 1), me.pin_facing(tree, 1)].map(|ones| (me.heard() & ones).ports());
+            let heard = me.heard();
+            let (leaving, coming) = ((heard & me.pin(tree, 1)).ports(), (heard & me.pin_facing(tree, 1)).ports());
             self.rising = leaving & !coming | self.rising & (leaving | !coming);
         }
         None
