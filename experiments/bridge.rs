@@ -13,7 +13,7 @@ use clap::ValueEnum;
 pub use crate::catalogue::guard::failing_with_scripts;
 use crate::catalogue::{Catalogue, Keep};
 pub use crate::catalogue::{Interpreter, Script, ScriptBody, ScriptKind};
-use crate::checks::{Verification, VerifyOptions};
+use crate::checks::VerifyOptions;
 use crate::control::{Control, Progress, Within};
 use crate::error::{Error, Result};
 use crate::input::names;
@@ -63,8 +63,8 @@ impl Keywords {
     }
 }
 
-/// `verify`.
-pub fn verify(catalogue: &Catalogue, mut keywords: Keywords, control: &Control) -> Result<Verification> {
+/// `verify`, as JSON.
+pub fn verify(catalogue: &Catalogue, mut keywords: Keywords, control: &Control) -> Result<String> {
     let usual = VerifyOptions::default();
     let mebibytes = keywords.number::<usize>("memory", 1..=u32::MAX.into())?;
     let options = VerifyOptions {
@@ -78,7 +78,7 @@ pub fn verify(catalogue: &Catalogue, mut keywords: Keywords, control: &Control) 
     let run = keywords.into_run()?;
     match run.given().find(|(option, _)| !RunOptions::OF_PROGRAM.contains(&option.field)) {
         Some((option, _)) => Err(Error::invalid("the check follows every start and schedule itself").at(option.field)),
-        None => catalogue.verify(&run, &options, control),
+        None => Ok(catalogue.verify(&run, &options, control)?.to_json().to_string()),
     }
 }
 

@@ -173,7 +173,7 @@ impl<'a> Control<'a> {
             ))
         };
         // A thread that gets the last addresses for its stack, and then finds none for its signals, aborts the process.
-        if let Some(room) = crate::memory::room().filter(|room| !room.holds_stacks(count)) {
+        if let Some(room) = crate::memory::too_small_for(count) {
             return Err(refusal(&format_args!("{} leaves no room for their stacks", room.limit)));
         }
         rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().map_err(|cause| refusal(&cause))

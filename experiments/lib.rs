@@ -86,6 +86,49 @@ pub use run::{Counter, Engine, Run, RunOptions, Simulation};
 pub use sweep::{Merged, Spec, Summary, SweepOptions, Swept, merge};
 pub use viewer::Viewer;
 
+/// The model of reconfigurable circuits, in which all particles act in every round and talk by beeps, and the pieces
+/// from which its algorithms are built.
+///
+/// [`Experiment::circuits`] takes a [`Protocol`](circuits::Protocol). In `activate`, a piece is stepped once a round
+/// until it gives its result, so pieces are chained with `?` or `&&`:
+///
+/// ```
+/// use amoebot::circuits::{Amoebot, Election, Orientation, Protocol, ShortestPaths};
+/// use amoebot::{Catalogue, Control, Experiment, Outcome, RunOptions};
+///
+/// /// Elects a root, and finds a shortest path to it from every particle.
+/// struct Tree;
+///
+/// impl Protocol for Tree {
+///     type State = (Election, Orientation, ShortestPaths);
+///
+///     const PINS: usize = 4;
+///     const ALLOWS_HOLES: bool = false;
+///
+///     fn initial(&self) -> Self::State {
+///         (Election::new(3), Orientation::default(), ShortestPaths::default())
+///     }
+///
+///     fn activate(&self, (election, orientation, paths): &mut Self::State, me: &mut impl Amoebot) {
+///         if let Some(is_root) = election.step(me)
+///             && let Some(frame) = orientation.step(me)
+///         {
+///             paths.step(&mut frame.view(me), is_root, true);
+///         }
+///     }
+/// }
+///
+/// let catalogue = Catalogue::built_in().with("tree", "a shortest-path tree", Experiment::circuits(Tree));
+/// assert_eq!(catalogue.run(&RunOptions::new().protocol("tree"), &Control::new())?.outcome(), Outcome::Done);
+/// # Ok::<(), amoebot::Error>(())
+/// ```
+pub mod circuits {
+    pub use amoebot_model::circuits::{Amoebot, Dealer, Frame, Pins, PortSet, Protocol, System};
+    pub use amoebot_protocols::circuits::pieces::{
+        Boundary, Election, EulerTour, Orientation, Pasc, Place, ShortestPaths, Sum,
+    };
+}
+
 /// The energy distribution framework, which makes any sequential protocol pay for its actions.
 ///
 /// ```

@@ -15,16 +15,14 @@ pub(crate) struct Room {
     pub(crate) limit: &'static str,
 }
 
-impl Room {
-    /// Whether the stacks of so many threads fit. Only `ulimit` counts the parts of them that are never used.
-    pub(crate) fn holds_stacks(self, threads: usize) -> bool {
-        !self.limit.starts_with("ulimit") || threads as u64 <= self.bytes / THREAD_ADDRESSES
-    }
-}
-
 /// The tightest of the machine's, the cgroup's and `ulimit`'s limits. Only Linux tells them.
 pub(crate) fn room() -> Option<Room> {
     room_under(Path::new("/"))
+}
+
+/// A limit under which the stacks of so many threads do not fit. Only `ulimit` counts their parts that are never used.
+pub(crate) fn too_small_for(threads: usize) -> Option<Room> {
+    too_small_under(Path::new("/"), threads)
 }
 
 /// Under `ulimit -v`, keeps the C library from reserving 64 MiB of addresses for each thread.
@@ -37,22 +35,38 @@ pub(crate) fn spare_addresses() {
 }
 
 fn room_under(root: &Path) -> Option<Room> {
-    let read = |file: &str| fs::read_to_string(root.join(file)).unwrap_or_default();
-    let (machine, limits, status) = (read("proc/meminfo"), read("proc/self/limits"), read("proc/self/status"));
-    let kibibytes = |text: &str, key: &str| number_after(text, key).map(|kibibytes| kibibytes << 10);
-    let ulimit = |key, used| Some(number_after(&limits, key)?.saturating_sub(kibibytes(&status, used)?));
+    let machine = read(root, "proc/meminfo");
     let free = kibibytes(&machine, "MemAvailable:").map(|free| free + kibibytes(&machine, "SwapFree:").unwrap_or(0));
-    let rooms = [
-        (free, "the machine"),
-        (
-            cgroups(&read("proc/self/cgroup"), &root.join("sys/fs/cgroup")),
-            "the cgroup (a job's or a container's limit)",
-        ),
+    let of_cgroups = cgroups(&read(root, "proc/self/cgroup"), &root.join("sys/fs/cgroup"));
+    let rooms = [(free, "the machine"), (of_cgroups, "the cgroup (a job's or a container's limit)")];
+    least(rooms).into_iter().chain(ulimit(root)).min()
+}
+
+fn too_small_under(root: &Path, threads: usize) -> Option<Room> {
+    ulimit(root).filter(|room| threads as u64 > room.bytes / THREAD_ADDRESSES)
+}
+
+/// The tighter of `ulimit`'s two limits.
+fn ulimit(root: &Path) -> Option<Room> {
+    let (limits, status) = (read(root, "proc/self/limits"), read(root, "proc/self/status"));
+    let left = |key, used| Some(number_after(&limits, key)?.saturating_sub(kibibytes(&status, used)?));
+    least([
         // The allocator reserves addresses long before it uses them, so their number does not tell what is left.
-        (ulimit("Max address space", "VmRSS:").map(|bytes| bytes.saturating_sub(IDLE_ADDRESSES)), "ulimit -v"),
-        (ulimit("Max data size", "RssAnon:"), "ulimit -d"),
-    ];
+        (left("Max address space", "VmRSS:").map(|bytes| bytes.saturating_sub(IDLE_ADDRESSES)), "ulimit -v"),
+        (left("Max data size", "RssAnon:"), "ulimit -d"),
+    ])
+}
+
+fn least(rooms: [(Option<u64>, &'static str); 2]) -> Option<Room> {
     rooms.into_iter().filter_map(|(bytes, limit)| Some(Room { bytes: bytes?, limit })).min()
+}
+
+fn read(root: &Path, file: &str) -> String {
+    fs::read_to_string(root.join(file)).unwrap_or_default()
+}
+
+fn kibibytes(text: &str, key: &str) -> Option<u64> {
+    number_after(text, key).map(|kibibytes| kibibytes << 10)
 }
 
 /// The least room in the process's cgroups and their ancestors. Cached files do not count, since they give way.
@@ -111,8 +125,11 @@ mod tests {
         let limits = "Max data size   unlimited  unlimited  bytes\nMax address space  201928992  unlimited  bytes";
         let ulimit = [("proc/self/limits", limits), ("proc/self/status", "VmRSS:\t 100 kB")];
         assert_eq!(with(&ulimit), Some((500_000, "ulimit -v")));
-        let holds = |limit, threads| Room { bytes: 21 << 20, limit }.holds_stacks(threads);
-        assert!(holds("ulimit -v", 10) && !holds("ulimit -v", 11) && holds("the machine", 11));
+        // The cgroup is now the tightest, but the stacks must still fit into the 21 MiB of addresses.
+        let wider = ("proc/self/limits", "Max address space  223449088  unlimited  bytes");
+        assert_eq!(with(&[wider]), Some((700_000, "the cgroup")));
+        assert_eq!([10, 11].map(|threads| too_small_under(root.path(), threads).is_some()), [false, true]);
+        assert_eq!(too_small_for(0), None);
         assert_eq!(room().is_some(), cfg!(target_os = "linux"));
     }
 }

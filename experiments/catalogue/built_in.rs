@@ -1,5 +1,6 @@
 //! The protocols of `amoebot` itself.
 
+use amoebot_protocols::circuits::{BeepElection, BoundaryTest, Offsets, Orient, PathTree};
 use amoebot_protocols::classic::energy::{EnergyHexagon, EnergySharing, Powered, Supply};
 use amoebot_protocols::classic::{
     Aggregation, BasicShape, Bridging, Coating, Compression, Erosion, Hexagon, Noise, RandomElection, Separation,
@@ -20,6 +21,11 @@ pub(super) fn straightening(n: f64) -> f64 {
 /// A hexagon takes about n^1.5 actions, and the energy for each is handed on about n^0.5 times.
 fn hauling(n: f64) -> f64 {
     50.0 * n * n
+}
+
+/// The work of so many `rounds` for each doubling of n. A round counts for less if it is quicker than an activation.
+fn logarithmic(rounds: f64, n: f64) -> f64 {
+    rounds * n * (n.log2() + 1.0)
 }
 
 pub(super) fn line_formation(rule: Straightening) -> Experiment {
@@ -70,6 +76,41 @@ impl Catalogue {
             )
             .with_energy()
             .with_stochastic()
+            .with_circuits()
+    }
+
+    fn with_circuits(self) -> Self {
+        let kappa = || [Parameter::whole("kappa", 3, 0..=100, "how often the election's timer runs")];
+        let reference =
+            [Parameter::choice("reference", "first", &["first", "random"], "the particle that counts as 0")];
+        let destinations =
+            [Parameter::whole("destinations", 10, 1..=u32::MAX.into(), "how many random particles, at most")];
+        self.with_parameters("beep-election", "circuits: elects a leader by coins, or rarely several", kappa(), |set| {
+            let election = BeepElection { kappa: set.whole("kappa")? as u8 };
+            Ok(Experiment::circuits(election).ending_after(|n| logarithmic(4.0, n)))
+        })
+        .with(
+            "orientation",
+            "circuits: all agree on a chirality, and then on a compass",
+            Experiment::circuits(Orient).ending_after(|n| logarithmic(20.0, n)),
+        )
+        .with_parameters("pasc", "circuits: tells each its distance along a chain, bit by bit", reference, |set| {
+            let offsets = Offsets { is_random: set.choice("reference")? == "random" };
+            Ok(Experiment::circuits(offsets).starting_from("line").sized(20).ending_after(|n| logarithmic(2.0, n)))
+        })
+        .with_parameters("boundary", "circuits: tells the outer boundary from those of holes", kappa(), |set| {
+            let test = BoundaryTest { kappa: set.whole("kappa")? as u8 };
+            Ok(Experiment::circuits(test).starting_from("porous").ending_after(|n| logarithmic(35.0, n)))
+        })
+        .with_parameters(
+            "shortest-paths",
+            "circuits: a tree of shortest paths from one source",
+            destinations,
+            |set| {
+                let tree = PathTree { destinations: set.whole("destinations")? as usize };
+                Ok(Experiment::circuits(tree).ending_after(|n| logarithmic(45.0, n)))
+            },
+        )
     }
 
     fn with_stochastic(self) -> Self {

@@ -170,7 +170,7 @@ impl<P: Protocol + Send + 'static> Concurrent<P> {
         // Finding the target takes time, and only a film shows it.
         let ground = || if observer.is_some() { under_way.ground() } else { Ground::default() };
         let scene = (setup.keep == Keep::Particles && setup.start.n() <= MAX_DRAWN)
-            .then(|| Scene { bodies: under_way.bodies(), ground: ground() });
+            .then(|| Scene { ground: ground(), ..under_way.bodies().into() });
         let Ending { tally, steps, activations, particles, .. } = under_way.run.end(stop);
         let mut finish =
             Finish::counted(&tally, [self.protocol.phase_names(), self.protocol.kind_names()], |&count| count.into())

@@ -9,14 +9,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use amoebot_model::sequential::Assumptions;
-use amoebot_model::{Node, Pulse, Script, Settings, Start, Stop};
+use amoebot_model::{Node, Pulse, Script, Settings, Start, Stop, circuits};
 use amoebot_pictures::{Film, Plan};
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::finish::Length;
 use super::{Finish, Held, Steering};
 use crate::control::{Control, Progress};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// A protocol together with the goal by which its runs are judged.
 #[derive(Clone)]
@@ -84,12 +84,37 @@ impl Experiment {
 pub(crate) enum Model {
     Concurrent,
     Sequential(Assumptions),
+    Circuits { holes: bool },
 }
 
 impl Model {
-    /// Whether it is sequential, and has declared `what`.
+    /// Whether its protocol has declared `what`. One of the paper's model can declare nothing.
     pub(crate) fn has(self, what: fn(Assumptions) -> bool) -> bool {
-        matches!(self, Self::Sequential(declared) if what(declared))
+        match self {
+            Self::Concurrent => false,
+            Self::Sequential(declared) => what(declared),
+            Self::Circuits { holes } => what(Assumptions { holes, ..Assumptions::default() }),
+        }
+    }
+
+    pub(crate) fn is_sequential(self) -> bool {
+        matches!(self, Self::Sequential(_))
+    }
+
+    pub(crate) fn has_circuits(self) -> bool {
+        matches!(self, Self::Circuits { .. })
+    }
+
+    /// Refuses a model in which nobody can choose who is active.
+    pub(crate) fn check_schedule(self) -> Result<()> {
+        if self.has_circuits() { Err(Error::impossible(circuits::Refusal::Schedule)) } else { Ok(()) }
+    }
+
+    pub(crate) fn no_trace() -> Error {
+        Error::impossible(
+            "a trace holds messages and moves of the paper's model, and this protocol is sequential or uses circuits; \
+             `replay` can show it",
+        )
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use amoebot_model::{Counters, Crash, Particle, Role, Stop, Tally};
+use amoebot_model::{Counters, Crash, Particle, Role, Sample, Stop, Tally};
 use amoebot_pictures::Scene;
 use amoebot_tables::{self as tables, Count, Outcome, Record, Time};
 
@@ -120,9 +120,14 @@ impl Finish {
     }
 
     /// Adds the measures at its last `stage`.
-    pub(super) fn measured(&mut self, stage: u64, measures: Vec<(&str, f64)>) {
-        let sample = |(measure, value): (&str, f64)| tables::Sample { stage, measure: measure.into(), value };
-        self.record.series = measures.into_iter().map(sample).collect();
+    pub(super) fn measured(&mut self, stage: u64, measures: Vec<(&'static str, f64)>) {
+        self.sampled(measures.into_iter().map(|(measure, value)| Sample { stage, measure, value }).collect());
+    }
+
+    /// Adds the measures over time.
+    pub(super) fn sampled(&mut self, samples: Vec<Sample>) {
+        let row = |Sample { stage, measure, value }| tables::Sample { stage, measure: measure.into(), value };
+        self.record.series = samples.into_iter().map(row).collect();
     }
 
     /// Adds the final particles.

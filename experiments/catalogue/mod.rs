@@ -1,6 +1,7 @@
 //! The protocols that can be run, by name, and the programs that they give.
 
 mod built_in;
+mod circuits;
 mod concurrent;
 mod experiment;
 mod finish;
@@ -33,7 +34,6 @@ use self::schedulers::Schedulers;
 use self::scripts::Scripts;
 pub use self::scripts::{Interpreter, Script, ScriptBody, ScriptKind};
 pub(crate) use self::scripts::{Source, file_of};
-pub(crate) use self::sequential::NO_TRACE;
 pub(crate) use self::shaping::{DISMANTLINGS, MACHINES, Shaping};
 pub(crate) use self::steering::{Act, MAX_STEPS, Order, Steering, Step};
 use crate::error::{Error, Result};

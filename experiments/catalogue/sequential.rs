@@ -4,10 +4,9 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
-use amoebot_model::sequential::{self, Observer, Protocol, Refusal, Run, Series, System};
+use amoebot_model::sequential::{Observer, Protocol, Refusal, Run, Series, System};
 use amoebot_model::{Node, Role, Script, Settings, Stepper, Stop};
 use amoebot_pictures::{Film, Ground, Plan, Scene, SequentialCamera};
-use amoebot_tables::Sample;
 use amoebot_verify::{Checker, Labellings, Survey};
 
 use super::experiment::Runner;
@@ -16,9 +15,6 @@ use super::guard::sparing_the_camera;
 use super::held::sequential::{UnderWay, bodies};
 use super::{Experiment, Finish, Held, Keep, MAX_DRAWN, Model, Order, Setup, Shortfall};
 use crate::error::{Error, Result};
-
-pub(crate) const NO_TRACE: &str =
-    "a trace holds messages and moves of the paper's model, and this protocol is sequential; `replay` can show it";
 
 impl Experiment {
     /// A protocol of the sequential model, in which one particle acts at a time. It brings its own goal.
@@ -37,8 +33,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
         }
         let mut series = Series::new(&*self.0);
         let mut finish = self.watch(setup, &mut series);
-        let row = |sequential::Sample { stage, measure, value }| Sample { stage, measure: measure.into(), value };
-        finish.record.series = series.into_samples().into_iter().map(row).collect();
+        finish.sampled(series.into_samples());
         finish
     }
 
@@ -60,7 +55,7 @@ impl<P: Protocol + Send + 'static> Runner for Sequential<P> {
     }
 
     fn trace(&self, _: &Setup, _: &str, _: &mut dyn Write) -> Result<Finish> {
-        Err(Error::impossible(NO_TRACE))
+        Err(Model::no_trace())
     }
 
     fn write_down(&self, setup: &Setup) -> Result<Script> {
@@ -125,7 +120,7 @@ impl<P: Protocol + Send + 'static> Sequential<P> {
             finish.classes = present.map(|particle| class(particle.state)).collect::<Option<_>>().unwrap_or_default();
         }
         if setup.keep == Keep::Particles && system.n() <= MAX_DRAWN {
-            finish.show(Scene { bodies: bodies(&*self.0, system), ground: Ground::of(system) });
+            finish.show(Scene { ground: Ground::of(system), ..bodies(&*self.0, system).into() });
         }
         finish
     }

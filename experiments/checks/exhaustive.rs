@@ -6,6 +6,7 @@ use std::sync::Arc;
 use amoebot_model::Case;
 use amoebot_tables::Outcome;
 use amoebot_verify::{Checker, Fairness, Labellings, Survey};
+use serde_json::{Value, json};
 
 use crate::catalogue::{Catalogue, Keep, Program, guard};
 use crate::control::{Control, Progress};
@@ -80,8 +81,38 @@ pub struct Verification {
     pub states: u64,
     /// The stages computed, summed over the searches.
     pub transitions: u64,
-    pub(crate) protocol: String,
+    protocol: String,
+    n: usize,
+    fairness: Fairness,
     pub(crate) title: String,
+}
+
+impl Verification {
+    /// The violation, if it found one.
+    pub(crate) fn violation(&self) -> Option<&Violation> {
+        if let Verdict::Violated(violation) = &self.verdict { Some(violation) } else { None }
+    }
+
+    pub(crate) fn outcome(&self) -> &'static str {
+        match self.verdict {
+            Verdict::Holds => "holds",
+            Verdict::Violated(_) => "violated",
+            Verdict::Incomplete => "incomplete",
+        }
+    }
+
+    /// By the keys of `verify --json`, with the text of the case.
+    pub(crate) fn to_json(&self) -> Value {
+        let (Self { complete, starts, labelled, searches, states, transitions, violations, .. }, found) =
+            (self, self.violation());
+        json!({
+            "protocol": self.protocol, "n": self.n, "labellings": self.labellings.to_string(), "outcome": self.outcome(),
+            "complete": complete, "starts": starts, "labelled": labelled, "searches": searches, "states": states,
+            "transitions": transitions, "violations": violations, "reason": found.map(|it| &it.reason),
+            "stages": found.map(|it| it.stages), "case": found.map(|it| &it.case),
+            "fairness": Fairness::NAMES[self.fairness as usize].1,
+        })
+    }
 }
 
 impl Catalogue {
@@ -126,6 +157,8 @@ impl Catalogue {
             violations,
             states,
             transitions,
+            n,
+            fairness: options.fairness,
             title: program.title(),
             protocol: program.protocol.clone(),
         })

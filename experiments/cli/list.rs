@@ -114,7 +114,7 @@ fn start(name: &str) -> &'static str {
         "spiral" => "a path with a gap between its turns",
         "symmetric2" => "a blob with a half-turn symmetry; n is even",
         "symmetric3" => "a blob with a third-turn symmetry; n is a multiple of 3",
-        "porous" => "grown at random, with holes; for the sequential protocols that allow them",
+        "porous" => "grown at random, with holes; for the protocols that allow them",
         "scattered" => "far apart; for the sequential protocols that need not be connected",
         "heap" => "on the end of a rough wall, as in AmoebotSim; for those that coat an object",
         "own" => "the protocol's own, if it has one",

@@ -113,23 +113,13 @@ impl Search {
         let found = catalogue.verify(run, &options, control)?;
         let Verification { labellings, complete, starts, labelled, searches, states, transitions, violations, .. } =
             found;
-        let (outcome, violation) = match &found.verdict {
-            Verdict::Holds => ("holds", None),
-            Verdict::Violated(violation) => ("violated", Some(violation)),
-            Verdict::Incomplete => ("incomplete", None),
-        };
+        let (outcome, violation) = (found.outcome(), found.violation());
         let saved =
             violation.map(|violation| save_case(&violation.case, "violation", self.save.as_deref())).transpose();
-        let (n, fairness) = (run.n.unwrap_or_default(), Fairness::NAMES[self.fairness as usize].1);
         if as_json {
-            let case = saved.as_ref().ok().and_then(Option::as_ref).map(|path| path.display().to_string());
-            print(json!({
-                "protocol": found.protocol, "n": n, "labellings": labellings.to_string(), "outcome": outcome,
-                "complete": complete, "starts": starts, "labelled": labelled, "searches": searches, "states": states,
-                "transitions": transitions, "violations": violations,
-                "reason": violation.map(|violation| &violation.reason),
-                "stages": violation.map(|violation| violation.stages), "case": case, "fairness": fairness,
-            }))?;
+            let mut object = found.to_json();
+            object["case"] = json!(saved.as_ref().ok().and_then(Option::as_ref).map(|path| path.display().to_string()));
+            print(object)?;
         } else {
             let counts = table(&[
                 ("starts", starts),
@@ -139,6 +129,7 @@ impl Search {
                 ("transitions", transitions),
                 ("violations", violations),
             ]);
+            let n = run.n.unwrap_or_default();
             let unfair = if self.fairness == Fairness::Unfair { ", unfair schedules too" } else { "" };
             print(format_args!("{outcome}: {}, n = {n}, labellings {labellings}{unfair}\n{counts}", found.title))?;
         }

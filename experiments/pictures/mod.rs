@@ -147,7 +147,7 @@ impl Simulation {
     }
 
     pub(crate) fn scene(&self) -> Scene {
-        Scene { bodies: self.bodies(), ground: self.held.ground() }
+        Scene { bodies: self.bodies(), ground: self.held.ground(), wires: self.held.wires() }
     }
 
     /// The ways in which its author may have drawn its target, once it has one.
@@ -166,8 +166,11 @@ pub(crate) fn replay(job: &Job, windows: Vec<RangeInclusive<u64>>, control: &Con
     let [stages, rounds, moves] =
         [&run.counters.stages, &run.counters.rounds, &run.counters.moves].map(|count| count.brief());
     let reason = run.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
-    let work =
-        if run.outcome == Outcome::Failed { String::new() } else { format!(", {rounds} rounds and {moves} moves") };
+    let work = match run.outcome {
+        Outcome::Failed => String::new(),
+        _ if job.program.experiment.model.has_circuits() => format!(" and {} beeps", run.counters.messages.brief()),
+        _ => format!(", {rounds} rounds and {moves} moves"),
+    };
     let summary = format!(
         "Start: {}. Scheduler: {}. Outcome: {}{reason}, after {stages} stages{work}.",
         run.start, run.scheduler, run.outcome

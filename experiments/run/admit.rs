@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use amoebot_forward::{Forecast, Forward};
-use amoebot_model::{Ports, Scheduler, Start, sequential};
+use amoebot_model::{Crash, Ports, Scheduler, Start, circuits, sequential};
 
 use super::estimate::{ACTIVATIONS_PER_SECOND, effort};
 use super::{Engine, Job, Origin, RunOptions};
@@ -19,6 +19,11 @@ const AFFORDABLE: f64 = 9.3;
 const QUICK: f64 = 8.0;
 /// The election and the jumps over the straightening take about as long as this many activations for each particle.
 const JUMPING: f64 = 200.0;
+
+/// The stage limit of a run in which beeps fail, unless it has another: its particles may fall out of step for good.
+const ROUNDS_WITH_FAILURES: u64 = 10_000;
+/// The plain stepper takes about this many times as long for a round on circuits.
+const FLOODING: f64 = 200.0;
 
 /// The machines that a run is expected to have.
 #[derive(Clone, Copy)]
@@ -70,6 +75,7 @@ impl Request {
             invert: options.invert.filter(|&invert| invert && has_png),
             threshold: options.threshold.filter(|_| has_png),
             stages: options.stages.filter(|_| !program.experiment.is_known_to_end()),
+            beep_failure: options.beep_failure.filter(|_| program.experiment.model.has_circuits()),
             ..options
         };
         Self { program, origin, options, watched: false, held: false, stopped: false }
@@ -89,18 +95,22 @@ impl Request {
 
     pub(crate) fn admit(mut self) -> Result<Job> {
         self.origin = self.origin.fitted(&self.program.experiment)?;
+        match self.options.beep_failure {
+            Some(chance) if !(0.0..=1.0).contains(&chance) => {
+                return Err(Error::invalid(format_args!("--beep-failure is a probability from 0 to 1, not {chance}")));
+            }
+            Some(chance) if chance > 0.0 && self.options.last_stage().is_none() => {
+                self.options.max_stages = Some(ROUNDS_WITH_FAILURES);
+            }
+            _ => {}
+        }
         let Self { program, origin, options, .. } = &self;
         let (model, ports, is_case) = (program.experiment.model, options.ports.unwrap_or_default(), self.is_case());
-        let usual = if model == Model::Concurrent { Scheduler::Synchronous } else { Scheduler::Uniform };
+        let usual = if model.is_sequential() { Scheduler::Uniform } else { Scheduler::Synchronous };
         let scheduler = options.scheduler.unwrap_or(usual);
         let own = program.schedulers.find(scheduler)?;
-        if own.is_none() && !is_case {
-            check_scheduler(scheduler, model).map_err(|refusal| refusal.at(&program.protocol))?;
-        }
-        if let Model::Sequential(declared) = model {
-            let allowed = declared.allow((!is_case).then_some(scheduler), options.crash.unwrap_or_default());
-            allowed.map_err(|refusal| Error::impossible(refusal).at(&program.protocol))?;
-        }
+        let (drawn, crash) = ((!is_case).then_some(scheduler), options.crash.unwrap_or_default());
+        check_schedule(model, drawn, crash).map_err(|refusal| refusal.at(&program.protocol))?;
         let experiment = &program.experiment;
         let n = origin.own_n().map(|n| n as u64).or(options.n).or(experiment.n).unwrap_or_else(|| program.default_n());
         if n > Start::MAX_PARTICLES as u64 {
@@ -176,10 +186,10 @@ impl Request {
             return (self.options.last_stage().unwrap_or(duration) as f64).log10();
         }
         // The plain stepper also computes every idle activation, and `bounded` draws them.
-        let idle = if engine == Engine::Reference || matches!(scheduler, Scheduler::Bounded(_)) {
-            (n as f64).log10()
-        } else {
-            0.0
+        let idle = match (engine, scheduler) {
+            (Engine::Reference, _) if experiment.model.has_circuits() => FLOODING.log10(),
+            (Engine::Reference, _) | (_, Scheduler::Bounded(_)) => (n as f64).log10(),
+            _ => 0.0,
         };
         let at_once = if scheduler.is_sequential() { 1.0 } else { n as f64 };
         let bound = self.options.last_stage().map_or(f64::INFINITY, |stages| (stages as f64 * at_once).log10());
@@ -242,10 +252,16 @@ impl Request {
     }
 }
 
-fn check_scheduler(scheduler: Scheduler, model: Model) -> Result<()> {
+/// Whether `model` allows this `crash`, and this `scheduler` or else a case. A user's own is checked as it runs.
+fn check_schedule(model: Model, scheduler: Option<Scheduler>, crash: Crash) -> Result<()> {
     match (model, scheduler) {
-        (Model::Sequential(_), _) => sequential::accepts(scheduler).map_err(Error::impossible),
-        (Model::Concurrent, Scheduler::Unfair(_)) => Err(Error::impossible(format_args!(
+        (Model::Circuits { .. }, _) => circuits::accepts(scheduler, crash).map_err(Error::impossible),
+        (Model::Sequential(declared), _) => {
+            let built_in = scheduler.filter(|scheduler| !matches!(scheduler, Scheduler::Own(_)));
+            let accepted = built_in.map_or(Ok(()), sequential::accepts);
+            accepted.and_then(|()| declared.allow(scheduler, crash)).map_err(Error::impossible)
+        }
+        (Model::Concurrent, Some(scheduler @ Scheduler::Unfair(_))) => Err(Error::impossible(format_args!(
             "the scheduler {scheduler} belongs to the sequential model, and the paper's model demands a fair one; \
              laggard:F and starve:ROLE:F hold particles back"
         ))),

@@ -92,6 +92,7 @@ impl Job {
             scheduler,
             own: self.own.as_ref().filter(|_| matches!(scheduler, Scheduler::Own(_))).map(|own| own.for_seed(seed)),
             crash: options.crash.unwrap_or_default(),
+            beep_failure: options.beep_failure.unwrap_or_default(),
             seed,
             stepper: if self.engine() == Engine::Reference { Stepper::Reference } else { Stepper::Tuned },
             max_stages: options.last_stage(),

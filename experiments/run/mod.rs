@@ -35,7 +35,7 @@ pub use self::simulation::Simulation;
 pub(crate) use self::steered::SteeredCase;
 pub use self::values::Engine;
 pub(crate) use self::values::{Form, own_scheduler};
-use crate::catalogue::{Catalogue, Keep, Model, NO_TRACE};
+use crate::catalogue::{Catalogue, Keep, Model};
 use crate::control::Control;
 use crate::error::{Error, Result};
 
@@ -68,7 +68,7 @@ impl Catalogue {
 
     pub(crate) fn traced_job(&self, options: &RunOptions, control: &Control) -> Result<Job> {
         let job = self.job(options, true, control)?;
-        if job.program.experiment.model == Model::Concurrent { Ok(job) } else { Err(Error::impossible(NO_TRACE)) }
+        if job.program.experiment.model == Model::Concurrent { Ok(job) } else { Err(Model::no_trace()) }
     }
 
     /// The options in the columns of a stored `row`.

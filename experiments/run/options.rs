@@ -110,6 +110,8 @@ options! {
     scheduler(Scheduler): Scheduler, "S", Some("scheduler");
     /// So many random particles never act from that stage on (default: none; the stage is 0 unless it is given)
     crash(Crash): Crash, "F[@STAGE]", Some("crash");
+    /// In the circuit model, the probability that a partition set hears nothing in a round (default: 0)
+    beep_failure(f64): f64, "P", Some("beep_failure");
     /// auto, stepped, reference, fast-forward or logarithmic (default: auto)
     engine(Engine): Engine, "E", Some("engine");
     /// The intended length of a run that never ends; reaching it is `done`

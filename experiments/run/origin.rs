@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::input::picture::Scan;
 use crate::input::{names, nodes, text};
 
-/// The built-in starts that only some sequential protocols can have.
+/// The built-in starts that only some protocols can have.
 const SPECIAL: [(Source, &str); 4] =
     [(Source::Porous, "porous"), (Source::Scattered, "scattered"), (Source::Heap, "heap"), (Source::Own, "own")];
 

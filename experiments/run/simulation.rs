@@ -89,8 +89,10 @@ impl Simulation {
     /// Runs one stage in which the particle with this index alone is active, in place of the scheduler's choice.
     ///
     /// Except on the `reference` engine, a new round begins where the holder takes over from the scheduler and where
-    /// the scheduler goes on, with fresh draws. So each such change can add one to the rounds.
+    /// the scheduler goes on, with fresh draws. So each such change can add one to the rounds. The circuit model
+    /// refuses it.
     pub fn activate(&mut self, particle: usize) -> Result<Option<Outcome>> {
+        self.job.program.experiment.model.check_schedule()?;
         let varies = self.job.program.experiment.model.has(|it| it.adds_and_removes);
         let n = if varies { self.held.n() } else { self.job.particles };
         if particle < n { Ok(self.steer(Act::Activate(particle))) } else { Err(no_such_particle(particle, n)) }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{Job, OPTIONS, RunOptions};
-use crate::catalogue::{Act, Model, Step};
+use crate::catalogue::{Act, Step};
 use crate::error::{Error, Result};
 use crate::input::names;
 
@@ -124,6 +124,7 @@ impl SteeredCase {
             )));
         }
         let check = |Step { act, .. }: &Step| match act {
+            Act::Activate(_) if program.experiment.model.has_circuits() => program.experiment.model.check_schedule(),
             &Act::Activate(particle)
                 if program.experiment.model.has(|it| it.adds_and_removes) || particle < *particles =>
             {
@@ -147,7 +148,7 @@ impl Job {
     pub(crate) fn is_live(&self, name: &str) -> bool {
         let is_given = self.origin.script().is_some() || self.own.is_some();
         let is_declared = self.program.entry.parameters.iter().any(|it| it.name == name && it.is_live);
-        is_declared && self.program.experiment.model != Model::Concurrent && !is_given
+        is_declared && self.program.experiment.model.is_sequential() && !is_given
     }
 
     pub(super) fn check_change(&self, name: &str, value: &str) -> Result<()> {

@@ -12,6 +12,7 @@ const PRESETS: &[(&str, &str)] = &[
     (include_str!("../presets/compression.toml"), "compression"),
     (include_str!("../presets/separation.toml"), "separation"),
     (include_str!("../presets/bridging.toml"), "bridging"),
+    (include_str!("../presets/circuits.toml"), "circuits"),
 ];
 
 pub(crate) fn find(name: &str) -> Result<&'static str> {

@@ -1,14 +1,16 @@
 //! What the page is told of the run. `live.js` describes it.
 //!
-//! A frame is the length of some JSON, that JSON, and four numbers for each particle. All numbers are little-endian and
-//! have 32 bits.
+//! A frame is the length of some JSON, that JSON, and four numbers for each particle, or five if it has wires. All
+//! numbers are little-endian and have 32 bits.
 
 use std::collections::BTreeMap;
 
 use amoebot_model::Role;
-use amoebot_pictures::{Body, Ground, Isometry, Scene};
+use amoebot_model::circuits::Wires;
+use amoebot_pictures::{Body, Ground, Isometry, Scene, wires_to_json};
 use amoebot_print::with_commas;
 use amoebot_protocols::machine::Machine;
+use hashbrown::HashMap;
 use serde_json::{Map, Value, json};
 
 use super::command::Wish;
@@ -45,7 +47,8 @@ impl Plan {
 
     /// The present configuration as the page shows it.
     pub(super) fn scene(&self, run: &Simulation) -> Scene {
-        Scene { bodies: run.bodies().iter().map(|body| self.turn.body(body)).collect(), ground: self.ground.clone() }
+        let bodies = run.bodies().iter().map(|body| self.turn.body(body)).collect();
+        Scene { bodies, ground: self.ground.clone(), wires: run.held.wires() }
     }
 
     fn to_json(&self, recipe: &Recipe, run: &Simulation) -> Value {
@@ -62,7 +65,11 @@ impl Plan {
             "length": run.length(),
             "phases": run.held.phases().0,
             "ground": self.ground.to_json(),
-            "allows": {"holes": model.has(|it| it.holes || it.disconnected), "pieces": model.has(|it| it.disconnected)},
+            "allows": {
+                "holes": model.has(|it| it.holes || it.disconnected),
+                "pieces": model.has(|it| it.disconnected),
+                "activation": !model.has_circuits(),
+            },
             "options": controls::options(recipe, job),
             "parameters": controls::parameters(job),
         })
@@ -86,7 +93,7 @@ impl Plan {
         busy.retain(|&index| bodies[index].role != Role::Crashed);
         let script = run.job.origin.script().filter(|_| run.outcome().is_none());
         let next = script.as_ref().and_then(|script| script.stages.get(run.stage() as usize));
-        let steps = run.steering.all();
+        let (steps, (distinct, wires)) = (run.steering.all(), numbered(run.held.wires()));
         let more = json!({
             "plan": (wish.edition != self.edition).then(|| self.to_json(recipe, run)),
             "stage": run.stage(),
@@ -101,21 +108,36 @@ impl Plan {
             "steered": steps.iter().step_by(steps.len() / MOST_MARKED + 1).map(|step| step.after).collect::<Value>(),
             "busy": busy,
             "next": next.map_or(&[][..], |stage| &stage.active),
+            "wires": (!distinct.is_empty()).then(|| wires_to_json(&distinct)),
             "chosen": chosen.map(|index| details(run, index, &bodies[index])),
         });
         more.as_object().into_iter().flatten().for_each(|(key, value)| news[key] = value.clone());
 
         let text = news.to_string();
         let length = text.len().next_multiple_of(4);
-        let mut bytes = Vec::with_capacity(4 + length + 16 * bodies.len());
+        let mut bytes = Vec::with_capacity(4 + length + 16 * bodies.len() + 4 * wires.len());
         bytes.extend((length as u32).to_le_bytes().into_iter().chain(text.bytes()));
         bytes.resize(4 + length, b' ');
         for (index, body) in bodies.iter().enumerate() {
             let body = if self.is_placed { &self.turn.body(body) } else { body };
             bytes.extend_from_slice(body.numbers(run.held.has_mail(index)).map(i32::to_le_bytes).as_flattened());
+            bytes.extend(wires.get(index).into_iter().flat_map(|number| number.to_le_bytes()));
         }
         bytes
     }
+}
+
+/// The distinct ones of `all`, and the number of each among those.
+fn numbered(all: Vec<Wires>) -> (Vec<Wires>, Vec<u32>) {
+    let (mut distinct, mut numbers) = (Vec::new(), HashMap::new());
+    let number = |wires| {
+        *numbers.entry(wires).or_insert_with(|| {
+            distinct.push(wires);
+            distinct.len() as u32 - 1
+        })
+    };
+    let numbers = all.into_iter().map(number).collect();
+    (distinct, numbers)
 }
 
 fn note(job: &Job) -> String {
@@ -133,9 +155,12 @@ fn note(job: &Job) -> String {
 
 fn counters(run: &Simulation, n: usize) -> Map<String, Value> {
     let model = run.job.program.experiment.model;
-    let last = if model == Model::Concurrent { Counter::Messages } else { Counter::Work };
-    let counts =
-        [Counter::Stages, Counter::Rounds, Counter::Moves, last].map(|counter| (counter.name(), run.count(counter)));
+    let [third, last] = match model {
+        Model::Concurrent => [Counter::Moves, Counter::Messages],
+        Model::Sequential(_) => [Counter::Moves, Counter::Work],
+        Model::Circuits { .. } => [Counter::Messages, Counter::Work],
+    };
+    let counts = [Counter::Stages, Counter::Rounds, third, last].map(|counter| (counter.name(), run.count(counter)));
     let particles = model.has(|it| it.adds_and_removes).then_some(("particles", n as u64));
     counts.into_iter().chain(particles).map(|(name, count)| (name.to_owned(), count.into())).collect()
 }

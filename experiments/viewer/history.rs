@@ -180,8 +180,12 @@ fn advance(run: &mut Simulation, until: u64, enough: impl Fn(u64, Instant) -> bo
 pub(super) fn values(run: &Simulation) -> Values {
     let mut values = run.measures();
     if values.is_empty() {
-        let messages = (run.job.program.experiment.model == Model::Concurrent).then_some(Counter::Messages);
-        values.extend([Counter::Moves].into_iter().chain(messages).map(|it| (it.name(), run.count(it) as f64)));
+        let counters: &[_] = match run.job.program.experiment.model {
+            Model::Concurrent => &[Counter::Moves, Counter::Messages],
+            Model::Sequential(_) => &[Counter::Moves],
+            Model::Circuits { .. } => &[Counter::Messages],
+        };
+        values.extend(counters.iter().map(|&it| (it.name(), run.count(it) as f64)));
     }
     values
 }

@@ -32,9 +32,13 @@ pub(super) enum Stages {
 }
 
 impl Pace {
-    /// A case that lists its stages is short, and each of them matters.
+    /// A case that lists its stages is short, and each of them matters. So do the rounds of the circuit model.
     pub(super) fn usual(job: &Job) -> Self {
-        let (stages, frames) = if job.origin.script().is_some() { (Stages::Each(1), 2) } else { (Stages::Auto, 30) };
+        let (stages, frames) = match job.origin.script() {
+            Some(_) => (Stages::Each(1), 2),
+            None if job.program.experiment.model.has_circuits() => (Stages::Each(1), 5),
+            None => (Stages::Auto, 30),
+        };
         Self { stages, frames }
     }
 

@@ -169,12 +169,22 @@ class Board {
       Object.assign(made.style, style);
       return make("li", "", made, words);
     };
+    const wires = !crowd.distinctWires ? "" : this.painter.hasDrawnWires ? "near" : "far";
+    const line = (/** @type {string} */ colour, /** @type {string} */ height) => ({ background: colour, height });
     element("roles").hidden = Boolean(this.sketch);
-    refill(element("roles"), [roles, tiles, crowd.anyMail, rings, theme().paper], () => [
+    refill(element("roles"), [roles, tiles, crowd.anyMail, wires, rings, theme().paper], () => [
       ...roles.map(({ role, count }) => make("li", "", sign(role), role.name, make("small", "", commas(count)))),
       ...tiles.map((name) => mark(name, "sign tile", { background: theme()[name] })),
       ...(rings ? [mark(rings, "sign", { border: `2px solid ${theme().warm}` })] : []),
       ...(crowd.anyMail ? [mark("has mail", "sign", {}, "●")] : []),
+      ...(wires === "near"
+        ? [
+            mark("silent circuit", "sign tile", line(theme().wire, "1px")),
+            mark("beep", "sign tile", line(theme().beep, "3px")),
+            mark("sender", "sign", { color: theme().beep, border: "none" }, "●"),
+          ]
+        : []),
+      ...(wires === "far" ? [make("li", "", "zoom in to see the circuits")] : []),
     ]);
   }
 }

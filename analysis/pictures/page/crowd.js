@@ -22,8 +22,8 @@ const ROLES = JSON.parse(element("looks").textContent ?? "");
 const [LEADER, MARKER, PIVOT, SETTLED, GONE] = ["leader", "marker", "pivot", "settled", "gone"].map((name) =>
   ROLES.findIndex((role) => role.name === name),
 );
-/** The numbers of one particle, as `page.rs` writes them. */
-const [X, Y, LOOK, COLOUR] = [0, 1, 2, 3];
+/** The numbers of one particle, as `page.rs` writes them. The last is the index of its mail or its wires, if any. */
+const [X, Y, LOOK, COLOUR, SIGNALS] = [0, 1, 2, 3, 4];
 
 /** Where a node lies in the plane, with y growing downwards. @param {Point} node */
 function position({ x, y }) {
@@ -63,8 +63,12 @@ function around(numbers, box, stride = 2, counts = (/** @type {number} */ _) => 
 
 /** The particles of one moment, by index. */
 class Crowd {
-  /** @param {Int32Array} cells @param {number} stride How many numbers each particle has. */
-  constructor(cells, stride) {
+  /**
+   * @param {Int32Array} cells @param {number} stride How many numbers each particle has.
+   * @param {Wires[] | null} distinctWires Those of the circuit model.
+   */
+  constructor(cells, stride, distinctWires = null) {
+    this.distinctWires = distinctWires;
     this.cells = cells;
     this.stride = stride;
     this.n = cells.length / stride;
@@ -120,7 +124,17 @@ class Crowd {
 
   /** Where a port of its head leads. @param {number} index @param {number} port */
   direction(index, port) {
-    return (this.look(index, 13, 3) + (this.look(index, 16, 1) ? 6 - port : port)) % 6;
+    return (this.look(index, 13, 3) + (this.isClockwise(index) ? 6 - port : port)) % 6;
+  }
+
+  /** @param {number} index */
+  isClockwise(index) {
+    return this.look(index, 16, 1) === 1;
+  }
+
+  /** @param {number} index */
+  wires(index) {
+    return this.distinctWires?.[this.cells[index * this.stride + SIGNALS]];
   }
 
   /** @param {number} index */

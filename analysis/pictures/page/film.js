@@ -8,8 +8,8 @@
  * @property {Ground} ground
  * @property {Plot[]} plots
  * @property {string[]} states
- * @property {[number, string][][]} mails
- * @property {boolean} hasMail
+ * @property {[number, string][][] | null} mails
+ * @property {Wires[] | null} wires
  * @property {string} command
  * @property {Frame[]} frames
  *
@@ -22,8 +22,8 @@
  * @property {Gauge[]} gauges
  */
 
-/** After the numbers of a crowd, a particle has the indices of its state and of its mail. */
-const [STATE, MAIL, FIELDS] = [4, 5, 6];
+/** After the numbers of a crowd, a particle has the index of its state. */
+const [STATE, FIELDS] = [5, 6];
 
 /** A film, wound to one of its frames. @implements {Source} */
 class Film {
@@ -59,7 +59,7 @@ class Film {
     this.moment = this.look();
 
     field("speed").append(...[2, 10, 30, 100, 300].map((rate) => new Option(String(rate))));
-    field("speed").value = this.last > 3000 ? "100" : this.last > 300 ? "30" : "10";
+    field("speed").value = data.wires ? "2" : this.last > 3000 ? "100" : this.last > 300 ? "30" : "10";
   }
 
   /** @returns {Moment} */
@@ -71,7 +71,7 @@ class Film {
       ? ""
       : `; changes since stage ${commas(data.frames[index - 1].stage)} are skipped`;
     const status = `Stage ${commas(stage)} of ${commas(data.frames[this.last].stage)}${name}${gap}`;
-    const [crowd, playing] = [new Crowd(this.cells, FIELDS), this.playing > 0];
+    const [crowd, playing] = [new Crowd(this.cells, FIELDS, data.wires), this.playing > 0];
     const [{ ground, plots }, lacking] = [data, { counters: [], steered: [], ringed: { particles: [], why: "" } }];
     return { crowd, ground, stage, status, playing, gauges, plots, spans, tick: index, whole, ...lacking };
   }
@@ -103,9 +103,9 @@ class Film {
 
   /** @param {number} index */
   details(index) {
-    const [state, mail] = [STATE, MAIL].map((field) => this.cells[index * FIELDS + field]);
-    const { states, mails, hasMail } = this.data;
-    return { node: this.moment.crowd.head(index), state: states[state], mail: hasMail ? mails[mail] : undefined };
+    const [state, mail] = [STATE, SIGNALS].map((field) => this.cells[index * FIELDS + field]);
+    const { states, mails } = this.data;
+    return { node: this.moment.crowd.head(index), state: states[state], mail: mails?.[mail] };
   }
 
   /** @param {boolean} playing */

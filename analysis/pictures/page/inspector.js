@@ -44,6 +44,11 @@ function showParticle(source, index) {
       make("tr", "", make("th", "", port), make("td", "", what || make("small", "", "empty"))),
     ),
   );
+  const wires = moment.crowd.wires(index);
+  element("wiring").hidden = !wires;
+  refill(element("sets"), wires ?? [], () =>
+    describeSets(wires ?? [0, 0, 0]).map(([pins, what]) => make("tr", "", make("td", "", pins), make("td", "", what))),
+  );
   element("post").hidden = !mail;
   refill(element("mail"), mail ?? [], () => {
     const letters = (mail ?? []).map(([port, text]) =>

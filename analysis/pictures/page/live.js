@@ -21,6 +21,7 @@
  * @property {number[]} steered
  * @property {number[]} busy Those that have work, if that was asked.
  * @property {number[]} next Those that a case activates in the next stage.
+ * @property {Wires[] | null} wires The distinct ones, in the circuit model.
  * @property {(Details & {index: number}) | null} chosen
  *
  * What changes only with the run itself.
@@ -33,7 +34,7 @@
  * @property {number | null} length Its last stage, if that is known.
  * @property {string[]} phases
  * @property {Ground} ground
- * @property {{holes: boolean, pieces: boolean}} allows
+ * @property {{holes: boolean, pieces: boolean, activation: boolean}} allows
  * @property {Control[]} options
  * @property {Control[]} parameters
  */
@@ -68,7 +69,7 @@ class Live {
     if (bytes.byteLength === 0) return;
     const length = new DataView(bytes).getUint32(0, true);
     const news = JSON.parse(new TextDecoder().decode(new Uint8Array(bytes, 4, length)));
-    return [news, new Crowd(new Int32Array(bytes, 4 + length), 4)];
+    return [news, new Crowd(new Int32Array(bytes, 4 + length), news.wires ? 5 : 4, news.wires)];
   }
 
   /** @param {News} news @param {Crowd} crowd */

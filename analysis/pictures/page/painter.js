@@ -20,6 +20,8 @@ class Painter {
     this.pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.lens = lens;
     this.pixels = new Pixels();
+    /** Whether the last picture was near enough for wires. */
+    this.hasDrawnWires = false;
   }
 
   /** Begins a new picture. @param {Crowd} crowd @param {[number[], string][]} tiles Nodes, with their colour. */
@@ -33,7 +35,9 @@ class Painter {
 
     const isPresent = (/** @type {number} */ index) => crowd.role(index) !== GONE;
     const seen = [this.inView(crowd.cells, crowd.stride, isPresent), ...tiles.map(([nodes]) => this.inView(nodes, 2))];
-    if (lens.scale < FEWEST_PIXELS || seen.some((indices) => indices.length > MOST_SHAPES)) {
+    const isFar = lens.scale < FEWEST_PIXELS || seen.some((indices) => indices.length > MOST_SHAPES);
+    this.hasDrawnWires = !isFar && lens.scale >= WIRES_FROM && crowd.distinctWires !== null;
+    if (isFar) {
       this.grid();
       this.pixels.draw(pen, lens, crowd, tiles);
       // A few with a special part are drawn larger than the rest, so that they can be found.
@@ -53,6 +57,7 @@ class Painter {
     });
     this.grid();
     this.particles(crowd, seen[0], lens.scale);
+    if (this.hasDrawnWires) drawWires(this, crowd, seen[0]);
     if (lens.scale >= 9) this.pointers(crowd, seen[0]);
   }
 

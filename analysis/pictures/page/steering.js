@@ -50,7 +50,7 @@ class Steering {
   /** @param {string} tool */
   take(tool) {
     const { live, board } = this;
-    if (tool === this.tool) return;
+    if (tool === this.tool || (tool === "activate" && !live.plan.allows.activation)) return;
     if (tool !== "inspect") live.play(false);
     if (this.tool === "draw") board.follow.value = "auto";
     this.tool = board.canvas.className = tool;
@@ -100,6 +100,8 @@ class Steering {
     element("note").textContent = plan.note;
     element("notice").hidden = !plan.note || Boolean(board.sketch) || (!plan.isCase && news.stage > 0);
     element("fault").hidden = !plan.isCase;
+    element("activate").hidden = !plan.allows.activation;
+    if (this.tool === "activate" && !plan.allows.activation) this.take("inspect");
 
     if (plan.run !== shown.run && !board.sketch) [board.chosen, board.follow.value] = [-1, "auto"];
     if (reason !== (shown.reason ?? "") && outcome === "failed") {

@@ -11,6 +11,8 @@ const LIGHT = {
   gap: "#f6e7c6",
   target: "#e1edf7",
   hole: "#f9b9b2",
+  wire: "#5f6b76",
+  beep: "#d6104f",
   /** @type {Record<string, string>} Roles that look otherwise than in print, from near and from afar. */
   near: {},
   /** @type {Record<string, string>} */
@@ -29,6 +31,8 @@ const DARK = {
   gap: "#38311f",
   target: "#1b3044",
   hole: "#7a2a24",
+  wire: "#66737f",
+  beep: "#ff2d6b",
   near: { undecided: "#98a3af", settled: "#2f8fdb", crashed: "#59616a" },
   far: {},
 };

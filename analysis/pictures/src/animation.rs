@@ -7,6 +7,7 @@ use amoebot_print::{Anchor, Colour, Drawing, Pixels, TWO_COLUMNS};
 use hashbrown::HashMap;
 
 use crate::canvas::{Canvas, GAP, OBJECT, Rect, TYPE, keys, legend, look};
+use crate::wires::{BEEP, SILENT};
 use crate::{Error, Still};
 
 /// How long a frame stays, and the first and the last, in hundredths of a second.
@@ -105,7 +106,7 @@ impl Palette {
                 .into_iter()
                 .flat_map(move |to| (0..4).map(move |step| base.towards(to, f64::from(step) / 4.0)))
         };
-        let bases = Role::NAMES.iter().map(|&(role, _)| look(role).0).chain([OBJECT, Colour::INK]);
+        let bases = Role::NAMES.iter().map(|&(role, _)| look(role).0).chain([OBJECT, Colour::INK, SILENT, BEEP]);
         let mut colours = Vec::from_iter([Colour::WHITE].into_iter().chain(bases.flat_map(blends)).chain([GAP]));
         let (own, room) = (own.into_iter().map(Colour::from), SIZE - colours.len());
         match own.len() {

@@ -3,7 +3,7 @@
 use amoebot_model::{Node, Role};
 use amoebot_print::{Anchor, Colour, Drawing, Point, Stroke, Text};
 
-use crate::{Body, Scene};
+use crate::{Body, Scene, wires};
 
 /// The distance between two rows of the grid, whose edges have length 1.
 pub(crate) const ROW: f64 = 0.866_025_403_784_438_6;
@@ -144,8 +144,8 @@ impl Canvas {
         }
     }
 
-    /// The ground, the grid and the particles, in the colours of their roles unless they have their own.
-    pub fn scene(&self, page: &mut Drawing, Scene { bodies, ground }: &Scene) {
+    /// The ground, the grid, the particles in the colours of their roles unless they have their own, and their wires.
+    pub fn scene(&self, page: &mut Drawing, Scene { bodies, ground, wires }: &Scene) {
         let tile = |page: &mut Drawing, nodes: &[Node], radius: f64, colour| {
             let seen = nodes.iter().filter(|&&node| self.sees(node));
             seen.for_each(|&node| hexagon(page, self.node(node), radius * self.scale, colour));
@@ -162,6 +162,13 @@ impl Canvas {
                     let (colour, letter) = look(body.role);
                     self.particle(page, body, body.colour.map_or(colour, Colour::from), letter);
                 }
+            }
+            if self.scale >= wires::LEAST_SCALE {
+                wires::draw(
+                    page,
+                    self,
+                    &Vec::from_iter(bodies.iter().zip(wires).filter(|(body, _)| self.sees(body.head))),
+                );
             }
             for body in present().filter(|body| self.scale >= 4.0 && self.sees(body.head)) {
                 body.pointed_at().for_each(|node| arrow(page, self.node(body.head), self.node(node)));
@@ -222,6 +229,8 @@ pub(crate) enum Key {
     Expanded(Colour),
     Ground(Colour),
     Line(Stroke),
+    /// A partition set that beeps.
+    Sender,
 }
 
 /// The keys to the roles and the ground in `scenes`. Particles that are all alike need none, and a colour of the
@@ -238,6 +247,7 @@ pub(crate) fn keys<'a>(scenes: impl Iterator<Item = &'a Scene> + Clone) -> Vec<(
     }
     keys.extend(scenes.clone().any(|it| !it.ground.object.is_empty()).then_some((Key::Ground(OBJECT), "object")));
     keys.extend(scenes.clone().any(|it| !it.ground.gap.is_empty()).then_some((Key::Ground(GAP), "gap")));
+    keys.extend(wires::keys(scenes.flat_map(|scene| &scene.wires)));
     keys
 }
 
@@ -260,6 +270,7 @@ pub(crate) fn legend(page: &mut Drawing, keys: &[(Key, &str)]) {
                     canvas.particle(page, &Body { head: Node::new(1, 0), tail: Some(body.head), ..body }, colour, "")
                 }
                 Key::Ground(colour) => hexagon(page, at, 4.5, colour),
+                Key::Sender => wires::sender(page, at, 2.0 * SCALE),
                 Key::Line(stroke) => page.line([(left, y), (left + 18.0, y)], stroke),
             }
             page.text((left + sign(key), y + 2.5), *words, TYPE - 1.0, Anchor::Start);

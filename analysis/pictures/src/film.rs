@@ -1,6 +1,7 @@
 //! What is kept of a run, with its protocol's types turned into text.
 
-use amoebot_model::Direction;
+use amoebot_model::circuits::Wires;
+use amoebot_model::{Direction, Sample};
 use hashbrown::HashMap;
 
 use crate::{Body, Ground};
@@ -23,9 +24,17 @@ pub struct Gauge {
 pub(crate) struct Change {
     pub particle: usize,
     pub body: Body,
-    /// Indices into [`Film::states`] and [`Film::mails`].
+    /// Indices into [`Film::states`] and [`Film::signals`].
     pub state: usize,
-    pub mail: usize,
+    pub signals: usize,
+}
+
+/// The distinct values of what passes between particles, in a film's model.
+pub(crate) enum Signals {
+    None,
+    /// The text of a particle's unread mail, by port.
+    Mail(Vec<Vec<(usize, String)>>),
+    Wires(Vec<Wires>),
 }
 
 /// The configuration at the end of a stage.
@@ -44,11 +53,9 @@ pub(crate) struct Frame {
 pub struct Film {
     /// The first is stage 0, and has every particle of the start.
     pub(crate) frames: Vec<Frame>,
-    /// The distinct texts of states, and of mail by port.
+    /// The distinct texts of states.
     pub(crate) states: Vec<String>,
-    pub(crate) mails: Vec<Vec<(usize, String)>>,
-    /// Whether its model has mail at all.
-    pub(crate) has_mail: bool,
+    pub(crate) signals: Signals,
     /// Each measure, with its values after some stages.
     pub(crate) plots: Vec<(&'static str, Vec<(u64, f64)>)>,
     pub(crate) phases: &'static [&'static str],
@@ -79,17 +86,41 @@ impl Film {
         shown
     }
 
+    /// The wires of each particle in the frame with this index, if its model has any.
+    pub(crate) fn wires_in(&self, frame: usize) -> Vec<Wires> {
+        let Signals::Wires(distinct) = &self.signals else { return Vec::new() };
+        let mut wires = vec![Wires::default(); self.n];
+        for change in self.frames[..=frame].iter().flat_map(|frame| &frame.changes) {
+            wires[change.particle] = distinct[change.signals];
+        }
+        wires
+    }
+
+    /// The same with a plot for each measure of `samples`.
+    pub(crate) fn plotting(mut self, samples: Vec<Sample>) -> Self {
+        for Sample { stage, measure, value } in samples {
+            match self.plots.iter_mut().find(|plot| plot.0 == measure) {
+                Some((_, points)) => points.push((stage, value)),
+                None => self.plots.push((measure, vec![(stage, value)])),
+            }
+        }
+        self
+    }
+
     /// The stages of about `count` frames that tell the story of the run, the first and the last among them.
     ///
     /// Frames in which nothing moves or changes its look are passed over. A phase gets more frames the more there is to
     /// see in it, but not in proportion. While a shape is laid down, time is counted in particles that settle.
     pub fn highlights(&self, count: usize) -> Vec<u64> {
         const MANY_SETTLE: usize = 16;
-        let mut bodies = self.bodies(&[0]).remove(0);
+        let has_wires = matches!(self.signals, Signals::Wires(_));
+        let mut looks = Vec::from_iter(self.bodies(&[0]).remove(0).into_iter().map(|body| (body, 0)));
         let mut by_phase = vec![(0, Vec::new(), Vec::new()); self.phases.len()];
         for frame in &self.frames {
-            let differs =
-                |change: &&Change| std::mem::replace(&mut bodies[change.particle], change.body) != change.body;
+            let differs = |change: &&Change| {
+                let look = (change.body, if has_wires && frame.stage > 0 { change.signals } else { 0 });
+                std::mem::replace(&mut looks[change.particle], look) != look
+            };
             let visible = frame.changes.iter().filter(differs).count();
             let (changes, lively, settling) = &mut by_phase[frame.phase];
             *changes += visible;

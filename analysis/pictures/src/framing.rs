@@ -51,7 +51,7 @@ impl Isometry {
     }
 
     pub(crate) fn scene(self, scene: &Scene) -> Scene {
-        Scene { bodies: self.bodies(&scene.bodies), ground: self.ground(&scene.ground) }
+        Scene { bodies: self.bodies(&scene.bodies), ground: self.ground(&scene.ground), wires: scene.wires.clone() }
     }
 
     pub(crate) fn bodies(self, bodies: &[Body]) -> Vec<Body> {

@@ -12,12 +12,13 @@ mod page;
 pub mod paper;
 mod scene;
 mod still;
+mod wires;
 
 pub use animation::animation;
-pub use camera::{Camera, Plan, SequentialCamera, mail_texts};
+pub use camera::{Camera, CircuitCamera, Plan, SequentialCamera, mail_texts};
 pub use film::{Film, Gauge};
 pub use framing::{Framing, Isometry};
-pub use page::{live_page, replay_page};
+pub use page::{live_page, replay_page, wires_to_json};
 pub use scene::{Body, Ground, Scene};
 pub use still::{Still, sheet, strip, view};
 

@@ -1,12 +1,13 @@
 //! The page: one file, which plays a film that it holds, or shows a run under way that it asks its server about.
 
 use amoebot_model::Role;
+use amoebot_model::circuits::{Pins, Wires};
 use amoebot_print::escape::markup;
 use base64::Engine;
 use serde_json::{Value, json};
 
 use crate::canvas::look;
-use crate::film::{Change, Film, Frame};
+use crate::film::{Change, Film, Frame, Signals};
 use crate::{Body, Gauge, Ground};
 
 macro_rules! scripts {
@@ -15,8 +16,8 @@ macro_rules! scripts {
 
 /// In the order in which they use each other. `film.js` and `live.js` describe the data.
 const SCRIPT: &str = scripts!(
-    "dom" "crowd" "source" "film" "live" "lens" "theme" "pixels" "painter" "sketch" "board" "fields" "inspector" "plots"
-    "machine" "timeline" "controls" "steering" "main"
+    "dom" "crowd" "source" "film" "live" "lens" "theme" "pixels" "wires" "painter" "sketch" "board" "fields"
+    "inspector" "plots" "machine" "timeline" "controls" "steering" "main"
 );
 
 /// The page of a run under way.
@@ -33,8 +34,8 @@ pub fn replay_page(film: &Film, title: &str, summary: &str, command: &str) -> St
         "ground": film.ground.to_json(),
         "plots": plots.collect::<Value>(),
         "states": film.states,
-        "mails": film.mails,
-        "hasMail": film.has_mail,
+        "mails": if let Signals::Mail(mails) = &film.signals { json!(mails) } else { Value::Null },
+        "wires": if let Signals::Wires(wires) = &film.signals { wires_to_json(wires) } else { Value::Null },
         "command": command,
     });
     // One tree of all the frames would take thirty times the memory of their text.
@@ -62,9 +63,10 @@ fn page(title: &str, summary: &str, film: Option<&str>) -> String {
 }
 
 fn frame(film: &Film, frame: &Frame) -> Value {
-    let numbers = |&Change { particle, body, state, mail }: &Change| {
-        let [x, y, look, colour] = body.numbers(!film.mails[mail].is_empty());
-        [particle as i32, x, y, look, colour, state as i32, mail as i32]
+    let numbers = |&Change { particle, body, state, signals }: &Change| {
+        let [x, y, look, colour] =
+            body.numbers(matches!(&film.signals, Signals::Mail(mails) if !mails[signals].is_empty()));
+        [particle as i32, x, y, look, colour, signals as i32, state as i32]
     };
     json!({
         "stage": frame.stage,
@@ -86,6 +88,15 @@ impl Body {
         let colour = self.colour.map_or(-1, |[red, green, blue]| i32::from_be_bytes([0, red, green, blue]));
         [self.head.x, self.head.y, look as i32, colour]
     }
+}
+
+/// As `wires.js` reads them.
+pub fn wires_to_json(all: &[Wires]) -> Value {
+    let numbers = |wires: &Wires| {
+        let pins = [wires.beeps, wires.heard].into_iter().chain(wires.sets()).map(Pins::bits);
+        [wires.pins_per_edge.into()].into_iter().chain(pins).collect::<Value>()
+    };
+    all.iter().map(numbers).collect()
 }
 
 impl Ground {

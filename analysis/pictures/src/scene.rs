@@ -1,5 +1,6 @@
 //! One configuration as pictures show it, whatever its protocol.
 
+use amoebot_model::circuits::{self, Wires};
 use amoebot_model::{Labelling, Node, Particle, Port, Protocol, Role, sequential};
 
 use crate::canvas::Rect;
@@ -41,6 +42,12 @@ impl Body {
 
     /// A particle of the sequential model.
     pub fn sequential<P: sequential::Protocol>(protocol: &P, particle: &Particle<P::State>) -> Self {
+        let state = &particle.state;
+        Self::from(&particle.with(protocol.role(state))).marked(protocol.colour(state), &protocol.pointers(state))
+    }
+
+    /// A particle of the circuit model.
+    pub fn wired<P: circuits::Protocol>(protocol: &P, particle: &Particle<P::State>) -> Self {
         let state = &particle.state;
         Self::from(&particle.with(protocol.role(state))).marked(protocol.colour(state), &protocol.pointers(state))
     }
@@ -107,10 +114,12 @@ pub struct Scene {
     pub bodies: Vec<Body>,
     /// What they stand on.
     pub ground: Ground,
+    /// The wires of each, in the circuit model. They are in its own numbering, so turning it leaves them as they are.
+    pub wires: Vec<Wires>,
 }
 
 impl From<Vec<Body>> for Scene {
     fn from(bodies: Vec<Body>) -> Self {
-        Self { bodies, ground: Ground::default() }
+        Self { bodies, ..Self::default() }
     }
 }

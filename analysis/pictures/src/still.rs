@@ -36,7 +36,7 @@ pub fn strip(film: &Film, stages: &[u64], framing: Framing) -> Vec<Still> {
     let still = |((stage, frame), bodies): ((u64, usize), &Vec<Body>)| {
         let phase = (film.phases.len() > 1).then(|| film.phases[film.frames[frame].phase].into());
         let caption = phase.into_iter().chain([format!("stage {}", with_commas(stage)).into()]).collect();
-        let scene = Scene { bodies: isometry.bodies(bodies), ground: ground.clone() };
+        let scene = Scene { bodies: isometry.bodies(bodies), ground: ground.clone(), wires: film.wires_in(frame) };
         Still { view: framing.view(&scene.bodies, &last, &ground), scene, caption }
     };
     stages.into_iter().zip(frames).zip(&moments).map(still).collect()

@@ -228,6 +228,8 @@ words! {
         Failed = "failed",
         /// The shape's program is wrong for the number of leaders that was elected, or they have too few particles.
         Refused = "refused",
+        /// It missed its goal by a chance that its algorithm or its model allows, such as a beep that failed.
+        Unlucky = "unlucky",
     }
 }
 

@@ -1,7 +1,7 @@
 //! The table of a protocol of the paper's model: what a particle does, by its state, its view and its mail.
 //!
-//! It is a hash table with chains. A record is the link to the next, then a situation, then its answer. Both of those
-//! are a state, a word with the view or the move and a bit for each port with a message, and those messages.
+//! A situation and its answer are each a state, a word with the view or the move and a bit for each port with a message,
+//! and those messages.
 
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
@@ -10,11 +10,10 @@ use amoebot_model::sequential::PortSet;
 use amoebot_model::{Actions, Mail, Motion, Port, View};
 
 use crate::audit::{Audit, DRAWS, impure};
+use crate::chains::{self, CHAINS};
 use crate::words::{Memory, Room, Words};
 use crate::{Surroundings, Symbol};
 
-/// The first words are the heads of the chains.
-const CHAINS: usize = 1 << 18;
 /// Where the ports with a message begin in their word.
 const PORTS: u32 = 32;
 
@@ -77,7 +76,7 @@ impl Table {
         actions: &mut Actions<Symbol>,
     ) {
         let (words, key) = (self.memory.words(), Packed::new(*state, view.bits(), mail));
-        match key.find(words) {
+        match chains::find(words, key.words()) {
             Some(at) => read(words, at, state, actions),
             None => {
                 let answer = self.learn(teacher, &Situation { state: *state, view, mail: *mail });
@@ -99,9 +98,7 @@ impl Table {
         // The copy for the audit counts too.
         let size = 1 + key.len + value.len + size_of::<Situation>() / size_of::<u64>();
         let Some(record) = room.take(size) else { return answer };
-        let fields = [words.get(key.chain())].into_iter().chain(key.words()).chain(value.words());
-        fields.zip(record..).for_each(|(word, at)| words.set(at, word));
-        words.set(key.chain(), record as u64);
+        chains::insert(words, record, key.words(), value.words());
 
         situations.push(*situation);
         let again = |index: usize| {
@@ -137,28 +134,8 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn words(&self) -> impl Iterator<Item = u64> {
-        self.words[..self.len].iter().copied()
-    }
-
-    #[inline(always)]
-    fn chain(&self) -> usize {
-        let hash =
-            self.words().fold(0, |hash: u64, word| (hash.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
-        (hash >> (64 - CHAINS.ilog2())) as usize
-    }
-
-    /// Where the answer to this situation begins.
-    #[inline(always)]
-    fn find(&self, words: Words) -> Option<usize> {
-        let mut record = words.get(self.chain()) as usize;
-        while record != 0 {
-            if self.words().zip(record + 1..).all(|(word, at)| words.get(at) == word) {
-                return Some(record + 1 + self.len);
-            }
-            record = words.get(record) as usize;
-        }
-        None
+    fn words(&self) -> &[u64] {
+        &self.words[..self.len]
     }
 }
 
@@ -187,7 +164,7 @@ impl Situation {
 
     fn known(&self, words: Words) -> Option<Answer> {
         let mut answer = Answer { state: self.state, actions: Actions::NONE };
-        read(words, self.packed().find(words)?, &mut answer.state, &mut answer.actions);
+        read(words, chains::find(words, self.packed().words())?, &mut answer.state, &mut answer.actions);
         Some(answer)
     }
 }

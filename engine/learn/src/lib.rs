@@ -6,6 +6,8 @@
 //! asked about again, to catch a teacher that is not a pure function.
 
 mod audit;
+mod chains;
+pub mod circuits;
 pub mod concurrent;
 pub mod sequential;
 mod symbol;

@@ -28,7 +28,7 @@ pub use shared::mishap::Mishap;
 pub use shared::names::UnknownName;
 pub use shared::particle::{Particle, Role};
 pub use shared::port::Port;
-pub use shared::samples::next_sample;
+pub use shared::samples::Sample;
 pub use shared::schedule::{Configuration, OwnSchedule, Schedule};
 pub use shared::scheduler::{Pick, Scheduler, SchedulerError};
 pub use shared::settings::{Poll, Pulse, Settings, Stepper};

@@ -8,7 +8,7 @@ use amoebot_model::concurrent::{Activation, Ledger, Observer, Protocol, Run};
 use amoebot_model::{Counters, Particle, Poll, Role, Start, Stop};
 use amoebot_pictures::{Body, Gauge, Ground, mail_texts};
 
-use super::Held;
+use super::{Held, beginnings};
 use crate::catalogue::concurrent::Goal;
 use crate::catalogue::finish::{cast, verdict};
 use crate::catalogue::{Lengths, Order, Setup, Shortfall};
@@ -102,11 +102,8 @@ impl<P: Protocol + Send + 'static> Held for UnderWay<P> {
     }
 
     fn phases(&self) -> (&'static [&'static str], Vec<u64>) {
-        let (ledger, mut beginnings) = (self.run.ledger(), vec![0]);
-        for phase in &ledger.tally().phases[..ledger.phase()] {
-            beginnings.push(beginnings[beginnings.len() - 1] + phase.stages);
-        }
-        (self.protocol.phase_names(), beginnings)
+        let ledger = self.run.ledger();
+        (self.protocol.phase_names(), beginnings(&ledger.tally().phases[..ledger.phase()]))
     }
 
     fn has_mail(&self, particle: usize) -> bool {

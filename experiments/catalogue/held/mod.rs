@@ -1,11 +1,13 @@
 //! A run under way, whose protocol's types are no longer known.
 
+pub(super) mod circuits;
 pub(super) mod concurrent;
 pub(super) mod sequential;
 
 use std::any::Any;
 use std::ops::Range;
 
+use amoebot_model::circuits::Wires;
 use amoebot_model::{Counters, Particle, Poll, Role, Stop};
 use amoebot_pictures::{Body, Gauge, Ground};
 
@@ -40,8 +42,15 @@ pub(crate) trait Held: Send + Sync {
 
     fn ground(&self) -> Ground;
 
-    /// The particles whose activation would not be idle, unless they have crashed.
-    fn busy(&self) -> Vec<usize>;
+    /// The wires of each particle, in a model that has any.
+    fn wires(&self) -> Vec<Wires> {
+        Vec::new()
+    }
+
+    /// The particles whose activation would not be idle unless they have crashed, in a model in which one can be chosen.
+    fn busy(&self) -> Vec<usize> {
+        Vec::new()
+    }
 
     /// The names of all phases, and the stage after which each has begun, if it has.
     fn phases(&self) -> (&'static [&'static str], Vec<u64>) {
@@ -67,4 +76,12 @@ pub(crate) trait Held: Send + Sync {
     }
 
     fn boxed_clone(&self) -> Box<dyn Held>;
+}
+
+/// The stage after which each phase has begun, given those that are `over`.
+fn beginnings(over: &[Counters]) -> Vec<u64> {
+    over.iter().fold(vec![0], |mut all, phase| {
+        all.push(all[all.len() - 1] + phase.stages);
+        all
+    })
 }

@@ -67,9 +67,10 @@ impl Catalogue {
         let stepped = RunOptions { n: run.n, seed: run.seed, ..run.program() }.engine(Engine::Stepped).max_stages(1);
         let job = Job { threads: 1, ..self.job(&stepped, false, control)? };
         let title = job.program.title();
+        job.program.experiment.model.check_schedule().map_err(|refusal| refusal.at(&title))?;
         if job.program.experiment.runner.duration(job.particles).is_some() {
             return Err(Error::impossible(format_args!("{title} never ends, so it has no worst case")));
-        } else if job.program.experiment.model != Model::Concurrent && options.counter == Counter::Messages {
+        } else if job.program.experiment.model.is_sequential() && options.counter == Counter::Messages {
             return Err(Error::impossible(format_args!("{title} is sequential, and sends no messages")));
         }
         if let Model::Sequential(declared) = job.program.experiment.model {

@@ -7,7 +7,7 @@ use amoebot_tables::{Count, Outcome, Run};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::catalogue::{Keep, Model};
+use crate::catalogue::Keep;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::run::{Counter, Job, Origin};
@@ -56,7 +56,7 @@ pub(super) struct Search {
 
 impl Search {
     fn is_sequential(&self) -> bool {
-        self.job.program.experiment.model != Model::Concurrent
+        self.job.program.experiment.model.is_sequential()
     }
 
     /// The seed of every run. A case of the sequential model has the coins and the object of seed 0.

@@ -5,10 +5,12 @@
 >>> run.outcome, run.positions.shape
 ('done', (100, 2))
 
-Every option of `amoebot run` is a keyword, with `_` for `-`. Write your own algorithm as a `SequentialProtocol` or a
-`ConcurrentProtocol`, and give it as the `protocol`.
+Every option of `amoebot run` is a keyword, with `_` for `-`. Write your own algorithm as a `SequentialProtocol`, a
+`ConcurrentProtocol` or a `CircuitProtocol`, and give it as the `protocol`.
 """
 
+from . import circuits
+from ._circuits import CircuitAmoebot, Pins
 from ._concurrent import ConcurrentAmoebot, Seen, View
 from ._counts import Count
 from ._errors import Error, FileError, InputError, ManyStatesWarning, ProtocolError
@@ -16,7 +18,7 @@ from ._native import VERSION as __version__
 from ._parameters import Parameter
 from ._pictures import Picture, Replay, render, replay
 from ._ports import HEAD, TAIL, End, Port, PortSet
-from ._protocols import PERIMETER, ConcurrentProtocol, Dealer, SequentialProtocol, measure
+from ._protocols import PERIMETER, CircuitProtocol, ConcurrentProtocol, Dealer, SequentialProtocol, measure
 from ._results import Figure, Report, Results, merge, report, sweep
 from ._results import open as open
 from ._runs import Run, Verification, run, verify
@@ -32,6 +34,8 @@ __all__ = [
     "TAIL",
     "Amoebot",
     "Around",
+    "CircuitAmoebot",
+    "CircuitProtocol",
     "ConcurrentAmoebot",
     "ConcurrentProtocol",
     "Configuration",
@@ -50,6 +54,7 @@ __all__ = [
     "Parameter",
     "Particle",
     "Picture",
+    "Pins",
     "Port",
     "PortSet",
     "ProtocolError",
@@ -66,6 +71,7 @@ __all__ = [
     "Verification",
     "View",
     "__version__",
+    "circuits",
     "measure",
     "merge",
     "render",

@@ -36,7 +36,7 @@ def read(file: str | Path, name: str | None, kind: str) -> Definition:
     }
     complete = [key for key, value in classes.items() if not inspect.isabstract(value)] or list(classes)
     if not classes:
-        bases = "SequentialProtocol or amoebot.ConcurrentProtocol" if kind == "protocol" else "Scheduler"
+        bases = "SequentialProtocol, ConcurrentProtocol or CircuitProtocol" if kind == "protocol" else "Scheduler"
         raise InputError(f"{file} defines no {kind}: it needs a subclass of amoebot.{bases}")
     if name not in classes and (name is not None or len(complete) > 1):
         fault = f"defines several {kind}s" if name is None else f"has no {kind} `{name}`"

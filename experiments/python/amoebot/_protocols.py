@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, MutableSequence, Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from . import _native
+from ._circuits import CircuitAmoebot
 from ._concurrent import ConcurrentAmoebot
 from ._errors import InputError
 from ._parameters import parameters
@@ -27,7 +28,7 @@ class Measure:
 def measure(method: Callable[[Any, System[Any]], float]) -> Measure:
     """Makes a method `(self, system) -> float` of a protocol a measure of that name.
 
-    A run gives its final value. A sweep of a sequential protocol also samples it over time.
+    A run gives its final value. Except in the paper's model, a sweep also samples it over time.
     """
     return Measure(method)
 
@@ -82,7 +83,7 @@ class Protocol(ABC, Generic[S]):
 
 
 class Dealer:
-    """Random numbers for `SequentialProtocol.deal`. They follow from the run's seed, and from nothing else."""
+    """Random numbers for a protocol's `deal`. They follow from the run's seed, and from nothing else."""
 
     def __init__(self, native: _native.Dealer) -> None:
         self._native = native
@@ -96,17 +97,33 @@ class Dealer:
         items[:] = [items[index] for index in self._native.order(len(items))]
 
 
-class SequentialProtocol(Protocol[S]):
+class SeededProtocol(Protocol[S]):
+    """What the protocols have whose particles may start in different states."""
+
+    SHARED_HANDEDNESS: ClassVar[bool] = False
+    """Whether it assumes that all particles number their ports in one sense."""
+    ALLOWS_HOLES: ClassVar[bool] = True
+    """Whether it works from a start that has a hole."""
+
+    def seed(self) -> S:
+        """The state in which the start's first particle starts, for algorithms that assume a leader."""
+        return self.initial()
+
+    def classes(self) -> Sequence[S]:
+        """The states that the classes 0, 1, ... of a start file stand for. Without any, its classes are ignored."""
+        return ()
+
+    def deal(self, states: list[S], dealer: Dealer) -> None:
+        """Changes the particles' first `states` before the run, unless classes have set them."""
+
+
+class SequentialProtocol(SeededProtocol[S]):
     """A program for particles that act one at a time, read and write their neighbours' memory, and toss coins.
 
     Define `initial` and `activate`. All else has a default. An activation is idle if it changes nothing and tosses no
     coin that could fall both ways, and a run ends when all are idle.
     """
 
-    SHARED_HANDEDNESS: ClassVar[bool] = False
-    """Whether it assumes that all particles number their ports in one sense."""
-    ALLOWS_HOLES: ClassVar[bool] = True
-    """Whether it works from a start that has a hole."""
     ALLOWS_EXPANDED: ClassVar[bool] = True
     """Whether it works from a start in which some particles are expanded."""
     ALLOWS_DISCONNECTED: ClassVar[bool] = False
@@ -121,17 +138,6 @@ class SequentialProtocol(Protocol[S]):
     @abstractmethod
     def activate(self, me: Amoebot[S]) -> None:
         """One activation."""
-
-    def seed(self) -> S:
-        """The state in which the start's first particle starts, for algorithms that assume a leader."""
-        return self.initial()
-
-    def classes(self) -> Sequence[S]:
-        """The states that the classes 0, 1, ... of a start file stand for. Without any, its classes are ignored."""
-        return ()
-
-    def deal(self, states: list[S], dealer: Dealer) -> None:
-        """Changes the particles' first `states` before the run, unless classes have set them."""
 
     def duration(self, n: int) -> int | None:
         """For an algorithm that never ends, the stages that `n` particles run unless they are given a number."""
@@ -176,4 +182,38 @@ class ConcurrentProtocol(Protocol[S], Generic[S, M]):
 
     def waits(self, state: S) -> bool:
         """A promise that a particle in `state` is idle for as long as it has no mail. It only makes runs faster."""
+        return False
+
+
+class CircuitProtocol(SeededProtocol[S]):
+    """A program for particles that stand still, all act in every round, and talk by beeps on circuits.
+
+    Define `initial` and `activate`. All else has a default. An activation is idle if it changes neither state nor
+    wiring, does not beep, and tosses no coin that could fall both ways. A run ends when all are idle for good.
+    `amoebot.circuits` has pieces to build from.
+    """
+
+    PINS: ClassVar[int] = 1
+    """The number of pins on each edge, from 1 to 5."""
+    SHARED_COMPASS: ClassVar[bool] = False
+    """Whether it assumes that every particle's port 0 points the same way."""
+    PHASES: ClassVar[Sequence[str]] = ("run",)
+    """The names of the phases, in the order in which they begin."""
+    # The pieces have many states, though a bounded number.
+    MANY_STATES: ClassVar[int] = 2**18
+
+    @abstractmethod
+    def activate(self, me: CircuitAmoebot[S]) -> None:
+        """One round: it reads what was heard, changes its state, rewires and beeps."""
+
+    def phase(self, state: S) -> str:
+        """Which of `PHASES` a particle in `state` is in."""
+        return self.PHASES[0]
+
+    def is_on_course(self, system: System[S]) -> bool:
+        """Checks what nobody can store. It is asked after each round that is not idle, and one no misses the goal."""
+        return True
+
+    def is_unlucky(self, system: System[S]) -> bool:
+        """Whether a run that missed its goal had bad luck that the algorithm allows. It is then `unlucky`."""
         return False

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import json
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,7 +34,7 @@ class Run:
         self.row: dict[str, Any] = json.loads(native.row())
         """Every column of its row, as `amoebot run --json` prints them."""
         self.outcome: str = self.row["outcome"]
-        """`done`, `unformable`, `refused`, `limit`, `stuck` or `failed`."""
+        """`done`, `unformable`, `refused`, `limit`, `unlucky`, `stuck` or `failed`."""
         self.reason: str | None = self.row["reason"]
         """Why it is not `done`."""
         self.n: int = self.row["n"]
@@ -177,7 +177,8 @@ def verify(
     """
     given = Options({"protocol": protocol, "n": n, **options})
     with Work(threads, progress) as work:
-        found = Verification(**json.loads(given.catalogue.verify(given.texts, work)))
+        row = json.loads(given.catalogue.verify(given.texts, work))
+    found = Verification(**{it.name: row[it.name] for it in fields(Verification)})
     if save is not None and found.case is not None:
         Path(save).write_text(found.case, encoding="utf-8")
     return found

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from ._errors import InputError
 from ._parameters import parameters
-from ._protocols import ConcurrentProtocol, Protocol, SequentialProtocol
+from ._protocols import CircuitProtocol, ConcurrentProtocol, Protocol, SequentialProtocol
 from ._schedulers import Scheduler, Scheduling
-from ._tutor import ConcurrentTutor, SequentialTutor, Tutor
+from ._tutor import CircuitTutor, ConcurrentTutor, SequentialTutor, Tutor
 
 BASES: dict[str, type] = {"protocol": Protocol, "scheduler": Scheduler}
 
@@ -48,6 +48,8 @@ class Definition:
             object.__setattr__(protocol, name, parameter.read(value))
         if isinstance(protocol, SequentialProtocol):
             return SequentialTutor(protocol)
+        if isinstance(protocol, CircuitProtocol):
+            return CircuitTutor(protocol)
         assert isinstance(protocol, ConcurrentProtocol)
         return ConcurrentTutor(protocol)
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from . import _native
+from ._ports import checked
 
 if TYPE_CHECKING:
     import numpy as np
@@ -51,10 +52,14 @@ class Node(NamedTuple):
 class Particle(Generic[S]):
     """One particle: its `head`, its `tail` if it is expanded, and its `state`."""
 
-    __slots__ = ("head", "state", "tail")
+    __slots__ = ("_directions", "head", "state", "tail")
 
-    def __init__(self, head: Node, tail: Node | None, state: S) -> None:
-        self.head, self.tail, self.state = head, tail, state
+    def __init__(self, head: Node, tail: Node | None, state: S, directions: Sequence[int] = range(6)) -> None:
+        self.head, self.tail, self.state, self._directions = head, tail, state, directions
+
+    def at(self, port: int) -> Node:
+        """The node at `port` of its head, in its own numbering."""
+        return self.head.neighbours()[self._directions[checked(port)]]
 
     def nodes(self) -> list[Node]:
         """Its head, and its tail if it has one."""
@@ -75,6 +80,12 @@ class System(Generic[S]):
         return len(self._snapshot)
 
     __len__ = n
+
+    def round(self) -> int:
+        """In the circuit model, the number of rounds that are over."""
+        if self._snapshot.round is None:
+            raise TypeError("only the goal, the checks and the measures of a CircuitProtocol are told the round")
+        return self._snapshot.round
 
     def __iter__(self) -> Iterator[Particle[S]]:
         return iter(self._particles)
@@ -131,9 +142,10 @@ class System(Generic[S]):
     @cached_property
     def _particles(self) -> list[Particle[S]]:
         rows = zip(*[iter(self._numbers)] * 5, strict=True)
+        directions = zip(*[iter(self._snapshot.directions())] * 6, strict=True)
         return [
-            Particle(Node(x, y), None if (x, y) == (u, v) else Node(u, v), self._values[index])
-            for x, y, u, v, index in rows
+            Particle(Node(x, y), None if (x, y) == (u, v) else Node(u, v), self._values[index], own)
+            for (x, y, u, v, index), own in zip(rows, directions, strict=True)
         ]
 
     @cached_property

@@ -10,10 +10,12 @@ from types import CodeType
 from typing import Any
 
 from . import _native
+from ._circuits import CircuitAmoebot, Pins
 from ._concurrent import ConcurrentAmoebot, Seen, View
+from ._errors import InputError
 from ._parameters import declared
 from ._ports import PORTS, PortSet
-from ._protocols import ConcurrentProtocol, Dealer, Measure, Protocol, SequentialProtocol
+from ._protocols import CircuitProtocol, ConcurrentProtocol, Dealer, Measure, Protocol, SeededProtocol, SequentialProtocol
 from ._sequential import Amoebot
 from ._symbols import Facts, Symbols
 from ._system import Node, Role, System
@@ -34,10 +36,10 @@ class Tutor:
     def defines(self, method: str) -> bool:
         return not getattr(self.protocol, method).__module__.startswith(f"{__package__}.")
 
-    def is_goal(self, snapshot: _native.Snapshot, fixed: list[Pair]) -> bool:
-        verdict = self.protocol.goal(System(snapshot, self.states.values, fixed))
+    def confirms(self, method: str, snapshot: _native.Snapshot, fixed: list[Pair]) -> bool:
+        verdict = getattr(self.protocol, method)(System(snapshot, self.states.values, fixed))
         if verdict is None:
-            raise TypeError("goal must return True or False, and it returned nothing")
+            raise TypeError(f"{method} must return True or False, and it returned nothing")
         return bool(verdict)
 
     def measure(self, snapshot: _native.Snapshot, fixed: list[Pair]) -> list[float]:
@@ -64,19 +66,12 @@ def _pairs(nodes: Iterable[Iterable[int]]) -> list[Pair]:
     return [(operator.index(x), operator.index(y)) for x, y in nodes]
 
 
-class SequentialTutor(Tutor):
-    is_sequential = True
-
-    def __init__(self, protocol: SequentialProtocol[Any]) -> None:
-        super().__init__(protocol, lambda state: (*_looks(protocol, state), 0, False))
+class SeededTutor(Tutor):
+    def __init__(self, protocol: SeededProtocol[Any], facts: Any) -> None:
+        super().__init__(protocol, facts)
         self.seed = self.states.index(protocol.seed())
         self.classes = [self.states.index(state) for state in protocol.classes()]
-        self.deals, self.has_object, self.has_terrain = map(self.defines, ("deal", "object", "is_gap"))
-        # The numbers of the tests that have captured nothing, by their code and their globals.
-        self.tests: dict[tuple[CodeType, int], int] = {}
-
-    def activate(self, lesson: _native.Lesson, state: int, tail: int | None) -> None:
-        _returned_nothing(self.protocol.activate(Amoebot(self, lesson, state, None if tail is None else PORTS[tail])))
+        self.deals = self.defines("deal")
 
     def deal(self, indices: list[int], dealer: _native.Dealer) -> list[int]:
         states = [self.states.values[index] for index in indices]
@@ -84,6 +79,19 @@ class SequentialTutor(Tutor):
         if len(states) != len(indices):
             raise ValueError(f"deal was given {len(indices)} states, and left {len(states)}")
         return [self.states.index(state) for state in states]
+
+
+class SequentialTutor(SeededTutor):
+    model = "sequential"
+
+    def __init__(self, protocol: SequentialProtocol[Any]) -> None:
+        super().__init__(protocol, lambda state: (*_looks(protocol, state), 0, False))
+        self.has_object, self.has_terrain = map(self.defines, ("object", "is_gap"))
+        # The numbers of the tests that have captured nothing, by their code and their globals.
+        self.tests: dict[tuple[CodeType, int], int] = {}
+
+    def activate(self, lesson: _native.Lesson, state: int, tail: int | None) -> None:
+        _returned_nothing(self.protocol.activate(Amoebot(self, lesson, state, None if tail is None else PORTS[tail])))
 
     def duration(self, n: int) -> int | None:
         stages = self.protocol.duration(n)
@@ -107,7 +115,7 @@ def _place(name: str, names: Sequence[str], declaration: str) -> int:
 
 
 class ConcurrentTutor(Tutor):
-    is_sequential = False
+    model = "concurrent"
 
     def __init__(self, protocol: ConcurrentProtocol[Any, Any]) -> None:
         def of_state(state: Any) -> Facts:
@@ -127,3 +135,21 @@ class ConcurrentTutor(Tutor):
         _returned_nothing(self.protocol.activate(me))
         sent = [(int(port), self.messages.index(message)) for port, message in me._sent.items()]
         return self.states.index(me._state), sent, me._expands, me._contracts
+
+
+class CircuitTutor(SeededTutor):
+    model = "circuits"
+
+    def __init__(self, protocol: CircuitProtocol[Any]) -> None:
+        def facts(state: Any) -> Facts:
+            return (*_looks(protocol, state), _place(protocol.phase(state), protocol.PHASES, "PHASES"), False)
+
+        if type(protocol.PINS) is not int or not 1 <= protocol.PINS <= Pins.MOST_PER_EDGE:
+            raise InputError(f"PINS must be a whole number from 1 to {Pins.MOST_PER_EDGE}, not {protocol.PINS!r}")
+        super().__init__(protocol, facts)
+        self.pins, self.is_watched = protocol.PINS, self.defines("is_on_course")
+
+    def activate(self, native: _native.Round, state: int) -> int:
+        me = CircuitAmoebot(native, self.pins, [self.states.values[state]])
+        _returned_nothing(self.protocol.activate(me))
+        return self.states.index(me.state())

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use amoebot::bridge::{self, Keywords};
-use amoebot::{Counter, Results, RunOptions, Spec, SweepOptions, Verdict, Verification};
+use amoebot::{Counter, Results, RunOptions, Spec, SweepOptions};
 use pyo3::prelude::*;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::exception;
 use crate::scripts::{Files, script};
@@ -109,21 +109,7 @@ impl Catalogue {
 
     /// Gives JSON.
     fn verify(&self, py: Python, options: Texts, work: Work) -> PyResult<String> {
-        let found = work.run(py, |control| bridge::verify(&self.0, options.keywords(), control))?;
-        let Verification { labellings, complete, starts, labelled, searches, states, transitions, violations, .. } =
-            found;
-        let (outcome, violation) = match &found.verdict {
-            Verdict::Holds => ("holds", None),
-            Verdict::Violated(violation) => ("violated", Some(violation)),
-            Verdict::Incomplete => ("incomplete", None),
-        };
-        let found = json!({
-            "outcome": outcome, "complete": complete, "labellings": labellings.to_string(), "starts": starts,
-            "labelled": labelled, "searches": searches, "states": states, "transitions": transitions,
-            "violations": violations, "reason": violation.map(|it| &it.reason),
-            "stages": violation.map(|it| it.stages), "case": violation.map(|it| &it.case),
-        });
-        Ok(found.to_string())
+        work.run(py, |control| bridge::verify(&self.0, options.keywords(), control))
     }
 
     fn render(&self, py: Python, options: Texts, out: Vec<PathBuf>, work: Work) -> PyResult<Drawn> {

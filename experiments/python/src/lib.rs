@@ -14,7 +14,9 @@ mod _native {
     #[pymodule_export]
     use super::catalogue::{Catalogue, Drawn, Run, manifest, merge};
     #[pymodule_export]
-    use super::scripts::{Alphabet, Configuration, Dealer, Lesson, kinds, masks};
+    use super::scripts::pieces::{Boundary, Election, EulerTour, Orientation, Pasc, Place, ShortestPaths, Sum};
+    #[pymodule_export]
+    use super::scripts::{Alphabet, Configuration, Dealer, Lesson, Round, kinds, masks};
     #[pymodule_export]
     use super::simulation::Simulation;
     #[pymodule_export]

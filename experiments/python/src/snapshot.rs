@@ -1,7 +1,7 @@
 //! A configuration that Python may keep.
 
 use amoebot::sequential::System;
-use amoebot::{Direction, Node, Particle, Role};
+use amoebot::{Direction, Node, Particle, Port, Role, circuits};
 use amoebot_learn::Symbol;
 use hashbrown::HashSet;
 use pyo3::prelude::*;
@@ -13,21 +13,28 @@ pub(crate) struct Snapshot {
     particles: Vec<Particle<u32>>,
     /// If the engine's grid has counted them.
     adjacent_pairs: Option<usize>,
+    /// In the circuit model, the rounds that are over.
+    #[pyo3(get)]
+    round: Option<u64>,
 }
 
 impl Snapshot {
     pub(crate) fn of_states(particles: impl IntoIterator<Item = Particle<Symbol>>) -> Self {
         let particles = particles.into_iter().map(|particle| particle.with(particle.state.index() as u32)).collect();
-        Self { particles, adjacent_pairs: None }
+        Self { particles, adjacent_pairs: None, round: None }
     }
 
     pub(crate) fn of_system(system: &System<Symbol>) -> Self {
         Self { adjacent_pairs: Some(system.adjacent_pairs()), ..Self::of_states(system.particles()) }
     }
 
+    pub(crate) fn of_circuits(system: &circuits::System<Symbol>) -> Self {
+        Self { round: Some(system.round()), ..Self::of_states(system.particles()) }
+    }
+
     pub(crate) fn of_roles(particles: &[Particle<Role>]) -> Self {
         let particles = particles.iter().map(|particle| particle.with(particle.state as u32)).collect();
-        Self { particles, adjacent_pairs: None }
+        Self { particles, adjacent_pairs: None, round: None }
     }
 }
 
@@ -43,6 +50,12 @@ impl Snapshot {
             [head.x, head.y, tail.unwrap_or(head).x, tail.unwrap_or(head).y, state as i32]
         };
         PyBytes::new(py, &Vec::from_iter(self.particles.iter().flat_map(row).flat_map(i32::to_ne_bytes)))
+    }
+
+    /// Six bytes for each: the direction of each of its ports.
+    fn directions(&self) -> Vec<u8> {
+        let of = |particle: &Particle<u32>| Port::ALL.map(|port| particle.labelling.direction(port).index() as u8);
+        self.particles.iter().flat_map(of).collect()
     }
 
     /// Each number that occurs, with how many have it.

@@ -1,5 +1,6 @@
 //! Observers that film a run, one for each model.
 
+mod circuits;
 mod recorder;
 mod sequential;
 
@@ -8,21 +9,22 @@ use std::hash::Hash;
 use std::ops::ControlFlow;
 
 use amoebot_model::{Activation, Ledger, Mail, Node, Observer, Particle, Port, Protocol, Role, Start};
+pub use circuits::CircuitCamera;
 use hashbrown::HashMap;
 pub use recorder::Plan;
 use recorder::Recorder;
 pub use sequential::SequentialCamera;
 
-use crate::film::{Change, Film, Frame, Gauge};
+use crate::film::{Change, Film, Frame, Gauge, Signals};
 use crate::{Body, Error, Ground};
 
-/// A particle and its unread mail.
-type Look<S, M> = (Particle<S>, Mail<M>);
+/// A particle and its signals: its unread mail, or its wires.
+type Look<S, X> = (Particle<S>, X);
 
 /// Films a run of the paper's model.
 pub struct Camera<'a, P: Protocol> {
     protocol: &'a P,
-    recorder: Recorder<Look<P::State, P::Message>>,
+    recorder: Recorder<Look<P::State, Mail<P::Message>>>,
     heads: HashMap<Node, usize>,
     /// The stage under way.
     activations: Vec<Activation<P::State, P::Message>>,
@@ -42,7 +44,8 @@ impl<'a, P: Protocol> Camera<'a, P> {
     /// The film so far. `read` is shown each frame, and says what its machines hold.
     pub fn film(self, read: impl Fn(&[Particle<P::State>]) -> Vec<Gauge>) -> Result<Film, Error> {
         let body = |particle: &_| Body::concurrent(self.protocol, particle);
-        develop(self.recorder, self.protocol.phase_names(), body, |state| format!("{state:?}"), read)
+        let texts = |mails: Vec<_>| Signals::Mail(mails.iter().map(mail_texts).collect());
+        develop(self.recorder, self.protocol.phase_names(), body, |state| format!("{state:?}"), texts, read)
     }
 }
 
@@ -85,12 +88,13 @@ fn settles<S>(before: &S, after: &S, role: impl Fn(&S) -> Role) -> bool {
     role(after) == Role::Settled && role(before) != Role::Settled
 }
 
-/// Turns states and mail into text, once for each distinct value.
-fn develop<S: Copy + Eq + Hash, M: Copy + Eq + Hash + Debug>(
-    recorder: Recorder<Look<S, M>>,
+/// Turns states into `text`, once for each distinct value, and has the distinct signals `described`.
+fn develop<S: Copy + Eq + Hash, X: Copy + Eq + Hash>(
+    recorder: Recorder<Look<S, X>>,
     phases: &'static [&'static str],
     body: impl Fn(&Particle<S>) -> Body,
     text: impl Fn(&S) -> String,
+    described: impl FnOnce(Vec<X>) -> Signals,
     read: impl Fn(&[Particle<S>]) -> Vec<Gauge>,
 ) -> Result<Film, Error> {
     if let Some(stage) = recorder.overflow {
@@ -98,18 +102,18 @@ fn develop<S: Copy + Eq + Hash, M: Copy + Eq + Hash + Debug>(
     }
     let takes = recorder.finish();
     let mut particles: Vec<_> = takes[0].changes.iter().map(|(_, look)| look.0).collect();
-    let (mut states, mut mails) = (Vec::new(), Vec::new());
-    let (mut state_indices, mut mail_indices) = (HashMap::new(), HashMap::new());
+    let (mut states, mut distinct) = (Vec::new(), Vec::new());
+    let (mut state_indices, mut signal_indices) = (HashMap::new(), HashMap::new());
     let (mut frames, mut events) = (Vec::new(), 0);
     for take in takes {
-        let change = |(index, (particle, mail)): (usize, Look<S, M>)| {
+        let change = |(index, (particle, signals)): (usize, Look<S, X>)| {
             particles.resize(particles.len().max(index + 1), particle);
             particles[index] = particle;
             Change {
                 particle: index,
                 body: body(&particle),
                 state: *state_indices.entry(particle.state).or_insert_with(|| push(&mut states, text(&particle.state))),
-                mail: *mail_indices.entry(mail).or_insert_with(|| push(&mut mails, mail_texts(&mail))),
+                signals: *signal_indices.entry(signals).or_insert_with(|| push(&mut distinct, signals)),
             }
         };
         let changes = take.changes.into_iter().map(change).collect();
@@ -124,7 +128,7 @@ fn develop<S: Copy + Eq + Hash, M: Copy + Eq + Hash + Debug>(
         });
     }
     let (n, ground) = (particles.len(), Ground::default());
-    Ok(Film { frames, states, mails, has_mail: true, plots: Vec::new(), phases, n, ground })
+    Ok(Film { frames, states, signals: described(distinct), plots: Vec::new(), phases, n, ground })
 }
 
 /// Gives the index of the new item.

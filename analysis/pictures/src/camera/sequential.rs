@@ -1,10 +1,11 @@
 //! The camera of the sequential model.
 
-use amoebot_model::sequential::{Observer, Protocol, Sample, Series, System};
-use amoebot_model::{Mail, Particle};
+use amoebot_model::Particle;
+use amoebot_model::sequential::{Observer, Protocol, Series, System};
 
 use super::recorder::{Plan, Recorder};
 use super::{Look, develop, settles};
+use crate::film::Signals;
 use crate::{Body, Error, Film, Ground};
 
 /// Films a run of the sequential model.
@@ -36,19 +37,13 @@ impl<'a, P: Protocol> SequentialCamera<'a, P> {
             particle.state.map_or(Body::ABSENT, |state| Body::sequential(self.protocol, &particle.with(state)))
         };
         let text = |state: &Option<_>| state.map_or(String::new(), |state| format!("{state:?}"));
-        let mut film = develop(self.recorder, &["run"], body, text, |_| Vec::new())?;
-        for Sample { stage, measure, value } in self.series.into_samples() {
-            match film.plots.iter_mut().find(|plot| plot.0 == measure) {
-                Some((_, points)) => points.push((stage, value)),
-                None => film.plots.push((measure, vec![(stage, value)])),
-            }
-        }
-        Ok(Film { ground: self.ground, has_mail: false, ..film })
+        let film = develop(self.recorder, &["run"], body, text, |_| Signals::None, |_| Vec::new())?;
+        Ok(Film { ground: self.ground, ..film.plotting(self.series.into_samples()) })
     }
 }
 
 fn look<S: Copy>(particle: Particle<S>) -> Look<Option<S>, ()> {
-    (particle.with(Some(particle.state)), Mail::EMPTY)
+    (particle.with(Some(particle.state)), ())
 }
 
 impl<P: Protocol> Observer<P::State> for SequentialCamera<'_, P> {

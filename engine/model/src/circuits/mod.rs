@@ -45,6 +45,7 @@ mod pins;
 mod protocol;
 mod reference;
 mod run;
+mod series;
 mod system;
 mod tuned;
 mod wiring;
@@ -54,6 +55,7 @@ pub use local::Amoebot;
 pub use pins::Pins;
 pub use protocol::{Assumptions, Protocol};
 pub use run::{Refusal, Run, accepts, run};
+pub use series::Series;
 pub use system::{System, Wires};
 pub use wiring::Wiring;
 

@@ -53,11 +53,13 @@ pub(super) struct Activity {
     pub(super) phase: usize,
 }
 
+type State<H> = <<H as Deref>::Target as Protocol>::State;
+
 /// A run that can be paused and cloned. `H` holds its protocol, as a reference or an `Arc` does.
 #[derive(Clone)]
 pub struct Run<H: Deref<Target: Protocol>> {
     protocol: H,
-    system: System<<H::Target as Protocol>::State>,
+    system: System<State<H>>,
     /// It is dropped when the run has stopped for good, which leaves its memory to the goal.
     stepper: Result<Either, Stop>,
     draws: Draws,
@@ -153,18 +155,10 @@ impl<P: Protocol, H: Deref<Target = P>> Run<H> {
 
     /// Whether some later round would not be idle. After an idle one, nothing is heard.
     fn has_work(&self) -> bool {
+        let draws = self.draws.of_round(self.round() + 1);
+        let is_busy = |slot, heard| tuned::is_busy(&*self.protocol, &self.system, slot, heard, draws);
         let mut heard = self.system.signals.heard.iter().enumerate();
-        heard.any(|(slot, &heard)| self.is_busy(slot, heard) || !heard.is_empty() && self.is_busy(slot, Pins::NONE))
-    }
-
-    fn is_busy(&self, slot: usize, heard: Pins) -> bool {
-        tuned::is_busy(&*self.protocol, &self.system, slot, heard, self.draws.of_round(self.round() + 1))
-    }
-
-    /// The particles whose next activation will not be idle.
-    pub fn busy(&self) -> Vec<usize> {
-        let is_busy = |slot: usize| self.is_busy(slot, self.system.signals.heard[slot]);
-        (0..self.system.n()).filter(|&index| is_busy(self.system.slot(index))).collect()
+        heard.any(|(slot, &heard)| is_busy(slot, heard) || !heard.is_empty() && is_busy(slot, Pins::NONE))
     }
 
     /// The rounds that have been run. Each is one stage.
@@ -203,9 +197,9 @@ impl<P: Protocol, H: Deref<Target = P>> Run<H> {
         self.is_on_course && self.protocol.is_goal(&self.system)
     }
 
-    /// Whether chance can be blamed if it has not: a beep has failed, or the protocol says so.
-    pub fn is_unlucky(&self) -> bool {
-        self.tally.traffic.iter().flatten().any(|beeps| beeps.lost > 0) || self.protocol.is_unlucky(&self.system)
+    /// How often a set has failed to hear a beep.
+    pub fn failures(&self) -> u64 {
+        self.tally.traffic.iter().flatten().map(|beeps| beeps.lost).sum()
     }
 }
 

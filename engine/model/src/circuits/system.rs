@@ -45,12 +45,22 @@ pub(super) struct Signals {
 pub struct Wires {
     /// The number of pins on each edge.
     pub pins_per_edge: u8,
+    /// The ports at which its pins meet others.
+    pub neighbours: PortSet,
     /// Its partition sets.
     pub wiring: Wiring,
     /// The pins of those on which it beeped.
     pub beeps: Pins,
     /// The pins of those that received a beep.
     pub heard: Pins,
+}
+
+impl Wires {
+    /// The pins of each set that meet a neighbour's. A set without any is left out.
+    pub fn sets(self) -> impl Iterator<Item = Pins> {
+        let live = Pins::on(self.neighbours, self.pins_per_edge.into());
+        self.wiring.sets_holding(live).map(move |set| set & live)
+    }
 }
 
 impl Places {
@@ -142,7 +152,13 @@ impl<S: Copy> System<S> {
     pub fn wires(&self, index: usize) -> Wires {
         let (Signals { wirings, beeps, heard }, slot) = (&self.signals, self.slot(index));
         let (pins_per_edge, wiring) = (self.places.pins_per_edge as u8, wirings[slot]);
-        Wires { pins_per_edge, wiring, beeps: wiring.widened(beeps[slot]), heard: heard[slot] }
+        Wires {
+            pins_per_edge,
+            neighbours: self.places.neighbours[slot],
+            wiring,
+            beeps: wiring.widened(beeps[slot]),
+            heard: heard[slot],
+        }
     }
 
     #[inline]

@@ -56,7 +56,7 @@ mod tests;
 
 pub use layouts::{heap, porous, scattered, wall};
 pub use local::{Amoebot, Around, End, Gaps, Neighbour};
-pub use observer::{Measure, Observer, Sample, Series};
+pub use observer::{Measure, Observer, Series};
 pub use protocol::{Assumptions, Goal, Measures, Object, Protocol};
 pub use run::{Ending, Refusal, Run, accepts, run};
 pub use system::System;
@@ -65,3 +65,4 @@ pub use world::{Obstacle, World};
 
 pub use crate::shared::dealer::Dealer;
 pub use crate::shared::port_set::PortSet;
+pub use crate::shared::samples::Sample;

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use super::{Measures, Protocol, System};
-use crate::{Particle, next_sample};
+use crate::shared::samples::next_sample;
+use crate::{Particle, Sample};
 
 /// Is told what happens in a run, and has no effect on it. `()` watches nothing and costs nothing.
 pub trait Observer<S> {
@@ -49,17 +50,6 @@ impl<S: Copy> Measure<S> {
         Self { name: "perimeter", of: |system| (3 * system.n() - 3) as f64 - system.adjacent_pairs() as f64 };
 }
 
-/// One measure at one stage.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sample {
-    /// The stage after which it was taken.
-    pub stage: u64,
-    /// The measure's name.
-    pub measure: &'static str,
-    /// Its value.
-    pub value: f64,
-}
-
 /// Records a protocol's measures at stage 0, at about 35 round stages in each power of ten, and at the end.
 ///
 /// The stages depend on n alone, so runs can be averaged. They are at least n stages apart, to keep the cost small.
@@ -83,8 +73,7 @@ impl<S> Series<S> {
     }
 
     fn sample(&mut self, stage: u64, system: &System<S>) {
-        let sample = |(measure, value)| Sample { stage, measure, value };
-        self.samples.extend((self.measures)(system).into_iter().map(sample));
+        self.samples.extend(Sample::all(stage, (self.measures)(system)));
     }
 }
 

@@ -45,7 +45,8 @@ fn on_a_chain_everybody_hears_exactly_one_lane() {
     for round in [1, 3, 5, 7, 9] {
         run.advance(round, &|_| None);
         for wires in (0..45).map(|index| run.system().wires(index)) {
-            assert_eq!(wires.wiring.sets().map(|set| set == wires.heard).filter(|&is| is).count(), 1);
+            assert_eq!((wires.heard.ports(), wires.heard.len()), (wires.neighbours, wires.neighbours.len()));
+            assert_eq!(wires.wiring.sets_holding(wires.heard).count(), 1);
         }
     }
 }
@@ -56,9 +57,9 @@ fn a_boundary_is_wrong_only_after_an_election_with_several_leaders() {
     for ((start, seed), kappa) in starts(500, true).flat_map(|start| [(start.clone(), 0), (start, 5)]) {
         let protocol = BoundaryTest { kappa };
         let run = finished(&protocol, &start, seed);
-        assert!(run.has_reached_goal() || run.is_unlucky(), "seed {seed}");
+        assert!(run.has_reached_goal() || protocol.is_unlucky(run.system()), "seed {seed}");
         wrong[usize::from(kappa > 0)] += usize::from(!run.has_reached_goal());
-        assert!(kappa == 0 || start.n() < 10 || !run.is_unlucky(), "seed {seed}");
+        assert!(kappa == 0 || start.n() < 10 || !protocol.is_unlucky(run.system()), "seed {seed}");
         beside_holes += measure(&protocol, &run, "inner");
     }
     assert!(wrong[0] > 50 && wrong[1] < 3 && beside_holes > 1000.0, "{wrong:?}, {beside_holes}");
@@ -121,7 +122,7 @@ fn spoiled<P: Protocol>(protocol: &P) -> usize {
             let plain = run(protocol, &start, &Settings { stepper: Stepper::Reference, ..settings }).unwrap();
             assert!(tuned.tally() == plain.tally() && tuned.system().particles().eq(plain.system().particles()));
         }
-        assert!(tuned.has_reached_goal() || tuned.is_unlucky());
+        assert!(tuned.has_reached_goal() || tuned.failures() > 0);
         !tuned.has_reached_goal()
     };
     (0..60).filter(is_spoiled).count()

@@ -1,9 +1,12 @@
 //! Protocols and schedulers in Python, as the library takes them. `amoebot/_scripts.py` and `_tutor.py` are the other side.
 
 mod calls;
+mod circuits;
 mod concurrent;
 mod loan;
+pub(crate) mod pieces;
 mod scheduler;
+mod seeding;
 mod sequential;
 mod tutor;
 
@@ -18,8 +21,10 @@ use pyo3::prelude::*;
 
 use self::calls::described;
 pub(crate) use self::calls::interrupt_slow_calls;
+pub(crate) use self::circuits::Round;
 pub(crate) use self::scheduler::Configuration;
-pub(crate) use self::sequential::{Dealer, Lesson, kinds, masks};
+pub(crate) use self::seeding::Dealer;
+pub(crate) use self::sequential::{Lesson, kinds, masks};
 pub(crate) use self::tutor::Alphabet;
 use self::tutor::Tutor;
 
@@ -58,9 +63,11 @@ pub(crate) fn script(definition: &Bound<PyAny>) -> PyResult<Script> {
 
 fn experiment(object: &Bound<PyAny>) -> PyResult<Experiment> {
     let tutor = Tutor::new(object)?;
-    let is_sequential = object.getattr("is_sequential")?.is_truthy()?;
-    let mut experiment =
-        if is_sequential { sequential::experiment(tutor, object) } else { concurrent::experiment(tutor, object) }?;
+    let mut experiment = match &*object.getattr("model")?.extract::<String>()? {
+        "sequential" => sequential::experiment(tutor, object),
+        "circuits" => circuits::experiment(tutor, object),
+        _ => concurrent::experiment(tutor, object),
+    }?;
     let protocol = object.getattr("protocol")?;
     if let Some(start) = protocol.getattr("DEFAULT_START")?.extract::<Option<String>>()? {
         experiment = experiment.starting_from(&start);

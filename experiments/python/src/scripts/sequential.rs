@@ -13,6 +13,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 
 use super::loan::Loan;
+use super::seeding::Seeding;
 use super::tutor::{Alphabet, Tutor, pairs};
 use crate::snapshot::Snapshot;
 
@@ -20,9 +21,7 @@ use crate::snapshot::Snapshot;
 struct Scripted<const POWERS: bool> {
     tutor: Tutor,
     assumptions: Assumptions,
-    seed: Symbol,
-    classes: Vec<Symbol>,
-    deals: bool,
+    seeding: Seeding,
     terrain: Option<Terrain>,
     table: Table,
 }
@@ -40,14 +39,12 @@ pub(super) fn experiment(tutor: Tutor, object: &Bound<PyAny>) -> PyResult<Experi
         whole_steps: declares("WHOLE_STEPS")?,
         object: has("has_object")?,
     };
-    let (seed, classes) = (object.getattr("seed")?.extract()?, tutor.states.symbols(&object.getattr("classes")?)?);
-    let (seed, deals, terrain) =
-        (tutor.states.symbol(seed)?, has("deals")?, has("has_terrain")?.then(|| terrain(&tutor)));
+    let (seeding, terrain) = (Seeding::new(&tutor, object)?, has("has_terrain")?.then(|| terrain(&tutor)));
     let (table, Assumptions { object, adds_and_removes, sees, whole_steps, .. }) = (Table::new(CAPACITY), assumptions);
     Ok(if object || adds_and_removes || sees || whole_steps || terrain.is_some() {
-        Experiment::sequential(Scripted::<true> { tutor, assumptions, seed, classes, deals, terrain, table })
+        Experiment::sequential(Scripted::<true> { tutor, assumptions, seeding, terrain, table })
     } else {
-        Experiment::sequential(Scripted::<false> { tutor, assumptions, seed, classes, deals, terrain, table })
+        Experiment::sequential(Scripted::<false> { tutor, assumptions, seeding, terrain, table })
     })
 }
 
@@ -84,23 +81,15 @@ impl<const POWERS: bool> Protocol for Scripted<POWERS> {
     }
 
     fn seed(&self) -> Symbol {
-        self.seed
+        self.seeding.seed
     }
 
     fn classes(&self) -> Vec<Symbol> {
-        self.classes.clone()
+        self.seeding.classes.clone()
     }
 
     fn deal(&self, states: &mut [Symbol], dealer: &mut sequential::Dealer) {
-        if self.deals {
-            let before = Vec::from_iter(states.iter().map(|state| state.index()));
-            states.copy_from_slice(&self.tutor.ask(|tutor| {
-                let lent = Bound::new(tutor.py(), Dealer(Loan::new("dealer")))?;
-                // SAFETY: the dealer is borrowed for longer than the call.
-                let dealt = unsafe { lent.get().0.during(dealer, || tutor.call_method1("deal", (before, &lent))) };
-                self.tutor.states.symbols(&dealt?)
-            }));
-        }
+        self.seeding.deal(&self.tutor, states, dealer);
     }
 
     fn layout(&self, n: usize, seed: u64) -> Option<Vec<Node>> {
@@ -227,24 +216,5 @@ impl Lesson {
             verdict.unwrap_or_else(|error| std::panic::resume_unwind(Box::new(error)))
         };
         self.with(|lesson| lesson.passing(Vantage(node), contacts, number, test).bits())
-    }
-}
-
-/// The random numbers of one deal.
-#[pyclass(frozen, module = "amoebot._native")]
-pub(crate) struct Dealer(Loan<sequential::Dealer>);
-
-#[pymethods]
-impl Dealer {
-    fn below(&self, bound: usize) -> PyResult<usize> {
-        // SAFETY: as for a lesson.
-        self.0.with(|dealer| unsafe { &mut *dealer }.below(bound))
-    }
-
-    /// The numbers below `count`, shuffled.
-    fn order(&self, count: usize) -> PyResult<Vec<usize>> {
-        let mut order = Vec::from_iter(0..count);
-        // SAFETY: as for a lesson.
-        self.0.with(|dealer| unsafe { &mut *dealer }.shuffle(&mut order)).map(|()| order)
     }
 }

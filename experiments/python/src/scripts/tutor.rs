@@ -96,10 +96,12 @@ impl Tutor {
     }
 
     pub(super) fn is_goal(&self, particles: impl FnOnce() -> Snapshot, object: &[Node]) -> bool {
-        !self.has_goal || {
-            let system = (particles(), pairs(object));
-            self.ask(|tutor| tutor.call_method1("is_goal", system)?.extract())
-        }
+        !self.has_goal || self.confirms("goal", particles(), object)
+    }
+
+    /// What the protocol's `method` says of a configuration.
+    pub(super) fn confirms(&self, method: &str, particles: Snapshot, object: &[Node]) -> bool {
+        self.ask(|tutor| tutor.call_method1("confirms", (method, particles, pairs(object)))?.extract())
     }
 
     pub(super) fn measures(&self, particles: impl FnOnce() -> Snapshot, object: &[Node]) -> Vec<(&'static str, f64)> {

@@ -178,7 +178,7 @@ impl Orientation {
                     if offset < self.matter.offsets() {
                         Step::Offer(offset + 1)
                     } else {
-                        self.joinable = None;
+                        (self.joinable, self.told) = (None, Default::default());
                         Step::Tell(0)
                     }
                 }
