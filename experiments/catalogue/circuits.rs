@@ -64,7 +64,7 @@ impl<P: Protocol + Send + 'static> Runner for Circuits<P> {
 
     fn bytes_each(&self, plain: bool, _: bool) -> usize {
         let pins = self.0.assumptions().pins;
-        size_of::<P::State>() + if plain { 400 + 1400 * pins } else { 90 + 15 * pins }
+        size_of::<P::State>() + if plain { 800 + 1700 * pins } else { 100 + 10 * pins }
     }
 
     fn classes(&self) -> usize {

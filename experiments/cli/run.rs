@@ -22,6 +22,7 @@ Examples:
   amoebot run                                  # the paper's machine forms a Sierpinski triangle
   amoebot run --protocol line-formation --n 500 --start comb --scheduler bernoulli:0.5 --json
   amoebot run --protocol compression --set lambda=2.5 --start line --n 100 --stages 1e7
+  amoebot run --protocol shortest-paths --set destinations=100 --n 1e5
   amoebot run --shape disc --machine unary --n 61 --final disc.csv
   amoebot run --protocol leader-election --start my-start.csv --trace run.jsonl
 

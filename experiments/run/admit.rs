@@ -20,7 +20,7 @@ const QUICK: f64 = 8.0;
 /// The election and the jumps over the straightening take about as long as this many activations for each particle.
 const JUMPING: f64 = 200.0;
 
-/// The stage limit of a run in which beeps fail, unless it has another: its particles may fall out of step for good.
+/// The stage limit of a run with `--beep-failure`, unless it has another: its particles may fall out of step for good.
 const ROUNDS_WITH_FAILURES: u64 = 10_000;
 /// The plain stepper takes about this many times as long for a round on circuits.
 const FLOODING: f64 = 200.0;
@@ -99,7 +99,7 @@ impl Request {
             Some(chance) if !(0.0..=1.0).contains(&chance) => {
                 return Err(Error::invalid(format_args!("--beep-failure is a probability from 0 to 1, not {chance}")));
             }
-            Some(chance) if chance > 0.0 && self.options.last_stage().is_none() => {
+            Some(_) if self.options.last_stage().is_none() => {
                 self.options.max_stages = Some(ROUNDS_WITH_FAILURES);
             }
             _ => {}

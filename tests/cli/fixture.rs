@@ -26,6 +26,8 @@ fn a_folder_of_format_1_opens() {
 /// For each protocol and machine: its results version, and a digest of what the runs of `small.toml` give.
 const PINNED: &str = "\
 basic-shape 1 bf07e22c1210fc93
+beep-election 1 fd9858b03ab1a610
+boundary 1 49a662eebbbfd6b5
 coating 1 436d904c53e6f0ae
 compression:4 1 4b1126d190588127
 energy-hexagon 1 77d609f95b23ae59
@@ -35,9 +37,12 @@ godel 2 f899020d7f23c0a7
 hexagon 1 d06f543421ecaac2
 leader-election 1 ba315cbb49150e69
 line-formation 1 4458a3fe81a273a9
+orientation 1 e49bf1e6c8b2a7df
+pasc 1 8b53ba9e0506692c
 powered-erosion 1 f80fd124d7c20d27
 powered-hexagon 1 3685f1ded9d64a71
 random-election 1 da92c062c52b020d
+shortest-paths 1 4aa599bbc7036120
 unary 2 6b6501127c7b419a
 ";
 
@@ -46,7 +51,8 @@ fn numbers_change_only_with_the_results_version() {
     let desk = Desk::new();
     let compiled = "[[block]]\nshape = ['disc', 'gosper']\nmachine = ['godel', 'unary']\nn = 36\nrepeats = 1";
     let later = "[[block]]\nprotocol = ['basic-shape', 'random-election', 'energy-sharing', 'energy-hexagon', \
-                 'powered-hexagon', 'powered-erosion']\nn = 10";
+                 'powered-hexagon', 'powered-erosion']\nn = 10\n[[block]]\nprotocol = ['beep-election', 'orientation', \
+                 'pasc', 'boundary', 'shortest-paths']\nn = 30\nscheduler = 'synchronous'\nbeep-failure = [0, 0.001]";
     desk.write("small.toml", format!("{}\n{compiled}\n{later}", include_str!("../fixtures/small.toml")));
     desk.ok("sweep small.toml --out out --no-report");
     let mut rows = BTreeMap::<_, String>::new();

@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod browser;
+mod circuits;
 mod drawings;
 mod fixture;
 mod inputs;

@@ -5,7 +5,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, test } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { ODD_NAME, PAGES, drawn, goTo, guard, launch, picture, pixelsOf, shows, stage } from "./support.js";
+import { BEEP, ODD_NAME, PAGES, drawn, goTo, guard, launch, picture, pixelsOf, shows, stage } from "./support.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -154,4 +154,14 @@ onPage("a run of the sequential model plays too", "coating.html", async (page) =
   assert.ok((await stage(page)) > 0);
   assert.match(await page.innerText("figcaption"), /on surface\s+30/);
   assert.notEqual(await picture(page), start);
+});
+
+onPage("a run on circuits shows its wires and which of them beep", "pasc.html", async (page) => {
+  assert.equal(await pixelsOf(page, BEEP), 0);
+  await page.click("#forward");
+  assert.ok((await pixelsOf(page, BEEP)) > 100);
+  // The lanes cross in the middle particle, which is four places from the reference.
+  await page.click("#board");
+  await shows(page, "#sets", /0\.0 3\.0\s+hears\s+0\.1 3\.1/);
+  assert.equal(await page.isVisible("#post"), false);
 });

@@ -7,6 +7,9 @@ import { chromium } from "playwright-core";
 
 export const { PAGES = ".", CHROMIUM = "/usr/bin/chromium", AMOEBOT = "amoebot", ODD_NAME = "" } = process.env;
 
+/** The colour of a circuit that has a beep. */
+export const BEEP = 0xd6104f;
+
 /** @typedef {import("playwright-core").Page} Page */
 
 export function launch() {

@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import {
   AMOEBOT,
+  BEEP,
   ODD_NAME,
   PAGES,
   drawn,
@@ -276,6 +277,21 @@ inView("states in Rust and in Python become fields", "--protocol erosion --n 1",
   ]) {
     assert.equal(await shown(text), fields);
   }
+});
+
+inView("circuits are drawn live, and nobody can be activated alone", "--protocol orientation --n 40", async (page) => {
+  assert.deepEqual([await page.isVisible("#activate"), await pixelsOf(page, BEEP)], [false, 0]);
+  await goTo(page, 2);
+  await standsAt(page, 2);
+  const second = await picture(page);
+  assert.ok((await pixelsOf(page, BEEP)) > 100);
+  await page.click("#last");
+  await shows(page, "#outcome", "done");
+  assert.equal(await pixelsOf(page, BEEP), 0);
+  await isRepeatedBy(page, "amoebot run --protocol orientation --n 40");
+  await goTo(page, 2);
+  await standsAt(page, 2);
+  assert.equal(await picture(page), second);
 });
 
 test("the page is refused without its token, and works in a frame through a tunnel", () =>

@@ -71,10 +71,12 @@ function drawWires(painter, crowd, indices) {
   }
 }
 
-/** Each set as its pins, and what became of it in the last round. @param {Wires} wires */
+/** Each set as its pins, and what became of it in the last round. Silent lone pins share a row. @param {Wires} wires */
 function describeSets([, beeps, heard, ...sets]) {
-  return sets.map((set) => [
+  const notable = sets.filter((set) => set & (set - 1) || set & (beeps | heard));
+  const rows = notable.map((set) => [
     [0, 1, 2, 3, 4, 5].flatMap((port) => pinsOn(set, port).map((pin) => `${port}.${pin}`)).join(" "),
     [set & beeps ? "beeps" : "", set & heard ? "hears" : ""].filter(Boolean).join(", "),
   ]);
+  return notable.length < sets.length ? [...rows, [`${sets.length - notable.length} single pins`, ""]] : rows;
 }

@@ -131,6 +131,9 @@ fn extremes(study: &Study, measure: &str) -> Option<Text> {
     let range = match &means[..] {
         [] => return None,
         [only] => Text::from("is ") + describe(only),
+        [first, .., last] if first.0.compare(&last.0).is_eq() => {
+            Text::from("is ") + first.0.text(3) + " in every setting"
+        }
         [first, .., last] => Text::from("ranges from ") + describe(first) + " to " + describe(last),
     };
     Some(Text::from(format!("The mean final {measure} ")) + range + ".")

@@ -4,7 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use amoebot_learn::sequential::{Kind, Lesson, Request, Vantage};
-use amoebot_learn::{Alphabet, CAPACITY, Surroundings, Symbol, concurrent, sequential};
+use amoebot_learn::{Alphabet, CAPACITY, Surroundings, Symbol, circuits, concurrent, sequential};
 use amoebot_model::sequential::{Amoebot, End, PortSet};
 use amoebot_model::{Actions, Layout, Mail, Mishap, Port, Ports, Scheduler, Settings, Start, View};
 
@@ -111,6 +111,44 @@ impl concurrent::Teacher for Toy<concurrent::Table> {
     }
 }
 
+impl Toy<circuits::Table> {
+    /// It tosses coins until tails, which seldom takes more than a table keeps, and wires and beeps by their number.
+    fn on_circuits(&self, state: Symbol, me: &mut impl amoebot_model::circuits::Amoebot) -> Symbol {
+        let bias = if state.index() == 0 { 0.97 } else { 0.3 };
+        let number =
+            next(state.index() + me.heard().len()) + std::iter::from_fn(|| me.chance(bias).then_some(())).count();
+        if number.is_multiple_of(3) {
+            me.split();
+        }
+        me.join(me.pin(PortSet::from_bits(number) & me.neighbours(), number % 2));
+        me.beep(me.pin(PortSet::from_bits(number & 5), 0));
+        self.state(number % 7 + self.slip())
+    }
+}
+
+impl amoebot_model::circuits::Protocol for Toy<circuits::Table> {
+    type State = Symbol;
+
+    const PINS: usize = 2;
+
+    fn initial(&self) -> Symbol {
+        self.state(0)
+    }
+
+    fn activate(&self, state: &mut Symbol, me: &mut impl amoebot_model::circuits::Amoebot) {
+        match &self.table {
+            Some(table) => table.activate(self, state, me),
+            None => *state = self.on_circuits(*state, me),
+        }
+    }
+}
+
+impl circuits::Teacher for Toy<circuits::Table> {
+    fn activate(&self, state: Symbol, me: &mut circuits::Lesson) -> Symbol {
+        self.on_circuits(state, me)
+    }
+}
+
 fn setting(scheduler: Scheduler, stages: u64) -> (Start, Settings) {
     let settings = Settings { scheduler, max_stages: Some(stages), ..Settings::default() };
     (Start::generate(Layout::Blob, 30, Ports::Random, 1).unwrap(), settings)
@@ -126,6 +164,16 @@ fn concurrently(toy: &Toy<concurrent::Table>) -> String {
     let (start, settings) = setting(Scheduler::Synchronous, 3000);
     let ending = amoebot_model::run(toy, &start, &settings, &mut ());
     format!("{:?} {:?}", ending.tally, ending.particles)
+}
+
+fn on_circuits(toy: &Toy<circuits::Table>) -> String {
+    let (start, settings) = setting(Scheduler::Synchronous, 1000);
+    let run = amoebot_model::circuits::run(toy, &start, &settings).unwrap();
+    format!(
+        "{:?} {:?}",
+        run.tally(),
+        Vec::from_iter((0..30).map(|at| (run.system().particle(at), run.system().wires(at))))
+    )
 }
 
 #[test]
@@ -156,6 +204,17 @@ fn so_does_a_concurrent_one() {
 }
 
 #[test]
+fn so_does_one_on_circuits() {
+    let (direct, mut known) = (on_circuits(&Toy::new(None)), Vec::new());
+    for room in [0, 500, CAPACITY] {
+        let toy = Toy::new(Some(circuits::Table::new(room)));
+        assert_eq!(on_circuits(&toy), direct, "{room} words");
+        known.push(toy.table.unwrap().situations());
+    }
+    assert!(known[0] == 0 && 0 < known[1] && known[1] < known[2], "{known:?}");
+}
+
+#[test]
 fn a_teacher_that_changes_its_mind_late_is_caught() {
     let refusal =
         |run: &dyn Fn() -> String| match *panic::catch_unwind(AssertUnwindSafe(run)).unwrap_err().downcast().unwrap() {
@@ -166,4 +225,6 @@ fn a_teacher_that_changes_its_mind_late_is_caught() {
     assert!(text.contains("In the state s") && text.contains("at one time and with set_state(s"), "{text}");
     let text = refusal(&|| concurrently(&Toy { changes_at: 3000, ..Toy::new(Some(concurrent::Table::new(CAPACITY))) }));
     assert!(text.contains("with the view [") && text.contains("at one time and the state s"), "{text}");
+    let text = refusal(&|| on_circuits(&Toy { changes_at: 3000, ..Toy::new(Some(circuits::Table::new(CAPACITY))) }));
+    assert!(text.contains("In the state s") && text.contains("beeps heard on {"), "{text}");
 }

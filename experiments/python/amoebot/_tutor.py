@@ -15,7 +15,15 @@ from ._concurrent import ConcurrentAmoebot, Seen, View
 from ._errors import InputError
 from ._parameters import declared
 from ._ports import PORTS, PortSet
-from ._protocols import CircuitProtocol, ConcurrentProtocol, Dealer, Measure, Protocol, SeededProtocol, SequentialProtocol
+from ._protocols import (
+    CircuitProtocol,
+    ConcurrentProtocol,
+    Dealer,
+    Measure,
+    Protocol,
+    SeededProtocol,
+    SequentialProtocol,
+)
 from ._sequential import Amoebot
 from ._symbols import Facts, Symbols
 from ._system import Node, Role, System

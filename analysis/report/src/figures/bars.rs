@@ -13,6 +13,8 @@ use crate::value::Value;
 
 /// As many as fit on a page if each has a heading.
 const BARS_PER_PAGE: usize = 20;
+/// From this many on, numbers of leaders are not told apart.
+const MANY_LEADERS: u64 = 6;
 
 /// A figure of shares, before it is laid out.
 struct Split {
@@ -59,14 +61,19 @@ pub(super) fn leaders(study: &Study, columns: Option<u8>) -> Vec<Figure> {
         |cells: &Vec<(&Setting, &Cell)>| cells.iter().flat_map(|(_, cell)| cell.leaders.keys()).any(|&k| k > 1);
     let cells: Vec<_> =
         families.into_values().filter(several).flatten().filter(|(_, cell)| !cell.leaders.is_empty()).collect();
-    let numbers: BTreeSet<_> = cells.iter().flat_map(|(_, cell)| cell.leaders.keys().copied()).collect();
+    let numbers: BTreeSet<_> =
+        cells.iter().flat_map(|(_, cell)| cell.leaders.keys()).map(|&k| k.min(MANY_LEADERS)).collect();
     let name = |leaders| match leaders {
         1 => "one leader".to_owned(),
         2 => "two leaders".to_owned(),
         3 => "three leaders".to_owned(),
+        MANY_LEADERS => format!("{leaders} or more"),
         _ => format!("{leaders} leaders"),
     };
-    let runs_with = |cell: &Cell| numbers.iter().map(|k| cell.leaders.get(k).copied().unwrap_or(0)).collect();
+    let runs_with = |cell: &Cell| {
+        let part = |&k: &u64| cell.leaders.iter().filter(|(own, _)| MANY_LEADERS.min(**own) == k).map(|it| it.1).sum();
+        numbers.iter().map(part).collect()
+    };
     let split = Split {
         name: "leaders",
         caption: "Leaders elected under each port labelling, over all n, in the runs that came to an end.",

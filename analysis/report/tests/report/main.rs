@@ -232,6 +232,8 @@ fn leaders_are_counted_by_labelling() {
     };
     let report = Report::of((0..).zip([("random", 1), ("random", 3), ("symmetric", 3)]).map(elect).collect());
     assert_eq!(report.column("figures/leaders.csv", "share"), "0.5 0.5 0 1");
+    let report = Report::of((0..).zip([1, 6, 7, 900].map(|leaders| ("random", leaders))).map(elect).collect());
+    assert_eq!(report.column("figures/leaders.csv", "share"), "0.25 0.75");
 }
 
 #[test]

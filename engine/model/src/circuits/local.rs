@@ -57,6 +57,7 @@ pub trait Amoebot {
     /// # Panics
     /// If an edge has no such pin.
     #[inline(always)]
+    #[track_caller]
     fn pin(&self, ports: impl Into<PortSet>, number: usize) -> Pins {
         let per_edge = self.pins_per_edge();
         assert!(
@@ -71,6 +72,7 @@ pub trait Amoebot {
     /// # Panics
     /// If an edge has no such pin.
     #[inline(always)]
+    #[track_caller]
     fn pin_facing(&self, ports: impl Into<PortSet>, number: usize) -> Pins {
         self.pin(ports, self.pins_per_edge().checked_sub(number + 1).unwrap_or(number))
     }

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use amoebot_progress::tick;
+
 use super::draws::{Coins, Draws};
 use super::run::Activity;
 use super::{Amoebot, Pins, PortSet, Protocol, System, Wiring};
@@ -52,6 +54,7 @@ impl Reference {
     pub(super) fn round<P: Protocol>(&mut self, protocol: &P, system: &mut System<P::State>, draws: Draws) -> Activity {
         let (mut activity, mut beeps) = (Activity::default(), Vec::new());
         for index in 0..system.n() {
+            tick("activating the particles", index, system.n());
             let (slot, mut me) = (system.slot(index), self.me(index, draws));
             let (state, blame) = (&mut system.states[slot], Blame::new(P::IS_SCRIPTED, index, system.round));
             let before = *state;

@@ -52,8 +52,9 @@ impl Wiring {
         self.sets_meeting(pins).fold(pins, |all, set| all | set)
     }
 
+    /// The pins that are not alone in their set.
     #[inline(always)]
-    fn joined(self) -> Pins {
+    pub(super) fn joined(self) -> Pins {
         Pins(self.0 as u32)
     }
 
@@ -82,7 +83,7 @@ impl Wiring {
 
     /// Those sets with more than one pin that hold some of `pins`.
     #[inline(always)]
-    fn sets_meeting(self, pins: Pins) -> impl Iterator<Item = Pins> {
+    pub(super) fn sets_meeting(self, pins: Pins) -> impl Iterator<Item = Pins> {
         self.sets_holding(pins & self.joined())
     }
 

@@ -7,7 +7,10 @@ use super::{STEPPERS, history};
 
 /// Has `K` pins. Its state is whether it is the seed, and its rounds so far up to 9. From those, it knows which pins it joins,
 /// and on which it beeps.
-struct Scripted<const K: usize>(fn(bool, u8) -> [&'static [(i32, usize)]; 2]);
+struct Scripted<const K: usize>(fn(bool, u8) -> [Listed; 2]);
+
+/// Pins, each by its port and its number.
+type Listed = &'static [(i32, usize)];
 
 impl<const K: usize> Protocol for Scripted<K> {
     type State = (bool, u8);

@@ -3,7 +3,7 @@
 use amoebot_model::circuits::{Amoebot, PortSet, Protocol, System};
 use amoebot_model::{Particle, Port, Role};
 
-use super::goals::{holes, outer_rim};
+use super::goals::{holes, outside};
 use super::pieces::{Boundary, Orientation};
 
 /// The particles agree on a chirality, and then tell the outer boundary from those of holes, by [`Boundary`].
@@ -49,12 +49,10 @@ impl Protocol for BoundaryTest {
     }
 
     fn is_goal(&self, system: &System<State>) -> bool {
-        let rim = outer_rim(system);
-        let is_outside = |particle: Particle<State>, port| {
-            system.at(particle.at(port)).is_none() && rim.contains(&particle.at(port))
-        };
-        let truth = |particle| Port::ALL.into_iter().filter(|&port| is_outside(particle, port)).collect();
-        system.particles().all(|particle| particle.state.outer() == Some(truth(particle)))
+        system.particles().zip(outside(system)).all(|(Particle { labelling, state, .. }, directions)| {
+            let is_outside = |&port: &Port| directions >> labelling.direction(port).index() & 1 == 1;
+            state.outer() == Some(Port::ALL.into_iter().filter(is_outside).collect())
+        })
     }
 
     /// Some boundary has more than one leader.
@@ -63,8 +61,8 @@ impl Protocol for BoundaryTest {
     }
 
     fn measures(&self, system: &System<State>) -> Vec<(&'static str, f64)> {
-        let outside = system.count(|it| it.boundary.outer().is_some_and(|outer| !outer.is_empty()));
-        vec![("outer", outside as f64), ("inner", system.count(|it| it.is_at_hole) as f64)]
+        let outer = system.count(|it| it.boundary.outer().is_some_and(|outer| !outer.is_empty()));
+        vec![("outer", outer as f64), ("inner", system.count(|it| it.is_at_hole) as f64)]
     }
 
     #[inline]

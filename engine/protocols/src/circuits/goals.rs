@@ -1,21 +1,29 @@
 //! The host's own means of confirming an answer. They use positions, and no circuit.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 
-use amoebot_model::Node;
 use amoebot_model::circuits::System;
+use amoebot_model::{Direction, Node};
 
-/// The empty nodes beside the particles that lie in no hole, by flood fill. They are connected.
-pub(super) fn outer_rim<S: Copy>(system: &System<S>) -> HashSet<Node> {
-    let is_rim =
-        |&node: &Node| system.at(node).is_none() && node.neighbours().iter().any(|&next| system.at(next).is_some());
+/// For each particle, a bit for each direction in which an empty node lies that is in no hole. Those nodes are
+/// connected, so one flood fill finds them.
+pub(super) fn outside<S: Copy>(system: &System<S>) -> Vec<u8> {
+    let mut outside = vec![0; system.n()];
     let west = system.particles().map(|particle| particle.head).min().expect("a system has a particle");
-    let mut front = vec![Node::new(west.x - 1, west.y)];
-    let mut rim = HashSet::from_iter(front.clone());
-    while let Some(node) = front.pop() {
-        front.extend(node.neighbours().into_iter().filter(is_rim).filter(|&next| rim.insert(next)));
+    let mut front = VecDeque::from([Node::new(west.x - 1, west.y)]);
+    while let Some(node) = front.pop_front() {
+        let (around, mut is_new) =
+            (Direction::ALL.map(|direction| (direction, system.at(node.step(direction)))), false);
+        for (direction, index) in around.into_iter().filter_map(|(direction, index)| Some((direction, index?))) {
+            let back = 1 << direction.opposite().index();
+            is_new |= outside[index] & back == 0;
+            outside[index] |= back;
+        }
+        front.extend(
+            around.iter().filter(|(_, index)| is_new && index.is_none()).map(|&(direction, _)| node.step(direction)),
+        );
     }
-    rim
+    outside
 }
 
 /// The number of holes, by Euler's formula: 1 - particles + edges - triangles.

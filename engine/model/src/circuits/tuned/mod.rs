@@ -5,6 +5,7 @@
 
 mod activation;
 mod block;
+mod edges;
 mod network;
 mod union_find;
 
@@ -19,7 +20,7 @@ use super::system::{Places, Signals};
 use super::{Protocol, System};
 use crate::shared::crew::Crew;
 
-/// The particles of a block. Even if none of them shared an edge, 16 bits could number all their pins.
+/// The particles of a block. Even if no two of them shared an edge, 16 bits could number all their pins.
 const BLOCK: usize = 2048;
 /// A thread is worth having for every so many.
 const PER_THREAD: usize = 4 * BLOCK;

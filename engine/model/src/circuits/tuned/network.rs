@@ -7,6 +7,7 @@ use amoebot_progress::tell;
 use super::BLOCK;
 use super::activation::Report;
 use super::block::Block;
+use super::edges::Edges;
 use super::union_find::UnionFind;
 use crate::circuits::draws::Draws;
 use crate::circuits::run::Activity;
@@ -25,14 +26,14 @@ pub(super) struct Network {
 
 impl Network {
     pub(super) fn new(places: &Places) -> Self {
-        let (count, mut blocks, mut seams) = (places.nodes.len().div_ceil(BLOCK), Vec::new(), 0);
-        while blocks.len() < count {
-            if blocks.len() % 32 == 31 {
-                tell("laying the wires", Some(blocks.len() as f64 / count as f64));
+        let (count, mut edges, mut seams) = (places.nodes.len().div_ceil(BLOCK), Vec::new(), 0);
+        while edges.len() < count {
+            if edges.len() % 32 == 31 {
+                tell("laying the wires", Some(edges.len() as f64 / count as f64));
             }
-            blocks.push(Block::new(places, &blocks, &mut seams));
+            edges.push(Edges::new(places, &edges, &mut seams));
         }
-        let links = seams as usize * places.pins_per_edge;
+        let (blocks, links) = (edges.into_iter().map(Block::new).collect(), seams as usize * places.pins_per_edge);
         Self { blocks, circuits: vec![0; links], sounding: vec![false; links] }
     }
 
@@ -57,14 +58,14 @@ impl Network {
             let mut blocks =
                 self.blocks.iter_mut().zip(signals.wirings.chunks(BLOCK)).zip(reports).filter(|it| it.1.is_rewired);
             crew.share(&mut blocks, &|((block, wirings), _)| {
-                block.is_one_piece = wirings.iter().all(|&it| it == one_set)
+                block.is_all_joined = wirings.iter().all(|&it| it == one_set)
             });
         }
         if total.beeps == 0 {
             signals.heard.fill(Pins::NONE);
             return total;
         }
-        if self.blocks.iter().all(|block| block.is_one_piece) {
+        if self.blocks.iter().all(|block| block.is_all_joined) {
             // The particles are connected, so this is the global circuit.
             signals.heard.fill(places.all_pins());
         } else {
@@ -84,7 +85,7 @@ impl Network {
             if block.is_stale {
                 block.find(wirings);
             }
-            block.send(if report.activity.beeps > 0 { beeps } else { &[] });
+            block.send(wirings, (report.activity.beeps > 0).then_some(beeps));
         });
         if is_stale {
             UnionFind::label(circuits, |circuits| {
@@ -97,8 +98,10 @@ impl Network {
         }
         sounding.fill(false);
         blocks.iter().flat_map(Block::sounding_seams).for_each(|link| sounding[circuits[link] as usize] = true);
-        crew.share(&mut blocks.iter_mut().zip(heard.chunks_mut(BLOCK)), &|(block, heard)| {
-            block.listen(|link| sounding[circuits[link] as usize], heard);
+        let mut columns =
+            blocks.iter_mut().zip(heard.chunks_mut(BLOCK)).zip(wirings.chunks(BLOCK).zip(beeps.chunks(BLOCK)));
+        crew.share(&mut columns, &|((block, heard), (wirings, beeps))| {
+            block.listen(|link| sounding[circuits[link] as usize], wirings, beeps, heard);
         });
     }
 }

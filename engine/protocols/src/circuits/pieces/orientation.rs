@@ -111,10 +111,8 @@ impl Orientation {
     fn settle(&mut self, me: &mut impl Amoebot, last: Matter) -> Option<Frame> {
         while self.matter <= last {
             self.agree(me)?;
-            *self = Self::before(
-                if self.matter == Matter::Chirality { Matter::Compass } else { Matter::Settled },
-                self.frame,
-            );
+            let next = if self.matter == Matter::Chirality { Matter::Compass } else { Matter::Settled };
+            *self = Self::before(next, self.frame);
         }
         Some(self.frame)
     }

@@ -78,9 +78,8 @@ impl Sum {
     #[inline(always)]
     fn bypass(&self, me: &mut impl Amoebot, places: impl Iterator<Item = Place> + Clone) {
         me.split();
-        for (_, place) in
-            seated(places).filter(|&(seat, place)| !self.pasc.is_active(seat, place) && self.pasc.leaving & seat == 0)
-        {
+        let is_cut = |seat, place| self.pasc.is_active(seat, place) || self.pasc.leaving & seat != 0;
+        for (_, place) in seated(places).filter(|&(seat, place)| !is_cut(seat, place)) {
             for lane in 0..2 {
                 me.join(place.back(me, lane) | place.ahead(me, lane));
             }
