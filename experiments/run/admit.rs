@@ -23,7 +23,7 @@ const JUMPING: f64 = 200.0;
 /// The stage limit of a run with `--beep-failure`, unless it has another: its particles may fall out of step for good.
 const ROUNDS_WITH_FAILURES: u64 = 10_000;
 /// The plain stepper takes about this many times as long for a round on circuits.
-const FLOODING: f64 = 200.0;
+const FLOODING: f64 = 100.0;
 
 /// The machines that a run is expected to have.
 #[derive(Clone, Copy)]

@@ -29,7 +29,7 @@ def test_a_file_runs_sweeps_and_replays():
     assert "done" in command("run", "--protocol", EXAMPLES / "rook.py", "--start", "spiral")
     runs = amoebot.sweep({"protocol": Rook, "start": "line", "n": [5, 50]}, "out", report=False).runs
     assert runs["rounds"].to_list() == [2, 2]
-    assert "#d6104f" in amoebot.render(protocol=Rook, n=9, at=1)._repr_svg_()
+    assert "#d6104f" in amoebot.render(protocol=Rook, n=9, at=1).svg()
     with pytest.raises(amoebot.InputError, match="not synchronous"):
         amoebot.run(Rook, scheduler="uniform")
 
@@ -191,8 +191,8 @@ def test_pins_and_frames():
     ],
 )
 def test_a_mistake_fails_the_run_and_names_its_cause(action, words):
-    run = amoebot.run(doing(action), n=3)
-    assert run.outcome == "failed" and words in run.reason and run.reason.startswith("particle 0, stage 1")
+    with pytest.raises(amoebot.ProtocolError, match=f"^particle 0, stage 1: .*{words}"):
+        amoebot.run(doing(action), n=3)
 
 
 def test_impurity_and_too_many_pins_are_refused():

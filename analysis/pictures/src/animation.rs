@@ -22,7 +22,7 @@ const UNCHANGED: u8 = 0;
 /// A looping GIF of `stills`, with `dpi` pixels to the inch of a page that is two columns wide.
 pub fn animation(stills: &[Still], dpi: f64) -> Result<Vec<u8>, Error> {
     let area = Rect { low: (0.0, 0.0), high: (TWO_COLUMNS, TWO_COLUMNS / 2.0) };
-    let keys = keys(stills.iter().map(|still| &still.scene));
+    let keys = keys(&Vec::from_iter(stills.iter().map(|still| (Canvas::new(area, still.view), &still.scene))));
     let mut palette = Palette::new(stills.iter().flat_map(|it| &it.scene.bodies).filter_map(|it| it.colour).collect());
     let draw = |(still, view): (&Still, Rect)| {
         let mut page = Drawing::new(TWO_COLUMNS, area.high.1 + 15.0);

@@ -163,7 +163,7 @@ impl Canvas {
                     self.particle(page, body, body.colour.map_or(colour, Colour::from), letter);
                 }
             }
-            if self.scale >= wires::LEAST_SCALE {
+            if self.shows_wires() {
                 wires::draw(
                     page,
                     self,
@@ -174,6 +174,11 @@ impl Canvas {
                 body.pointed_at().for_each(|node| arrow(page, self.node(body.head), self.node(node)));
             }
         });
+    }
+
+    /// With fewer points to an edge, they could not be told apart.
+    pub fn shows_wires(&self) -> bool {
+        self.scale >= 5.0
     }
 
     fn sees(&self, node: Node) -> bool {
@@ -233,9 +238,10 @@ pub(crate) enum Key {
     Sender,
 }
 
-/// The keys to the roles and the ground in `scenes`. Particles that are all alike need none, and a colour of the
+/// The keys to the roles, the ground and the wires that are `drawn`. Particles that are all alike need none, and a colour of the
 /// protocol's own says nothing of a role.
-pub(crate) fn keys<'a>(scenes: impl Iterator<Item = &'a Scene> + Clone) -> Vec<(Key, &'static str)> {
+pub(crate) fn keys(drawn: &[(Canvas, &Scene)]) -> Vec<(Key, &'static str)> {
+    let scenes = drawn.iter().map(|&(_, scene)| scene);
     let bodies = scenes.clone().flat_map(|scene| &scene.bodies);
     let occurs = |role| role != Role::Gone && bodies.clone().any(|body| body.role == role && body.colour.is_none());
     let roles = Role::NAMES.iter().filter(|named| occurs(named.0));
@@ -247,7 +253,7 @@ pub(crate) fn keys<'a>(scenes: impl Iterator<Item = &'a Scene> + Clone) -> Vec<(
     }
     keys.extend(scenes.clone().any(|it| !it.ground.object.is_empty()).then_some((Key::Ground(OBJECT), "object")));
     keys.extend(scenes.clone().any(|it| !it.ground.gap.is_empty()).then_some((Key::Ground(GAP), "gap")));
-    keys.extend(wires::keys(scenes.flat_map(|scene| &scene.wires)));
+    keys.extend(wires::keys(drawn));
     keys
 }
 

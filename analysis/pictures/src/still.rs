@@ -50,14 +50,16 @@ pub fn sheet(stills: &[Still], width: f64) -> Drawing {
         count => count.clamp(1, 4),
     };
     let room = (width - 2.0 + GUTTER) / abreast as f64 - GUTTER;
-    let mut page = Drawing::new(width, 1.0);
+    let (mut page, mut drawn) = (Drawing::new(width, 1.0), Vec::new());
     for row in stills.chunks(abreast) {
         let needed = |still: &Still| still.view.size().1 * (room / still.view.size().0).min(Canvas::CLOSEST);
         let (top, height) = (page.height, row.iter().map(needed).fold(12.0, f64::max).min(1.25 * room));
         for (column, still) in row.iter().enumerate() {
             let left = 1.0 + column as f64 * (room + GUTTER);
             let (low, high) = ((left, top), (left + room, top + height));
-            Canvas::new(Rect { low, high }, still.view).scene(&mut page, &still.scene);
+            let canvas = Canvas::new(Rect { low, high }, still.view);
+            canvas.scene(&mut page, &still.scene);
+            drawn.push((canvas, &still.scene));
             if stills.len() > 1 {
                 page.line([low, (high.0, low.1), high, (low.0, high.1), low], Stroke::solid(GRID, 0.6));
             }
@@ -71,7 +73,7 @@ pub fn sheet(stills: &[Still], width: f64) -> Drawing {
             page.height = page.height.max(baseline + if baseline > high.1 { 7.0 } else { 1.0 });
         }
     }
-    legend(&mut page, &keys(stills.iter().map(|still| &still.scene)));
+    legend(&mut page, &keys(&drawn));
     page
 }
 
@@ -81,7 +83,8 @@ pub fn view(scene: &Scene, low: (f64, f64), high: (f64, f64)) -> Drawing {
     let scale = (TWO_COLUMNS / view.size().0.max(view.size().1)).min(Canvas::CLOSEST);
     let size = ((view.size().0 * scale).max(ONE_COLUMN), (view.size().1 * scale).max(1.0));
     let mut page = Drawing::new(size.0, size.1);
-    Canvas::new(Rect { low: (0.0, 0.0), high: size }, view).scene(&mut page, scene);
-    legend(&mut page, &keys([scene].into_iter()));
+    let canvas = Canvas::new(Rect { low: (0.0, 0.0), high: size }, view);
+    canvas.scene(&mut page, scene);
+    legend(&mut page, &keys(&[(canvas, scene)]));
     page
 }

@@ -3,11 +3,9 @@
 use amoebot_model::circuits::{Pins, Wires};
 use amoebot_print::{Colour, Drawing, Point, Stroke};
 
-use crate::Body;
 use crate::canvas::{Canvas, Key};
+use crate::{Body, Scene};
 
-/// With fewer points than this to an edge, they could not be told apart.
-pub(crate) const LEAST_SCALE: f64 = 5.0;
 pub(crate) const SILENT: Colour = Colour(0x5f6b76);
 pub(crate) const BEEP: Colour = Colour(0xd6104f);
 
@@ -75,8 +73,9 @@ pub(crate) fn sender(page: &mut Drawing, at: Point, scale: f64) {
     page.disc(at, 0.09 * scale, BEEP);
 }
 
-/// The keys to what `all` show.
-pub(crate) fn keys<'a>(all: impl Iterator<Item = &'a Wires> + Clone) -> impl Iterator<Item = (Key, &'static str)> {
+/// The keys to the wires of those scenes that are `drawn` near enough for them.
+pub(crate) fn keys(drawn: &[(Canvas, &Scene)]) -> impl Iterator<Item = (Key, &'static str)> + use<> {
+    let all = drawn.iter().filter(|(canvas, _)| canvas.shows_wires()).flat_map(|(_, scene)| &scene.wires);
     let occurs = |test: fn(&Wires) -> bool| all.clone().any(test);
     [
         occurs(|_| true).then_some((Key::Line(stroke(false, Canvas::CLOSEST)), "silent circuit")),

@@ -40,9 +40,10 @@ impl Frame {
     #[inline(always)]
     fn outwards(self, bits: u32, width: usize, used: usize) -> u32 {
         // Reversing a word takes port p to 5 - p, which is -p after one more turn.
-        let reversed = bits.reverse_bits() >> (32 - 5 * width - used);
-        let bits = std::hint::select_unpredictable(self.is_mirrored, reversed, bits);
-        rotated(bits, self.zero.index() + usize::from(self.is_mirrored), width)
+        match self.is_mirrored {
+            true => rotated(reversed(bits) >> (30 - 5 * width - used), self.zero.index() + 1, width),
+            false => rotated(bits, self.zero.index(), width),
+        }
     }
 
     /// The other way. A reflection undoes itself.
@@ -52,6 +53,21 @@ impl Frame {
         Self { zero: std::hint::select_unpredictable(self.is_mirrored, self.zero, back), ..self }
             .outwards(bits, width, used)
     }
+}
+
+/// The lowest 30 of `bits` in reverse order. x86 has no instruction for that.
+#[inline(always)]
+fn reversed(bits: u32) -> u32 {
+    const TABLE: &[u16; 1024] = &{
+        let (mut table, mut entry) = ([0; 1024], 0);
+        while entry < 1024 {
+            table[entry] = (entry as u16).reverse_bits() >> 6;
+            entry += 1;
+        }
+        table
+    };
+    let third = |place: u32| u32::from(TABLE[(bits >> place) as usize % 1024]) << (20 - place);
+    third(0) | third(10) | third(20)
 }
 
 /// Six fields of `width` bits, each moved up by at most six `turns`.

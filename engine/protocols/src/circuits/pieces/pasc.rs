@@ -69,7 +69,9 @@ impl Pasc {
                     let [primary, secondary] = self.sets(me, seat, place);
                     me.join(primary);
                     me.join(secondary);
-                    me.beep(if place.is_reference { primary } else { Pins::NONE });
+                    if place.is_reference {
+                        me.beep(primary);
+                    }
                 }
                 self.step = Step::Read;
             }
@@ -82,7 +84,9 @@ impl Pasc {
                 }
                 self.passive |= self.leaving;
                 me.wire([me.all_pins()]);
-                me.beep(if self.leaving != 0 { me.all_pins() } else { Pins::NONE });
+                if self.leaving != 0 {
+                    me.beep(me.all_pins());
+                }
                 self.step = Step::Check;
             }
             Step::Check => {

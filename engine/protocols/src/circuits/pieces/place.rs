@@ -67,6 +67,6 @@ impl Place {
 /// The next of `ports` after `port`, which must be one of them. A walk that always leaves by it keeps to one face.
 #[inline(always)]
 pub(super) fn next_after(port: Port, ports: PortSet) -> Port {
-    let first = port.turned(1);
-    ports.counted_from(first).first().map_or(port, |turns| first.turned(turns.index() as i32))
+    let later = ports & PortSet::from_bits(usize::MAX << 1 << port.index());
+    (if later.is_empty() { ports } else { later }).first().unwrap_or(port)
 }

@@ -15,58 +15,61 @@ use super::EulerTour;
 pub struct ShortestPaths {
     step: Step,
     tour: EulerTour,
+    /// The edges of the tree that it walks round.
+    tree: PortSet,
     /// The neighbours that lie in the parent portal for at least one axis, and for two.
     once: PortSet,
     twice: PortSet,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 enum Step {
+    #[default]
+    New,
     /// Roots the portals along this port, and then hears which neighbours are in the parent of its own.
     Root(Port),
     Learn(Port),
     /// Hears who has chosen it as parent.
     Children,
-    /// Takes the branches without a destination off the tree with these edges.
-    Prune(PortSet),
+    /// Takes off the branches without a destination.
+    Prune,
     Over(Option<Port>),
-}
-
-impl Default for Step {
-    fn default() -> Self {
-        Self::Root(Port::ALL[0])
-    }
 }
 
 impl ShortestPaths {
     /// Gives the port of the particle's parent, if it lies on one of the paths and is not the source.
     #[inline(always)]
     pub fn step(&mut self, me: &mut impl Amoebot, is_source: bool, is_destination: bool) -> Option<Option<Port>> {
-        loop {
-            self.step = match self.step {
-                Step::Root(axis) => {
-                    let parent = self.tour.step(me, portal_tree(me.neighbours(), axis), is_source, is_destination)?;
-                    tell_portal(me, axis, parent);
-                    (self.step, self.tour) = (Step::Learn(axis), EulerTour::default());
-                    return None;
-                }
-                Step::Learn(axis) => {
-                    let in_parent = (me.heard() & me.pin(me.neighbours(), 0)).ports();
-                    (self.once, self.twice) = (self.once | in_parent, self.twice | self.once & in_parent);
-                    if axis.index() < 2 {
-                        self.step = Step::Root(axis.turned(1));
-                        continue;
-                    }
+        match self.step {
+            Step::New => self.begin_axis(me.neighbours(), Port::ALL[0]),
+            Step::Learn(axis) => {
+                let in_parent = (me.heard() & me.pin(me.neighbours(), 0)).ports();
+                (self.once, self.twice) = (self.once | in_parent, self.twice | self.once & in_parent);
+                if axis == Port::ALL[2] {
                     me.split();
                     me.beep(me.pin(self.chosen(), 0));
                     self.step = Step::Children;
                     return None;
                 }
-                Step::Children => Step::Prune(me.heard().ports() | self.chosen()),
-                Step::Prune(tree) => Step::Over(self.tour.step(me, tree, is_source, is_destination)?),
-                Step::Over(parent) => return Some(parent),
-            };
+                self.begin_axis(me.neighbours(), axis.turned(1));
+            }
+            Step::Children => (self.step, self.tree) = (Step::Prune, me.heard().ports() | self.chosen()),
+            Step::Root(_) | Step::Prune => {}
+            Step::Over(parent) => return Some(parent),
         }
+        let parent = self.tour.step(me, self.tree, is_source, is_destination)?;
+        self.tour = EulerTour::default();
+        if let Step::Root(axis) = self.step {
+            tell_portal(me, axis, parent);
+            self.step = Step::Learn(axis);
+            return None;
+        }
+        self.step = Step::Over(parent);
+        Some(parent)
+    }
+
+    fn begin_axis(&mut self, neighbours: PortSet, axis: Port) {
+        (self.step, self.tree) = (Step::Root(axis), portal_tree(neighbours, axis));
     }
 
     fn chosen(&self) -> PortSet {
@@ -80,7 +83,7 @@ impl ShortestPaths {
 
     #[inline]
     pub(in crate::circuits) fn is_pruning(&self) -> bool {
-        !matches!(self.step, Step::Root(_) | Step::Learn(_))
+        !matches!(self.step, Step::New | Step::Root(_) | Step::Learn(_))
     }
 
     #[inline]
@@ -90,7 +93,6 @@ impl ShortestPaths {
 }
 
 /// The edges along `axis`, and of those between two portals the one that is farthest back.
-#[inline(always)]
 fn portal_tree(neighbours: PortSet, axis: Port) -> PortSet {
     let [ahead, left_ahead, left_back, back, right_back, right_ahead] =
         Port::ALL.map(|port| PortSet::from(axis.turned(port.index() as i32)));
