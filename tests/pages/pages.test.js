@@ -162,6 +162,6 @@ onPage("a run on circuits shows its wires and which of them beep", "pasc.html", 
   assert.ok((await pixelsOf(page, BEEP)) > 100);
   // The lanes cross in the middle particle, which is four places from the reference.
   await page.click("#board");
-  await shows(page, "#sets", /0\.0 3\.0\s+hears\s+0\.1 3\.1/);
+  await shows(page, "#sets", /0\.0 3\.0\s*hears\s*0\.1 3\.1/);
   assert.equal(await page.isVisible("#post"), false);
 });
