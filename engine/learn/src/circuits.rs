@@ -5,14 +5,12 @@
 //! links, or an answer. A link that is 0 leads to nothing that is known yet.
 
 use std::fmt;
-use std::sync::{Mutex, PoisonError};
 
 use amoebot_model::circuits::{Amoebot, Pins, PortSet, Wiring};
 
-use crate::audit::{Audit, DRAWS, impure};
-use crate::chains::{self, CHAINS};
-use crate::words::{Memory, Room, Words};
-use crate::{Surroundings, Symbol};
+use crate::audit::impure;
+use crate::words::{Room, Words};
+use crate::{Surroundings, Symbol, chains};
 
 /// The first word of a coin. That of an answer is the number of its words.
 const COIN: u64 = 0;
@@ -26,21 +24,11 @@ pub trait Teacher: Surroundings {
 }
 
 /// The answers of one teacher.
-pub struct Table {
-    memory: Memory,
-    learning: Mutex<Learning>,
-}
-
-struct Learning {
-    room: Room,
-    audit: Audit,
-    /// By the order in which they were learned.
-    situations: Vec<Situation>,
-}
+pub type Table = crate::table::Table<Situation>;
 
 /// All that an activation has been given so far.
 #[derive(Clone, Copy)]
-struct Situation {
+pub struct Situation {
     state: Symbol,
     pins_per_edge: u8,
     neighbours: PortSet,
@@ -51,17 +39,6 @@ struct Situation {
 }
 
 impl Table {
-    /// An empty table that takes about so many words at most, and no more than [`CAPACITY`](crate::CAPACITY).
-    pub fn new(words: usize) -> Self {
-        let learning = Learning { room: Room::new(CHAINS, words), audit: Audit::default(), situations: Vec::new() };
-        Self { memory: Memory::default(), learning: Mutex::new(learning) }
-    }
-
-    /// How many whole activations it knows.
-    pub fn situations(&self) -> usize {
-        self.learning.lock().unwrap_or_else(PoisonError::into_inner).audit.situations()
-    }
-
     /// One activation, as in [`Protocol::activate`](amoebot_model::circuits::Protocol::activate). It tosses the very
     /// coins that the teacher would.
     #[inline(always)]
@@ -93,14 +70,12 @@ impl Table {
     #[cold]
     #[inline(never)]
     fn learn(&self, teacher: &dyn Teacher, begun: Situation, live: &mut dyn FnMut(f64) -> bool) -> Vec<u64> {
-        let Learning { room, audit, situations } = &mut *self.learning.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut learning = self.learning();
         let (words, taught) = (self.memory.words(), Taught::by(teacher, begun, live));
-        if taught.record(words, room) {
-            situations.push(taught.situation);
-            let again = |index: usize| _ = Taught::by(teacher, situations[index], &mut |_| false).record(words, room);
-            if let Err(index) = audit.learned(situations.len() - 1).check(teacher, again) {
-                impure(&situations[index].to_string(), DRAWS);
-            }
+        if taught.record(words, &mut learning.room) {
+            learning.learned(taught.situation, teacher, |&situation, room| {
+                Taught::by(teacher, situation, &mut |_| false).record(words, room);
+            });
         }
         taught.answer
     }
@@ -170,7 +145,8 @@ impl Taught {
         Self { situation: me.situation, probabilities: me.probabilities, answer }
     }
 
-    /// Holds it against the table as far as that goes, and adds the rest if there is room. Says whether its answer is new.
+    /// Holds it against the table as far as that goes, and adds the rest if there is room. Says whether its answer is
+    /// new.
     fn record(&self, words: Words, room: &mut Room) -> bool {
         let key = self.situation.key();
         if self.situation.tossed > MOST_COINS {

@@ -1,18 +1,16 @@
 //! The table of a protocol of the paper's model: what a particle does, by its state, its view and its mail.
 //!
-//! A situation and its answer are each a state, a word with the view or the move and a bit for each port with a message,
-//! and those messages.
+//! A situation and its answer are each a state, a word with the view or the move and a bit for each port with a
+//! message, and those messages.
 
 use std::fmt;
-use std::sync::{Mutex, PoisonError};
 
 use amoebot_model::sequential::PortSet;
 use amoebot_model::{Actions, Mail, Motion, Port, View};
 
-use crate::audit::{Audit, DRAWS, impure};
-use crate::chains::{self, CHAINS};
-use crate::words::{Memory, Room, Words};
-use crate::{Surroundings, Symbol};
+use crate::audit::impure;
+use crate::words::Words;
+use crate::{Surroundings, Symbol, chains};
 
 /// Where the ports with a message begin in their word.
 const PORTS: u32 = 32;
@@ -41,30 +39,9 @@ pub trait Teacher: Surroundings {
 }
 
 /// The answers of one teacher.
-pub struct Table {
-    memory: Memory,
-    learning: Mutex<Learning>,
-}
-
-struct Learning {
-    room: Room,
-    audit: Audit,
-    /// By the order in which they were learned. A view cannot be made from its bits.
-    situations: Vec<Situation>,
-}
+pub type Table = crate::table::Table<Situation>;
 
 impl Table {
-    /// An empty table that takes about so many words at most, and no more than [`CAPACITY`](crate::CAPACITY).
-    pub fn new(words: usize) -> Self {
-        let learning = Learning { room: Room::new(CHAINS, words), audit: Audit::default(), situations: Vec::new() };
-        Self { memory: Memory::default(), learning: Mutex::new(learning) }
-    }
-
-    /// How many situations it knows.
-    pub fn situations(&self) -> usize {
-        self.learning.lock().unwrap_or_else(PoisonError::into_inner).audit.situations()
-    }
-
     /// One activation, as in [`Protocol::activate`](amoebot_model::Protocol::activate).
     #[inline]
     pub fn activate(
@@ -87,7 +64,7 @@ impl Table {
 
     #[cold]
     fn learn(&self, teacher: &dyn Teacher, situation: &Situation) -> Answer {
-        let Learning { room, audit, situations } = &mut *self.learning.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut learning = self.learning();
         let (words, key) = (self.memory.words(), situation.packed());
         // Another thread may have learned it meanwhile.
         if let Some(known) = situation.known(words) {
@@ -97,20 +74,15 @@ impl Table {
         let value = answer.packed();
         // The copy for the audit counts too.
         let size = 1 + key.len + value.len + size_of::<Situation>() / size_of::<u64>();
-        let Some(record) = room.take(size) else { return answer };
+        let Some(record) = learning.room.take(size) else { return answer };
         chains::insert(words, record, key.words(), value.words());
 
-        situations.push(*situation);
-        let again = |index: usize| {
-            let situation = &situations[index];
+        learning.learned(*situation, teacher, |situation, _| {
             let (first, now) = (situation.known(words).expect("it was learned"), teacher.answer(situation));
             if now != first {
                 impure(&situation.to_string(), &format!("it gave {first} at one time and {now} at another"));
             }
-        };
-        if let Err(index) = audit.learned(situations.len() - 1).check(teacher, again) {
-            impure(&situations[index].to_string(), DRAWS);
-        }
+        });
         answer
     }
 }

@@ -11,6 +11,7 @@ pub mod circuits;
 pub mod concurrent;
 pub mod sequential;
 mod symbol;
+mod table;
 mod words;
 
 pub use audit::Surroundings;
