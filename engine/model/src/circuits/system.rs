@@ -99,13 +99,10 @@ impl<S: Copy> System<S> {
     pub(super) fn at_start<P: Protocol<State = S>>(protocol: &P, start: &Start, seed: u64) -> Result<Self, Refusal> {
         let (n, classes) = (start.n(), protocol.classes());
         let mut states = vec![protocol.initial(); n];
-        if classes.is_empty() || start.classes().is_empty() {
+        let unknown = |class| Refusal::Class { class, last: classes.len() - 1 };
+        if !start.assign_classes(&classes, &mut states).map_err(unknown)? {
             states[0] = protocol.seed();
             protocol.deal(&mut states, &mut Dealer::new(seed));
-        } else {
-            for (state, &class) in states.iter_mut().zip(start.classes()) {
-                *state = *classes.get(class as usize).ok_or(Refusal::Class { class, last: classes.len() - 1 })?;
-            }
         }
         let places = Arc::new(Places::new(start, protocol.assumptions()));
         states = by_slot(&places.indices, &states);

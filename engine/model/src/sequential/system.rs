@@ -71,13 +71,11 @@ impl<S: Copy> System<S> {
         let fixtures = Fixtures { object, terrain: protocol.terrain(), declared };
         let mut system = Self::new(particles, fixtures).map_err(Refusal::Overlap)?;
         let (states, classes) = (&mut system.columns.states, protocol.classes());
-        if classes.is_empty() || start.classes().is_empty() {
-            protocol.deal(states, &mut Dealer::new(seed));
-        } else {
-            for (state, &class) in states.iter_mut().zip(start.classes()) {
-                *state = *classes.get(class as usize).ok_or(Refusal::Class { class, last: classes.len() - 1 })?;
-            }
+        let unknown = |class| Refusal::Class { class, last: classes.len() - 1 };
+        if start.assign_classes(&classes, states).map_err(unknown)? {
             protocol.deal_beside_classes(states, &mut Dealer::new(seed));
+        } else {
+            protocol.deal(states, &mut Dealer::new(seed));
         }
         Ok(system)
     }

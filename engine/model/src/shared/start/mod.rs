@@ -165,8 +165,16 @@ impl Start {
         })
     }
 
-    pub(crate) fn classes(&self) -> &[u32] {
-        &self.classes
+    /// Sets each particle's state to that of its class, if both it and the protocol have classes, and says whether they
+    /// do. The error is the first class that has no state.
+    pub(crate) fn assign_classes<S: Copy>(&self, by_class: &[S], states: &mut [S]) -> Result<bool, u32> {
+        if by_class.is_empty() || self.classes.is_empty() {
+            return Ok(false);
+        }
+        for (state, &class) in states.iter_mut().zip(&self.classes) {
+            *state = *by_class.get(class as usize).ok_or(class)?;
+        }
+        Ok(true)
     }
 
     pub(crate) fn object(&self) -> &[Node] {
