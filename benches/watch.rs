@@ -1,7 +1,8 @@
 //! The engine's speed with a view open, beside its own.
 //!
 //! The view runs at the pace `max`, and a client takes every frame as soon as there is one. Each run is made several
-//! times in turn with and without the view, and the median ratio counts. CPU time is that of all threads, the client's too.
+//! times in turn with and without the view, and the median ratio counts. CPU time is that of all threads, the client's
+//! too.
 
 #[path = "../tests/cli/browser.rs"]
 #[allow(dead_code, reason = "the tests use the rest")]

@@ -31,8 +31,8 @@ pub(crate) struct Schedulers {
 }
 
 impl Catalogue {
-    /// Adds a scheduler for the protocols of the paper's model and the sequential one. `--scheduler` takes its `name`, which must not be that of a
-    /// built-in one, and so does [`Scheduler::Own`]. `make` is given the seed of each run.
+    /// Adds a scheduler for the protocols of the paper's model and the sequential one. `--scheduler` takes its `name`,
+    /// which must not be that of a built-in one, and so does [`Scheduler::Own`]. `make` is given the seed of each run.
     #[must_use]
     pub fn with_scheduler<S: Schedule>(
         mut self,

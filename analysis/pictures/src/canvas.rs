@@ -238,8 +238,8 @@ pub(crate) enum Key {
     Sender,
 }
 
-/// The keys to the roles, the ground and the wires that are `drawn`. Particles that are all alike need none, and a colour of the
-/// protocol's own says nothing of a role.
+/// The keys to the roles, the ground and the wires that are `drawn`. Particles that are all alike need none, and a
+/// colour of the protocol's own says nothing of a role.
 pub(crate) fn keys(drawn: &[(Canvas, &Scene)]) -> Vec<(Key, &'static str)> {
     let scenes = drawn.iter().map(|&(_, scene)| scene);
     let bodies = scenes.clone().flat_map(|scene| &scene.bodies);

@@ -47,7 +47,8 @@ pub(crate) trait Held: Send + Sync {
         Vec::new()
     }
 
-    /// The particles whose activation would not be idle unless they have crashed, in a model in which one can be chosen.
+    /// The particles whose activation would not be idle unless they have crashed, in a model in which one can be
+    /// chosen.
     fn busy(&self) -> Vec<usize> {
         Vec::new()
     }

@@ -4,7 +4,8 @@ use super::pins::STRIDE;
 use super::{Amoebot, Pins, PortSet};
 use crate::Port;
 
-/// A compass and a chirality, relative to the particle's own. It is part of a state, and tells the particle nothing new.
+/// A compass and a chirality, relative to the particle's own. It is part of a state, and tells the particle nothing
+/// new.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Frame {
     /// The particle's own port that counts as port 0.

@@ -52,8 +52,8 @@ pub struct Settings {
     pub crash: Crash,
     /// In the circuit model, the probability that a partition set hears nothing in a round.
     pub beep_failure: f64,
-    /// How many threads may share the rounds of a large system with circuits, or the large stages of a `synchronous` run
-    /// that nobody watches and in which nobody crashes; 0 and 1 mean one. It changes no result.
+    /// How many threads may share the rounds of a large system with circuits, or the large stages of a `synchronous`
+    /// run that nobody watches and in which nobody crashes; 0 and 1 mean one. It changes no result.
     pub threads: usize,
 }
 

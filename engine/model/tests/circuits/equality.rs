@@ -6,8 +6,8 @@ use amoebot_model::{Direction, Labelling, Layout, Node, Port, Ports, Settings, S
 
 use super::history;
 
-/// Wires and beeps at random. Its state is its round and a digest of all that it has seen. The rounds differ in kind, so
-/// that every shortcut of the tuned stepper is both taken and left.
+/// Wires and beeps at random. Its state is its round and a digest of all that it has seen. The rounds differ in kind,
+/// so that every shortcut of the tuned stepper is both taken and left.
 #[derive(Clone, Copy)]
 struct Tangle {
     pins: usize,

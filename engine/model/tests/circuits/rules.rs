@@ -5,8 +5,8 @@ use amoebot_model::{Crash, Labelling, Layout, Node, Port, Ports, Scheduler, Sett
 
 use super::{STEPPERS, history};
 
-/// Has `K` pins. Its state is whether it is the seed, and its rounds so far up to 9. From those, it knows which pins it joins,
-/// and on which it beeps.
+/// Has `K` pins. Its state is whether it is the seed, and its rounds so far up to 9. From those, it knows which pins it
+/// joins, and on which it beeps.
 struct Scripted<const K: usize>(fn(bool, u8) -> [Listed; 2]);
 
 /// Pins, each by its port and its number.

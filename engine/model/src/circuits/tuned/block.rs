@@ -84,7 +84,8 @@ impl Block {
         self.edges.all_shared().zip(&self.pieces).map(|(link, &piece)| [link, self.edges.shared(piece)])
     }
 
-    /// Those links of its seams, among all blocks', by which a piece is known that one of its own particles has sounded.
+    /// Those links of its seams, among all blocks', by which a piece is known that one of its own particles has
+    /// sounded.
     pub(super) fn sounding_seams(&self) -> impl Iterator<Item = usize> {
         let sounding = if self.sounding_count == 0 { &[] } else { &self.sounding[..] };
         self.edges.all_shared().zip(sounding).filter_map(|(link, &sounds)| sounds.then_some(link))

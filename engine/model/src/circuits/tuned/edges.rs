@@ -66,7 +66,7 @@ impl Edges {
                 } else {
                     inner_edges.next().expect("the range has no end")
                 };
-                // Links are in the order of an anticlockwise particle from which their edge leads in direction 0, 1 or 2.
+                // Links are in the order of an anticlockwise particle that has their edge in direction 0, 1 or 2.
                 let labelling = places.labellings[slot];
                 let is_reversed = (direction.index() >= 3) != labelling.clockwise;
                 let zero = edge * per_edge + usize::from(is_reversed) * (per_edge - 1);

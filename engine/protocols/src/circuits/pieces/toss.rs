@@ -4,8 +4,8 @@ use amoebot_model::circuits::{Amoebot, Pins};
 
 use super::seated;
 
-/// Each member of a group flips a coin. Heads beep in the first round and tails in the second. If both rounds sound, the
-/// toss is *split*, and the tails leave the group. All masks have a bit for each circuit.
+/// Each member of a group flips a coin. Heads beep in the first round and tails in the second. If both rounds sound,
+/// the toss is *split*, and the tails leave the group. All masks have a bit for each circuit.
 ///
 /// Unlike the other pieces, it begins anew after it has given its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
